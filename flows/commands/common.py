@@ -1,0 +1,72 @@
+"""What every command shares: its options, settings and terminal."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from remplan.flows.settings import Settings
+from remplan.flows.settings_file import find_settings, load_settings
+from remplan.templates.words import Language, Words
+
+DEFAULT_DB = "sqlite:///remplan.db"
+
+
+class LanguageChoice(StrEnum):
+    """The values of ``--lang``."""
+
+    en = "en"
+    ru = "ru"
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat("-".join(reversed(text.split("."))))
+    except ValueError:
+        raise typer.BadParameter(f"{text}: write the date as 2026-12-15 or 15.12.2026") from None
+
+
+DbOption = Annotated[
+    str, typer.Option("--db", envvar="REMPLAN_DB", metavar="URL", help="The store's database.")
+]
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--config", envvar="REMPLAN_CONFIG", metavar="FILE", help="Settings; ./remplan.toml if present."
+    ),
+]
+LangOption = Annotated[
+    LanguageChoice | None, typer.Option("--lang", help="Language of reports and messages.")
+]
+AsOfOption = Annotated[
+    date | None,
+    typer.Option("--as-of", parser=_day, metavar="DATE", help="Use data up to this day; today by default."),
+]
+
+# Markup is off, so that users' text stays text.
+console = Console(markup=False, highlight=False, emoji=False)
+error_console = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+@dataclass
+class _Spoken:
+    """The language of the running command, for the errors that end it."""
+
+    language: Language = "en"
+
+
+spoken = _Spoken()
+
+
+def begin(config: Path | None, lang: LanguageChoice | None) -> tuple[Settings, Words]:
+    """Load the settings, with ``--lang`` applied. Every command starts here."""
+    spoken.language = "ru" if lang == "ru" else "en"
+    settings = load_settings(find_settings(config))
+    if lang:
+        settings = settings.model_copy(update={"language": lang.value})
+    spoken.language = settings.language
+    return settings, Words(settings.language)

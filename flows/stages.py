@@ -1,0 +1,88 @@
+"""The pipeline from checked tables to a plan. It reads top to bottom, and data goes one way."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import ParamSpec, Protocol, TypeVar
+
+from remplan.flows.settings import Settings
+from remplan.reliability.catalogue.fleet import fleet_in_service
+from remplan.reliability.condition.assess import assess_condition
+from remplan.reliability.lifetime.rates import estimate_rates
+from remplan.reliability.lifetime.upkeep import plan_upkeep
+from remplan.reliability.network.damage import expected_damage
+from remplan.reliability.network.outages import outages_of
+from remplan.reliability.network.solve import solve_network
+from remplan.reliability.plan import Plan
+from remplan.reliability.planning.period import plan_period
+from remplan.reliability.planning.schedule import build_schedule
+from remplan.reliability.priorities import rank_repairs
+from remplan.reliability.tables import Tables
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_METHOD_SECTIONS = {
+    "types",
+    "condition",
+    "rates",
+    "intervals",
+    "network",
+    "priorities",
+    "calendar",
+    "schedule",
+}
+
+
+class Runner(Protocol):
+    """Wraps a named stage: to show progress, to run it as a Prefect task, or not at all."""
+
+    def __call__(self, name: str, stage: Callable[P, R], /) -> Callable[P, R]: ...
+
+
+def directly(name: str, stage: Callable[P, R], /) -> Callable[P, R]:
+    """Run a stage as a plain call."""
+    return stage
+
+
+def compute_plan(
+    tables: Tables,
+    settings: Settings,
+    as_of: date,
+    year: int | None = None,
+    *,
+    approved: Plan | None = None,
+    what_if: bool = False,
+    run: Runner = directly,
+) -> Plan:
+    """Plan from checked tables, holding to the approved plan if there is one."""
+    period = plan_period(as_of, year)
+    tables = tables.until(as_of)
+    fleet = fleet_in_service(tables.equipment, settings.types, as_of)
+    condition = run("condition", assess_condition)(tables, fleet, settings.condition, as_of)
+    rates = run("rates", estimate_rates)(tables, fleet, condition, settings.rates, as_of)
+    network = run("supply", solve_network)(
+        fleet, tables.sources, tables.consumers, rates.items, settings.network
+    )
+    supply = run("damage", expected_damage)(network)
+    priorities = run("priorities", rank_repairs)(condition, supply, settings.priorities)
+    upkeep = run("upkeep", plan_upkeep)(tables, fleet, condition, rates, supply, settings.intervals, as_of)
+    schedule = run("schedule", build_schedule)(
+        tables, fleet, condition, rates, supply, priorities, upkeep, outages_of(network),
+        calendar=settings.calendar, settings=settings.schedule, as_of=as_of, period=period,
+        approved=approved, what_if=what_if,
+    )  # fmt: skip
+    return Plan(
+        as_of=as_of,
+        title=settings.title,
+        currency=settings.currency,
+        strategy=settings.priorities.strategy,
+        fleet=fleet,
+        sources=tables.sources,
+        condition=condition,
+        rates=rates,
+        supply=supply,
+        priorities=priorities,
+        upkeep=upkeep,
+        schedule=schedule,
+        settings=settings.model_dump(mode="json", include=_METHOD_SECTIONS),
+    )

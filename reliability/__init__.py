@@ -1,0 +1,1 @@
+"""The engineering: frames in, frames out. No files, SQL, clock or Prefect."""

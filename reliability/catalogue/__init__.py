@@ -1,0 +1,1 @@
+"""Equipment types and their defaults."""

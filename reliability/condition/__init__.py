@@ -1,0 +1,1 @@
+"""Diagnostics into the condition index J."""

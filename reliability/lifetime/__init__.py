@@ -1,0 +1,1 @@
+"""Failure rates, remaining life and maintenance intervals."""

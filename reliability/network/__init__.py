@@ -1,0 +1,1 @@
+"""Supply reliability and expected damage from the topology."""

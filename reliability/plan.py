@@ -1,0 +1,67 @@
+"""A finished plan: everything that reports, mail and re-planning need, and nothing that computes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from remplan.reliability.condition.result import Condition
+from remplan.reliability.lifetime.result import Rates, Upkeep
+from remplan.reliability.messages import Finding, Message, Problem
+from remplan.reliability.network.result import Supply
+from remplan.reliability.planning.result import Schedule
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How a plan differs from an earlier one.
+
+    against: which plan that is, in words.
+    rows: equipment, kind (missing for a change of condition), change (critical, condition, new, moved,
+        dropped, done), old_start, new_start, old_its, new_its, cause (a Message naming the reading).
+    """
+
+    against: Message
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One run's result.
+
+    In every frame, a column named ``equipment`` holds an item's tag and one named ``consumer`` a
+    consumer's; dates are datetime64; what is unknown is missing, never 0.
+
+    fleet: the items in service with their types' defaults filled in; see ``catalogue.fleet``.
+    priorities, by rank: rank, equipment, consumer, its, critical, avoided_damage, risk, reason (a
+        Message), and the rank in each order: risk_rank, condition_rank, benefit_rank.
+    title: the field's name. currency: the label for money.
+    notices: what a reader must see first, such as a source that was down.
+    input_findings: doubts raised while reading. rejects: rows that were set aside.
+    settings: the settings in force, as JSON values, without secrets, addresses or paths.
+    """
+
+    as_of: date
+    title: str
+    currency: str
+    strategy: str
+    fleet: pd.DataFrame
+    sources: pd.DataFrame
+    condition: Condition
+    rates: Rates
+    supply: Supply
+    priorities: pd.DataFrame
+    upkeep: Upkeep
+    schedule: Schedule
+    settings: Mapping[str, object]
+    changes: Changes | None = None
+    notices: tuple[Message, ...] = ()
+    input_findings: tuple[Finding, ...] = ()
+    rejects: tuple[Problem, ...] = ()
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Every doubt about the data, in the order of the stages."""
+        stages = (self.condition, self.rates, self.supply, self.upkeep, self.schedule)
+        return self.input_findings + tuple(finding for stage in stages for finding in stage.findings)

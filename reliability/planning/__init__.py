@@ -1,0 +1,1 @@
+"""Priorities and the annual schedule."""

@@ -1,0 +1,57 @@
+"""The list of repairs, in one of three orders."""
+
+from typing import Literal
+
+import pandas as pd
+
+from remplan.reliability.condition.result import Condition
+from remplan.reliability.network.result import Supply
+from remplan.reliability.section import Section, setting
+
+Strategy = Literal["risk", "condition", "benefit"]
+
+
+class PrioritySettings(Section):
+    """Which items are listed for repair, and in what order."""
+
+    strategy: Strategy = setting(
+        "risk",
+        "The order: by consumers' risk, by condition, or by avoided damage",
+        "Порядок: по риску потребителей (risk), по состоянию (condition) или по эффекту (benefit)",
+    )
+    repair_below: float = setting(
+        0.85,
+        "Items with J below this are listed for repair",
+        "В перечень входят элементы с ИТС ниже этого значения",
+        ge=0,
+        le=1,
+    )
+
+
+def rank_repairs(condition: Condition, supply: Supply, settings: PrioritySettings) -> pd.DataFrame:
+    """The items to repair, critical ones first; see ``Plan.priorities`` for the columns.
+
+    A critical item is listed whatever its J. Ties fall to the lower J, then to the tag.
+    """
+    state = condition.items
+    listed = state.loc[
+        (state["its"] < settings.repair_below) | state["critical"], ["equipment", "its", "critical", "reason"]
+    ]
+    listed = listed.merge(supply.items[["equipment", "consumer", "avoided_damage", "risk"]], on="equipment")
+    consumer_rank = listed["consumer"].map(supply.consumers.set_index("consumer")["rank"]).astype(float)
+    keys = listed.assign(
+        later=~listed["critical"].astype(bool),
+        consumer_rank=consumer_rank,
+        lost=-listed["avoided_damage"],
+        lost_under_consumer=-listed["avoided_damage"].where(consumer_rank.notna(), 0.0),
+    )
+    orders = {
+        "risk": ["consumer_rank", "lost_under_consumer", "its"],
+        "condition": ["its", "lost"],
+        "benefit": ["lost", "its"],
+    }
+    for strategy, columns in orders.items():
+        order = keys.sort_values(["later", *columns, "equipment"]).index
+        listed[f"{strategy}_rank"] = pd.Series(range(1, len(order) + 1), index=order, dtype="int64")
+    listed.insert(0, "rank", listed[f"{settings.strategy}_rank"])
+    return listed.sort_values("rank", ignore_index=True)

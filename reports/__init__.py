@@ -1,0 +1,1 @@
+"""A plan into HTML, Excel, JSON and mail."""

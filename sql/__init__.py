@@ -1,0 +1,1 @@
+"""The store, its migrations, and pulls from plant databases."""

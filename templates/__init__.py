@@ -1,0 +1,1 @@
+"""Page templates, styles, scripts, and English and Russian texts."""

@@ -1,0 +1,142 @@
+"""Texts, numbers and dates in the reader's language.
+
+Each file in ``texts`` maps keys to ``en`` and ``ru`` wordings. A blank in a wording is one of:
+
+==========================  ===========================================================
+``{x}``                     text as it is; a number, date, message or list in local form
+``{x:money}``               a sum, in whole units with thousands parted
+``{x:percent}``             a share as a percentage
+``{x:2}``                   a number with that many decimals
+``{x:@kind}``               the text ``kind.<x>``, or x itself where there is none
+``{n:|day|days}``           the form that agrees with n; Russian has three
+==========================  ===========================================================
+"""
+
+import math
+import tomllib
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from functools import cache
+from importlib.resources import files
+from numbers import Real
+from string import Formatter
+from typing import Any, Literal, Protocol, runtime_checkable
+
+import pandas as pd
+from babel import Locale
+from babel.dates import get_month_names
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+Language = Literal["en", "ru"]
+UNKNOWN = "—"
+
+
+@runtime_checkable
+class Sayable(Protocol):
+    """A text's key with the values for its blanks."""
+
+    @property
+    def key(self) -> str: ...
+    @property
+    def params(self) -> Mapping[str, object]: ...
+
+
+@cache
+def all_texts() -> Mapping[str, Mapping[str, str]]:
+    """Every text by key, then by language."""
+    texts: dict[str, Mapping[str, str]] = {}
+    for file in (files("remplan.templates") / "texts").iterdir():
+        if file.name.endswith(".toml"):
+            texts |= tomllib.loads(file.read_text(encoding="utf-8"))
+    return texts
+
+
+def _unknown(value: Any) -> bool:
+    return (
+        value is None or value is pd.NaT or value is pd.NA or (isinstance(value, float) and math.isnan(value))
+    )
+
+
+class Words(Formatter):
+    """Puts messages and values into one language. The result is plain text, never markup."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self._locale = Locale(language)
+        self._marks = str.maketrans(
+            {",": get_group_symbol(self._locale), ".": get_decimal_symbol(self._locale)}
+        )
+
+    def __call__(self, key: str, /, **params: object) -> str:
+        """The text with this key, its blanks filled."""
+        return self.vformat(all_texts()[key][self.language], (), params)
+
+    def show(self, value: Any) -> str:
+        """Any value in local form; a dash for an unknown one."""
+        if isinstance(value, str):
+            return value
+        if _unknown(value):
+            return UNKNOWN
+        if isinstance(value, date):
+            return self.date(value)
+        if isinstance(value, Real):
+            return self.number(float(value))
+        if isinstance(value, tuple | list):
+            return ", ".join(map(self.show, value))
+        return self(value.key, **value.params) if isinstance(value, Sayable) else str(value)
+
+    def number(self, value: float | None, decimals: int | None = None) -> str:
+        """With that many decimals; by default the whole part and at least three significant digits."""
+        if value is None or _unknown(value):
+            return UNKNOWN
+        if math.isinf(value):
+            return "∞" if value > 0 else "−∞"
+        if decimals is not None:
+            return f"{value:z,.{decimals}f}".translate(self._marks)
+        places = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+        text = f"{value:z,.{min(places, 12)}f}"
+        return (text.rstrip("0").rstrip(".") if places else text).translate(self._marks)
+
+    def money(self, value: float | None) -> str:
+        """A sum in whole units, without the currency."""
+        return self.number(value, 0)
+
+    def percent(self, share: float | None) -> str:
+        """A share as a percentage."""
+        return UNKNOWN if share is None or _unknown(share) else f"{self.number(round(100 * share, 1))}%"
+
+    def date(self, day: date | None) -> str:
+        """A day as 15.12.2026 in Russian and 15 Dec 2026 in English."""
+        if day is None or _unknown(day):
+            return UNKNOWN
+        return f"{day:%d.%m.%Y}" if self.language == "ru" else f"{day.day} {self.month(day.month)} {day.year}"
+
+    def moment(self, moment: datetime | None) -> str:
+        """A day and its time."""
+        return UNKNOWN if moment is None or _unknown(moment) else f"{self.date(moment)} {moment:%H:%M}"
+
+    def month(self, number: int) -> str:
+        """A month's short name."""
+        return str(get_month_names("abbreviated", "stand-alone", self._locale)[number]).rstrip(".")
+
+    def term(self, group: str, name: Any) -> str:
+        """The text ``group.name``; the name itself where there is none, as for a user's own type."""
+        key = f"{group}.{name}"
+        return self(key) if key in all_texts() else self.show(name)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec.startswith("@"):
+            return self.term(format_spec[1:], value)
+        if format_spec.startswith("|"):
+            forms = format_spec[1:].split("|")
+            category = self._locale.plural_form(value)
+            return forms[{"one": 0, "few": 1, "many": 2}.get(category, 1)]
+        if format_spec.isdigit():
+            return self.number(value, int(format_spec))
+        named: dict[str, Callable[[Any], str]] = {
+            "": self.show,
+            "money": self.money,
+            "percent": self.percent,
+            "moment": self.moment,
+        }
+        return named[format_spec](value)
