@@ -42,3 +42,17 @@ class Settings(Section):
     )
     mail: MailSettings = setting(MailSettings(), "Mail", "Рассылка")
     serve: ServeSettings = setting(ServeSettings(), "Unattended running", "Работа по расписанию")
+
+    def methods(self) -> dict[str, object]:
+        """The sections that decide a plan's figures, as JSON values. They hold no secret or address."""
+        sections = {
+            "types",
+            "condition",
+            "rates",
+            "intervals",
+            "network",
+            "priorities",
+            "calendar",
+            "schedule",
+        }
+        return self.model_dump(mode="json", include=sections)

@@ -21,17 +21,6 @@ from remplan.reliability.tables import Tables
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_METHOD_SECTIONS = {
-    "types",
-    "condition",
-    "rates",
-    "intervals",
-    "network",
-    "priorities",
-    "calendar",
-    "schedule",
-}
-
 
 class Runner(Protocol):
     """Wraps a named stage: to show progress, to run it as a Prefect task, or not at all."""
@@ -84,5 +73,5 @@ def compute_plan(
         priorities=priorities,
         upkeep=upkeep,
         schedule=schedule,
-        settings=settings.model_dump(mode="json", include=_METHOD_SECTIONS),
+        settings=settings.methods(),
     )

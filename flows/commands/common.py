@@ -46,6 +46,9 @@ AsOfOption = Annotated[
     date | None,
     typer.Option("--as-of", parser=_day, metavar="DATE", help="Use data up to this day; today by default."),
 ]
+YearOption = Annotated[
+    int | None, typer.Option("--year", min=1900, max=2200, metavar="Y", help="The year to schedule.")
+]
 
 # Markup is off, so that users' text stays text.
 console = Console(markup=False, highlight=False, emoji=False)

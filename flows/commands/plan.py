@@ -1,0 +1,72 @@
+"""``remplan plan``."""
+
+from dataclasses import replace
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from remplan.flows.commands.common import (
+    DEFAULT_DB,
+    AsOfOption,
+    ConfigOption,
+    DbOption,
+    LangOption,
+    YearOption,
+    begin,
+)
+from remplan.flows.commands.planning import execute
+from remplan.flows.mailing import mail_plan, mail_run, show_mail_report
+from remplan.flows.run import Request
+from remplan.sql.store import open_store
+
+LOCK_WAIT_SECONDS = 900
+
+
+class StrategyChoice(StrEnum):
+    """The values of ``--strategy``."""
+
+    risk = "risk"
+    condition = "condition"
+    benefit = "benefit"
+
+
+def plan(
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from", metavar="PATH", help="Plan from these files or folders and leave the store alone."
+        ),
+    ] = None,
+    as_of: AsOfOption = None,
+    year: YearOption = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", file_okay=False, help="Where the reports go.")] = Path(
+        "remplan-reports"
+    ),
+    strategy: Annotated[StrategyChoice | None, typer.Option(help="The order of the repair list.")] = None,
+    direct: Annotated[bool, typer.Option("--direct", help="Run the same stages without Prefect.")] = False,
+    what_if: Annotated[
+        bool, typer.Option("--what-if", help="Also work out what more money or crews would buy.")
+    ] = False,
+    send: Annotated[bool, typer.Option("--send", help="Mail the result.")] = False,
+    db: DbOption = DEFAULT_DB,
+    config: ConfigOption = None,
+    lang: LangOption = None,
+) -> None:
+    """Rank the repairs and build the annual schedule."""
+    settings, words = begin(config, lang)
+    if strategy:
+        priorities = settings.priorities.model_copy(update={"strategy": strategy.value})
+        settings = settings.model_copy(update={"priorities": priorities})
+    request = Request(settings, db, as_of or date.today(), out, year, what_if=what_if)
+    if files:
+        outcome = execute(replace(request, files=tuple(files)), words, direct=direct)
+        if send:
+            show_mail_report(mail_plan(outcome.plan, settings), words)
+        return
+    with open_store(db, create=bool(settings.pull)) as store, store.plan_lock(LOCK_WAIT_SECONDS):
+        outcome = execute(request, words, direct=direct)
+        if send and outcome.number is not None:
+            show_mail_report(mail_run(store, outcome.number, settings), words)

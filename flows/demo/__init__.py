@@ -1,0 +1,1 @@
+"""A synthetic oil field, generated from a seed."""

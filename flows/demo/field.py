@@ -1,0 +1,64 @@
+"""The whole synthetic field as input tables."""
+
+from datetime import date
+from random import Random
+
+import pandas as pd
+
+from remplan.flows.demo.history import History
+from remplan.flows.demo.scheme import Row, lay_out
+from remplan.reliability.tables import Tables
+from remplan.templates.words import Language, Words
+
+AS_OF = date(2026, 12, 15)
+
+
+def demo_field(seed: int = 1, as_of: date = AS_OF, language: Language = "en") -> Tables:
+    """The field that this seed gives, with its records up to ``as_of`` and its names in this language."""
+    words, chance = Words(language), Random(seed)
+    scheme = lay_out(words, chance, as_of.year)
+    history = History(words, chance, as_of)
+    history.record(scheme.equipment)
+    rows = {
+        "equipment": scheme.equipment,
+        "sources": scheme.sources,
+        "consumers": scheme.consumers,
+        "crews": _crews(words),
+        "blackouts": _floods(words, as_of.year),
+        **history.rows,
+    }
+    return Tables.of(**{name: pd.DataFrame(table) for name, table in rows.items()})
+
+
+def _crews(words: Words) -> list[Row]:
+    north, south = words("demo.site_1"), words("demo.site_2")
+    trades = [
+        ("lines", north),
+        ("lines", south),
+        ("substations", north),
+        ("substations", north),
+        ("substations", south),
+        ("machines", None),
+    ]
+    return [
+        {
+            "id": words(f"demo.crew.{skill}", number=number),
+            "skill": words(f"demo.skill.{skill}"),
+            "site": site,
+        }
+        for number, (skill, site) in enumerate(trades, 1)
+    ]
+
+
+def _floods(words: Words, year: int) -> list[Row]:
+    """The spring flood cuts the roads to the lines."""
+    return [
+        {
+            "start": date(flooded, 4, 20),
+            "end": date(flooded, 6, 5),
+            "type": type_,
+            "name": words("demo.flood"),
+        }
+        for flooded in (year, year + 1)
+        for type_ in ("overhead_line", "disconnector")
+    ]

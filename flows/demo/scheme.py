@@ -1,0 +1,381 @@
+"""The synthetic field's network: substations, feeders and consumers."""
+
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from remplan.templates.words import Words
+
+Row = dict[str, Any]
+Sections = tuple[str, str]
+
+OIL_PRICE = 24_000
+_SECTIONS = (1, 2)
+_FEEDERS_PER_SECTION = 2
+_PADS_PER_FEEDER = 3
+# By voltage: the model, then rated kA and operations, and breaking kA and operations.
+_BREAKERS = {
+    110: ("ВГТ-110", 2.0, 5000, 40, 20),
+    35: ("ВБЭ-35", 1.6, 20_000, 25, 50),
+    6: ("ВВ/TEL-10", 0.63, 30_000, 16, 20),
+}
+_DISCHARGE_LIMITS = {"pd_warning": 1000, "pd_limit": 5000, "pd_unit": "pC"}
+
+
+@dataclass
+class Scheme:
+    """Lays out the field piece by piece, as rows of the input tables."""
+
+    words: Words
+    chance: Random
+    year: int
+    equipment: list[Row] = field(default_factory=list)
+    consumers: list[Row] = field(default_factory=list)
+    sources: list[Row] = field(default_factory=list)
+    _site: str = ""
+    _built: int = 0
+    _pads: int = 0
+
+    def site(self, number: int, age: int) -> tuple[Sections, Sections]:
+        """A site with its 110/35/6 kV main substation. Gives its 35 kV and 6 kV sections."""
+        self._site, self._built = self.words(f"demo.site_{number}"), self.year - age
+        place = self._tag("main", number)
+        grid = (f"{place} {self._tag('grid', 1)}", f"{place} {self._tag('grid', 2)}")
+        self.sources += [{"node": node} for node in grid]
+        windings = self._incomers(place, grid, 110, self.chance.uniform(28, 42), "ТДТН-25000/110")
+        return self._switchboard(place, windings, 35), self._switchboard(place, windings, 6)
+
+    def substation(self, number: int, supply: Sections) -> Sections:
+        """A 35/6 kV substation with feeders to well pads, tied in pairs. Gives its 6 kV sections."""
+        place = self._tag("substation", number)
+        windings = self._incomers(place, supply, 35, self.chance.uniform(7, 16), "ТМН-6300/35")
+        sections = self._switchboard(place, windings, 6)
+        for pair in range(_FEEDERS_PER_SECTION):
+            ends = [self._feeder(place, 2 * pair + side, sections[side - 1]) for side in _SECTIONS]
+            self._add(
+                place,
+                "tie",
+                pair + 1,
+                "disconnector",
+                *ends,
+                voltage_kv=6,
+                normally_open=True,
+                switching_hours=2,
+            )
+        return sections
+
+    def pumping_station(
+        self, kind: str, supply: Sections, motors: int, load_kw: float, tonnes_per_kwh: float
+    ) -> None:
+        """A station whose pumps are driven by synchronous motors."""
+        place, sections = self._plant_switchboard(kind, supply)
+        for number in range(1, motors + 1):
+            node = self._outlet(place, number, sections[(number - 1) % 2])
+            self._add(
+                place,
+                "motor",
+                number,
+                "motor",
+                node,
+                model="СТД-1600-2",
+                voltage_kv=6,
+                rated_life_hours=175_200,
+                weak_link_hours=6000,
+                **_DISCHARGE_LIMITS,
+            )
+            self._add(
+                place, "pump", number, "pump", node, model="ЦНС-180", failure_rate=0.25, repair_hours=24
+            )
+            self._consume(
+                f"{place} {self._tag('unit', number)}",
+                "pump_set",
+                node,
+                load_kw,
+                tonnes_per_kwh,
+                restart_hours=0.5,
+            )
+
+    def compressor_station(self, supply: Sections) -> None:
+        """Gas compressors near or past their rated life."""
+        place, sections = self._plant_switchboard("compressors", supply)
+        for number in range(1, 5):
+            node = self._outlet(place, number, sections[(number - 1) % 2])
+            self._add(
+                place,
+                "compressor",
+                number,
+                "gas_compressor",
+                node,
+                model="ЭГПА-4,0",
+                voltage_kv=6,
+                failure_rate=0.6,
+                repair_hours=48,
+                rated_life_hours=100_000,
+                weak_link_hours=5000,
+            )
+            self._consume(
+                f"{place} {self._tag('unit', number)}",
+                "compressor_set",
+                node,
+                3200,
+                None,
+                cost_per_kwh=22,
+                restart_hours=1.5,
+            )
+
+    def drilling_rig(self, place_number: int, bus: str) -> None:
+        """A rig on a single line, with diesel backup."""
+        place = self._tag("rig", None)
+        node = self._add(
+            self._tag("substation", place_number), "rig_breaker", None, "breaker", bus, ..., voltage_kv=6
+        )
+        node = self._add(
+            place,
+            "line",
+            6,
+            "overhead_line",
+            node,
+            ...,
+            voltage_kv=6,
+            length_km=6.4,
+            failure_rate=0.5,
+            repair_hours=6,
+        )
+        node = self._add(place, "input", 6, "breaker", node, ..., voltage_kv=6)
+        self._add(place, "switchgear", 6, "switchgear", node, voltage_kv=6)
+        self._add(
+            place,
+            "motor",
+            1,
+            "motor",
+            node,
+            model="СДБО-630",
+            voltage_kv=6,
+            rated_life_hours=87_600,
+            weak_link_hours=4000,
+            repair_hours=36,
+        )
+        self._consume(
+            place,
+            "drilling",
+            node,
+            1400,
+            None,
+            cost_per_kwh=140,
+            backup_start_hours=0.25,
+            backup_availability=0.95,
+            restart_hours=2,
+            max_interruption_hours=12,
+        )
+
+    def camp(self, number: int, bus: str) -> None:
+        """Living quarters, with diesel backup."""
+        place = self._tag("camp", number)
+        node = self._add(self._tag("main", number), "camp_breaker", None, "breaker", bus, ..., voltage_kv=6)
+        node = self._add(place, "cable", 1, "cable", node, ..., voltage_kv=6, length_km=0.9)
+        node = self._add(
+            place,
+            "pad_transformer",
+            None,
+            "transformer",
+            node,
+            ...,
+            voltage_kv=0.4,
+            model="ТМГ-630/6",
+            repair_hours=24,
+        )
+        self._consume(place, "living", node, 350, None, cost_per_kwh=60, backup_start_hours=0.1)
+
+    def _incomers(self, place: str, supply: Sections, kv: int, length_km: float, model: str) -> Sections:
+        ends = []
+        for side, node in zip(_SECTIONS, supply, strict=True):
+            node = self._add(place, "line_breaker", side, "breaker", node, ..., voltage_kv=kv)
+            node = self._add(
+                place,
+                "line",
+                f"{kv}-{side}",
+                "overhead_line",
+                node,
+                ...,
+                voltage_kv=kv,
+                length_km=round(length_km + side / 2, 1),
+                model=f"АС-120, {kv}",
+            )
+            node = self._add(
+                place, "disconnector", side, "disconnector", node, ..., voltage_kv=kv, switching_hours=0.5
+            )
+            self._add(place, "arrester", side, "lightning_protection", node, voltage_kv=kv)
+            node = self._add(place, "transformer_breaker", side, "breaker", node, ..., voltage_kv=kv)
+            ends.append(
+                self._add(
+                    place,
+                    "transformer",
+                    side,
+                    "transformer",
+                    node,
+                    ...,
+                    voltage_kv=6,
+                    model=model,
+                    work_days=6,
+                    work_cost=kv * 22_000,
+                    **_DISCHARGE_LIMITS,
+                )
+            )
+        return ends[0], ends[1]
+
+    def _switchboard(self, place: str, supply: Sections, kv: int) -> Sections:
+        """Two sections with automatic transfer between them."""
+        buses = []
+        for side, node in zip(_SECTIONS, supply, strict=True):
+            bus = f"{place} {self._tag('section', f'{kv}-{side}')}"
+            self._add(place, "input", f"{kv}-{side}", "breaker", node, bus, voltage_kv=kv)
+            self._add(place, "busbar", f"{kv}-{side}", "busbar", bus, voltage_kv=kv)
+            buses.append(bus)
+        self._add(
+            place,
+            "transfer",
+            kv,
+            "breaker",
+            *buses,
+            voltage_kv=kv,
+            normally_open=True,
+            switching_hours=0.001,
+            fail_to_operate=0.01,
+        )
+        return buses[0], buses[1]
+
+    def _plant_switchboard(self, kind: str, supply: Sections) -> tuple[str, Sections]:
+        place, ends = self._tag(kind, None), []
+        for side, node in zip(_SECTIONS, supply, strict=True):
+            node = self._add(place, "line_breaker", side, "breaker", node, ..., voltage_kv=6)
+            ends.append(
+                self._add(
+                    place, "cable", side, "cable", node, ..., voltage_kv=6, length_km=0.8, **_DISCHARGE_LIMITS
+                )
+            )
+        return place, self._switchboard(place, (ends[0], ends[1]), 6)
+
+    def _outlet(self, place: str, number: int, bus: str) -> str:
+        return self._add(place, "outlet", number, "breaker", bus, ..., voltage_kv=6)
+
+    def _feeder(self, place: str, number: int, bus: str) -> str:
+        """A 6 kV line with a sectionalising disconnector before each further pad. Gives its far end."""
+        node = self._add(place, "feeder", number, "breaker", bus, ..., voltage_kv=6)
+        node = self._add(place, "cable", number, "cable", node, ..., voltage_kv=6, length_km=0.15)
+        for span in range(1, _PADS_PER_FEEDER + 1):
+            if span > 1:
+                node = self._add(
+                    place,
+                    "sectionaliser",
+                    f"{number}.{span}",
+                    "disconnector",
+                    node,
+                    ...,
+                    voltage_kv=6,
+                    switching_hours=1.5,
+                )
+            length = round(self.chance.uniform(1.2, 4.5), 1)
+            node = self._add(
+                place,
+                "span",
+                f"{number}.{span}",
+                "overhead_line",
+                node,
+                ...,
+                voltage_kv=6,
+                length_km=length,
+                model="АС-70, 6",
+            )
+            self._pad(place, node)
+        return node
+
+    def _pad(self, substation: str, node: str) -> None:
+        self._pads += 1
+        place, drawn = self._tag("pad", self._pads), {"substation": substation}
+        node = self._add(place, "fuse", None, "fuse", node, ..., voltage_kv=6, **drawn)
+        self._add(place, "arrester", None, "lightning_protection", node, voltage_kv=6, **drawn)
+        node = self._add(
+            place,
+            "pad_transformer",
+            None,
+            "transformer",
+            node,
+            ...,
+            voltage_kv=0.4,
+            model="ТМГ-1000/6",
+            repair_hours=24,
+            work_days=2,
+            work_cost=180_000,
+            **drawn,
+        )
+        load, yield_ = self.chance.randrange(250, 800, 10), round(self.chance.uniform(0.006, 0.02), 4)
+        self._consume(place, "well_pad", node, load, yield_, restart_hours=1, max_annual_hours=12)
+
+    def _tag(self, role: str, number: object) -> str:
+        return self.words(f"demo.tag.{role}") + ("" if number is None else f"-{number}")
+
+    def _add(
+        self, place: str, role: str, number: object, type_: str, start: str, end: Any = None, **cells: Any
+    ) -> str:
+        """Add an item and give the node that it ends at. An ``end`` of ``...`` is a new node."""
+        tag = f"{place} {self._tag(role, number)}"
+        end = f"{tag}/2" if end is ... else end
+        if type_ == "breaker":
+            names = (
+                "model",
+                "rated_current_ka",
+                "rated_operations",
+                "breaking_current_ka",
+                "breaking_operations",
+            )
+            cells |= zip(names, _BREAKERS[cells["voltage_kv"]], strict=True)
+        built = self._built + self.chance.choice((0, 0, 1, 3, 6))
+        self.equipment.append(
+            {
+                "id": tag, "type": type_, "from_node": start, "to_node": end, "site": self._site, "substation": place,
+                "name": f"{self.words(f'demo.name.{role}')}, {place}", "commissioned": f"{built}-07-01",
+                "skill": self.words(f"demo.skill.{skill_for(type_)}"), **cells,
+            }
+        )  # fmt: skip
+        return str(end)
+
+    def _consume(
+        self, tag: str, role: str, node: str, load_kw: float, tonnes_per_kwh: float | None, **cells: float
+    ) -> None:
+        oil = {"tonnes_per_kwh": tonnes_per_kwh, "price_per_tonne": OIL_PRICE} if tonnes_per_kwh else {}
+        self.consumers.append(
+            {
+                "id": tag,
+                "name": self.words(f"demo.name.{role}"),
+                "node": node,
+                "load_kw": load_kw,
+                **oil,
+                **cells,
+            }
+        )
+
+
+def skill_for(type_: str) -> str:
+    """Which of the field's three trades works on a type."""
+    if type_ in ("motor", "pump", "gas_compressor"):
+        return "machines"
+    return "lines" if type_ in ("overhead_line", "cable", "disconnector", "fuse") else "substations"
+
+
+def lay_out(words: Words, chance: Random, year: int) -> Scheme:
+    """An older northern site and a younger southern one."""
+    scheme = Scheme(words, chance, year)
+    medium, low = scheme.site(1, age=27)
+    scheme.compressor_station(low)
+    scheme.camp(1, low[0])
+    scheme.pumping_station(
+        "booster", scheme.substation(1, medium), motors=4, load_kw=1250, tonnes_per_kwh=0.004
+    )
+    scheme.substation(2, medium)
+    scheme.substation(3, medium)
+    medium, low = scheme.site(2, age=16)
+    scheme.pumping_station("injection", low, motors=4, load_kw=1400, tonnes_per_kwh=0.0015)
+    scheme.camp(2, low[1])
+    scheme.substation(4, medium)
+    scheme.drilling_rig(5, scheme.substation(5, medium)[1])
+    return scheme
