@@ -20,12 +20,14 @@ FORMAT = 1
 KEYS: Mapping[str, str] = {
     "consumers": "id rank failure_rate outage_hours restoration_hours failure_probability planned_hours "
     "expected_damage annual_hours longest_hours over_longest over_annual",
-    "equipment": "id its base_failure_rate failure_rate operating_hours switching_wear pd_state extension_hours "
-    "next_diagnosis risk avoided_damage band critical evidence unverified rate_source repair_hours availability "
-    "operations_left wear_out_date diagnosis_reason overhaul_years routine_years downtime_ratio",
-    "priorities": "rank equipment consumer avoided_damage reason its critical risk_rank condition_rank benefit_rank",
-    "schedule": "equipment kind start end crew part work_days work_cost outage_hours outage deadline days_late "
-    "do_now overdue fixed cuts unreserved reason",
+    "equipment": "id its base_failure_rate failure_rate operating_hours switching_wear pd_state "
+    "extension_hours next_diagnosis risk avoided_damage band critical evidence unverified rate_source "
+    "repair_hours availability operations_left wear_out_date diagnosis_reason overhaul_years routine_years "
+    "downtime_ratio",
+    "priorities": "rank equipment consumer avoided_damage reason its critical risk_rank condition_rank "
+    "benefit_rank",
+    "schedule": "equipment kind start end crew part work_days work_cost outage_hours outage deadline "
+    "days_late do_now overdue fixed cuts unreserved reason",
     "unscheduled": "equipment kind reason deadline remaining_risk",
     "outcomes": "variant expected_damage spending jobs urgent_days_late days_late cost",
     "budget_curve": "budget spending expected_damage",

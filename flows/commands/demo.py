@@ -48,7 +48,7 @@ def demo(
     config: ConfigOption = None,
     lang: LangOption = None,
 ) -> None:
-    """Plan a synthetic oil field, by default as of 2026-12-15. It has a database of its own and ignores --db."""
+    """Plan a synthetic oil field, as of 2026-12-15 by default. It has its own database and ignores --db."""
     given, words = begin(config, lang)
     # Only a file named on purpose changes the demo's methods, and nothing makes it pull from a plant.
     base = given if config else Settings(language=given.language)

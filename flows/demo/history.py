@@ -19,9 +19,16 @@ _PARTS = {
 }
 # Failures a year (per km for lines and cables) and hours to restore.
 _FAILURES = {
-    "overhead_line": (0.035, 7), "cable": (0.03, 30), "transformer": (0.015, 30), "breaker": (0.008, 10),
-    "motor": (0.12, 110), "pump": (0.25, 24), "gas_compressor": (0.6, 48), "fuse": (0.01, 1.2), "disconnector": (0.005, 3),
-}  # fmt: skip
+    "overhead_line": (0.035, 7),
+    "cable": (0.03, 30),
+    "transformer": (0.015, 30),
+    "breaker": (0.008, 10),
+    "motor": (0.12, 110),
+    "pump": (0.25, 24),
+    "gas_compressor": (0.6, 48),
+    "fuse": (0.01, 1.2),
+    "disconnector": (0.005, 3),
+}
 _MACHINES = ("motor", "pump", "gas_compressor")
 # How many items of each type have a part that is wearing out.
 _DEFECTS = {

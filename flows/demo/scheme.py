@@ -332,7 +332,8 @@ class Scheme:
         built = self._built + self.chance.choice((0, 0, 1, 3, 6))
         self.equipment.append(
             {
-                "id": tag, "type": type_, "from_node": start, "to_node": end, "site": self._site, "substation": place,
+                "id": tag, "type": type_, "from_node": start, "to_node": end, "site": self._site,
+                "substation": place,
                 "name": f"{self.words(f'demo.name.{role}')}, {place}", "commissioned": f"{built}-07-01",
                 "skill": self.words(f"demo.skill.{skill_for(type_)}"), **cells,
             }

@@ -1,0 +1,197 @@
+"""The first sheet: the annual schedule in the form (график ППР) that is printed and signed."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from remplan.reliability.plan import Plan
+from remplan.reports.views import equipment_figures
+from remplan.reports.workbook.cells import BOXED, HEADER, Cells
+
+_KINDS = ("diagnosis", "routine", "repair", "overhaul", "replacement")
+_FILL = {"routine": "#E4F0E0", "repair": "#FBE3C8", "overhaul": "#D9E4F5", "replacement": "#D9E4F5"}
+_HEADER_ROW = 9
+# Before the months: each column's figure, kind and width.
+_LEADING = (
+    ("number", "count", 6),
+    ("name", "text", 46),
+    ("equipment", "text", 22),
+    ("site", "text", 13),
+    ("routine_interval", "tenths", 8),
+    ("overhaul_interval", "tenths", 8),
+    ("last_repair", "date", 12),
+    ("last_kind", "text", 6),
+)
+_GROUPS = {"interval": (4, 5), "last_repair": (6, 7)}
+_CENTRED = {**BOXED, "align": "center"}
+
+
+@dataclass
+class _Work:
+    """The jobs of one item or of one month."""
+
+    kinds: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
+    jobs: int = 0
+    hours: float = 0.0
+    cost: float = 0.0
+
+
+class AnnualForm:
+    """Lays the form out. Month 0 holds the work that starts before the year does."""
+
+    def __init__(self, cells: Cells, plan: Plan) -> None:
+        self.cells, self.words, self.plan = cells, cells.words, plan
+        period = plan.schedule.period
+        self.year = period.end.year
+        self.months = list(range(0 if period.start.year < self.year else 1, 13))
+        self.hours_column = len(_LEADING) + len(self.months)
+        self.last_column = self.hours_column + 1
+        self.sheet = cells.add_sheet("form", (_HEADER_ROW, _HEADER_ROW + 1))
+
+    def write(self) -> None:
+        """Fill the sheet."""
+        by_item, by_month = self._gather()
+        self._title_block()
+        self._header()
+        items = sorted(equipment_figures(self.plan).to_dict("records"), key=_reading_order)
+        for number, item in enumerate(items, 1):
+            self._item(_HEADER_ROW + 1 + number, number, item, by_item[item["equipment"]])
+        last = _HEADER_ROW + 1 + len(items)
+        self.sheet.autofilter(_HEADER_ROW + 1, 0, last, self.last_column)
+        self.sheet.freeze_panes(_HEADER_ROW + 2, 3)
+        self._totals(last + 1, by_month)
+        self._notes(last + 5)
+
+    def _gather(self) -> tuple[dict[str, _Work], dict[int, _Work]]:
+        by_item: dict[str, _Work] = defaultdict(_Work)
+        by_month: dict[int, _Work] = defaultdict(_Work)
+        for job in self.plan.schedule.jobs.fillna({"outage_hours": 0, "work_cost": 0}).to_dict("records"):
+            month = job["start"].month if job["start"].year == self.year else self.months[0]
+            for work in (by_item[job["equipment"]], by_month[month]):
+                work.kinds[month].append(job["kind"])
+                work.jobs += 1
+                work.hours += job["outage_hours"]
+                work.cost += job["work_cost"]
+        return by_item, by_month
+
+    def _line(self, row: int, text: Any, **look: Any) -> None:
+        self.cells.across(self.sheet, (row, 0, row, self.last_column), text, self.cells.style(**look))
+
+    def _title_block(self) -> None:
+        cells, words, plan = self.cells, self.words, self.plan
+        for role, first, last in (("agreed", 0, 2), ("approved", self.last_column - 5, self.last_column)):
+            for row, key in enumerate((role, "position", "signature", "signed_on")):
+                cells.across(
+                    self.sheet,
+                    (row, first, row, last),
+                    words(f"book.form.{key}"),
+                    cells.style(bold=row == 0, valign="bottom"),
+                )
+        self.sheet.set_row(4, 4)
+        self._line(5, words("book.form.title", year=str(self.year)), bold=True, font_size=14, align="center")
+        self.sheet.set_row(5, 21)
+        period = plan.schedule.period
+        dates = words("book.form.dates", start=period.start, end=period.end, as_of=plan.as_of)
+        self._line(6, ". ".join(filter(None, (plan.title, dates))), align="center")
+        key = "; ".join(f"{words.term('mark', kind)} — {words.term('kind', kind)}" for kind in _KINDS)
+        self._line(7, words("book.form.key", marks=key), align="center", font_size=10)
+        warnings = [words.show(notice) for notice in plan.notices]
+        if len(plan.schedule.unscheduled):
+            warnings.append(words("book.form.left_out", count=len(plan.schedule.unscheduled)))
+        self._line(8, " ".join(warnings), align="center", bold=True, font_color="#9C2B1B")
+        self.sheet.set_row(8, 16 * (len(" ".join(warnings)) // 220 + 1) if warnings else 4)
+
+    def _header(self) -> None:
+        cells, words, top = self.cells, self.words, _HEADER_ROW
+        style, first_month = cells.style(**HEADER, **BOXED), len(_LEADING)
+        groups = {words(f"book.form.group.{name}"): span for name, span in _GROUPS.items()}
+        groups[words("book.form.group.months")] = (first_month, self.hours_column - 1)
+        titles = [words(f"book.form.column.{name}") for name, _, _ in _LEADING]
+        titles += [
+            words.month(month) if month else words("book.form.before", year=str(self.year - 1))
+            for month in self.months
+        ]
+        titles += [
+            words("book.form.column.hours"),
+            words("book.form.column.cost", currency=self.plan.currency),
+        ]
+        widths = [width for _, _, width in _LEADING] + [8.5] * len(self.months) + [11, 15]
+        for title, (first, last) in groups.items():
+            cells.across(self.sheet, (top, first, top, last), title, style)
+        for column, (title, width) in enumerate(zip(titles, widths, strict=True)):
+            grouped = any(first <= column <= last for first, last in groups.values())
+            cells.across(self.sheet, (top + grouped, column, top + 1, column), title, style)
+            self.sheet.set_column(column, column, width)
+        self.sheet.set_row(top, 31)
+        self.sheet.set_row(top + 1, 31)
+
+    def _item(self, row: int, number: int, item: dict[Any, Any], work: _Work) -> None:
+        cells, words = self.cells, self.words
+        figures = item | {
+            "number": number,
+            "name": item["name"] if pd.notna(item["name"]) else words.term("type", item["type"]),
+            "routine_interval": item[
+                "routine_years" if pd.notna(item["routine_years"]) else "fixed_routine_years"
+            ],
+            "overhaul_interval": None
+            if item["run_to_failure"]
+            else item["overhaul_years" if pd.notna(item["overhaul_years"]) else "fixed_overhaul_years"],
+            "last_kind": words.term("mark", item["last_repair_kind"])
+            if pd.notna(item["last_repair"])
+            else None,
+        }
+        for column, (name, kind, _) in enumerate(_LEADING):
+            cells.write(self.sheet, row, column, figures[name], cells.style(kind, **BOXED))
+        empty = cells.style(**_CENTRED)
+        for column, month in enumerate(self.months, len(_LEADING)):
+            if kinds := sorted(set(work.kinds.get(month, ())), key=_KINDS.index):
+                fill = {"bg_color": _FILL[kinds[-1]], "bold": True} if kinds[-1] in _FILL else {}
+                cells.write(
+                    self.sheet,
+                    row,
+                    column,
+                    [words.term("mark", kind) for kind in kinds],
+                    cells.style(**_CENTRED, **fill),
+                )
+            else:
+                self.sheet.write_blank(row, column, None, empty)
+        for column, total in enumerate((work.hours, work.cost), self.hours_column):
+            cells.write(self.sheet, row, column, total if work.jobs else None, cells.style("money", **BOXED))
+
+    def _totals(self, top: int, by_month: dict[int, _Work]) -> None:
+        cells, works = self.cells, [by_month[month] for month in self.months]
+        rows = {
+            "jobs": [*(work.jobs for work in works), None, None],
+            "hours": [*(work.hours for work in works), sum(work.hours for work in works), None],
+            "cost": [*(work.cost / 1000 for work in works), None, sum(work.cost for work in works)],
+        }
+        for row, (name, figures) in enumerate(rows.items(), top):
+            title = self.words(
+                f"book.form.total.{name}", currency=self.plan.currency, jobs=len(self.plan.schedule.jobs)
+            )
+            cells.across(
+                self.sheet,
+                (row, 0, row, len(_LEADING) - 1),
+                title,
+                cells.style(bold=True, align="right", **BOXED),
+            )
+            for column, figure in enumerate(figures, len(_LEADING)):
+                cells.write(self.sheet, row, column, figure, cells.style("money", bold=True, **BOXED))
+
+    def _notes(self, row: int) -> None:
+        self._line(row, self.words("book.form.note"), font_size=10)
+        self._line(row + 2, self.words("book.form.drawn_up"))
+
+
+def _reading_order(item: dict[Any, Any]) -> tuple[list[Any], ...]:
+    """By site, substation and tag, with 2 before 10."""
+    texts = (
+        item[name] if isinstance(item[name], str) else "" for name in ("site", "substation", "equipment")
+    )
+    return tuple(
+        [int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"(\d+)", text))]
+        for text in texts
+    )

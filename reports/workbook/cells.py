@@ -1,0 +1,90 @@
+"""Writing cells: numbers and dates stay real, and text is never a formula."""
+
+import math
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from remplan.templates.words import Words
+
+HEADER = {"bold": True, "bg_color": "#E3E8EE", "align": "center", "valign": "vcenter", "text_wrap": True}
+BOXED = {"border": 1, "border_color": "#9AA3AD"}
+# Excel shows each number format with the reader's own separators.
+NUMBER_FORMATS: Mapping[str, str] = {
+    "count": "#,##0",
+    "money": "#,##0",
+    "tenths": "#,##0.0",
+    "hundredths": "#,##0.00",
+    "rate": "0.0000",
+    "percent": "0.0%",
+}
+_LONGEST_TEXT = 32_000
+
+
+class Cells:
+    """Writes the cells of one workbook in one language."""
+
+    def __init__(self, book: Any, words: Words) -> None:
+        self.book, self.words = book, words
+        self._styles: dict[tuple[tuple[str, Any], ...], Any] = {}
+        self._formats = {**NUMBER_FORMATS, "date": "dd.mm.yyyy" if words.language == "ru" else "d mmm yyyy"}
+
+    def style(self, kind: str = "text", **look: Any) -> Any:
+        """The format for a kind of value: a key of ``NUMBER_FORMATS``, a date, or any kind of text."""
+        look = {
+            "valign": "top",
+            "num_format": self._formats.get(kind, "@"),
+            "text_wrap": kind not in self._formats,
+        } | look
+        key = tuple(sorted(look.items()))
+        if key not in self._styles:
+            self._styles[key] = self.book.add_format(look)
+        return self._styles[key]
+
+    def plain(self, value: Any) -> str | float | date | None:
+        """A value as a cell holds it: text, a number, a date, or nothing."""
+        if isinstance(value, bool):
+            return self.words("book.yes") if value else None
+        if isinstance(value, int | float):
+            return value if math.isfinite(value) else None
+        if value is None or value is pd.NaT or value is pd.NA:
+            return None
+        if isinstance(value, date) and value.year >= 1900:
+            return value
+        text = self.words.show(value)
+        if len(text) > _LONGEST_TEXT:
+            return text[:_LONGEST_TEXT] + "…"
+        # XlsxWriter takes text wrapped in <r>…</r> for its own markup.
+        return f"{text} " if text.startswith("<r>") else text or None
+
+    def write(self, sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+        """Write one cell by its value's type."""
+        value = self.plain(value)
+        if value is None:
+            sheet.write_blank(row, column, None, style)
+        elif isinstance(value, str):
+            sheet.write_string(row, column, value, style)
+        elif isinstance(value, date):
+            sheet.write_datetime(row, column, value, style)
+        else:
+            sheet.write_number(row, column, value, style)
+
+    def across(self, sheet: Any, area: tuple[int, int, int, int], text: Any, style: Any) -> None:
+        """Write text over an area: first row and column, last row and column."""
+        if area[:2] != area[2:]:
+            sheet.merge_range(*area, "", style)
+        self.write(sheet, *area[:2], text, style)
+
+    def add_sheet(self, name: str, header_rows: tuple[int, int]) -> Any:
+        """A sheet that prints on landscape A3, one page wide, with its header on every page."""
+        sheet = self.book.add_worksheet(self.words(f"book.sheet.{name}"))
+        sheet.set_landscape()
+        sheet.set_paper(8)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(left=0.7, right=0.4, top=0.5, bottom=0.6)
+        sheet.repeat_rows(*header_rows)
+        sheet.set_footer(f"&L&A&R{self.words('book.page')}")
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        return sheet

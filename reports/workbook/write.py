@@ -1,0 +1,28 @@
+"""plan.xlsx, put together."""
+
+from io import BytesIO
+from pathlib import Path
+from typing import BinaryIO
+
+from xlsxwriter import Workbook
+
+from remplan.reliability.plan import Plan
+from remplan.reports.workbook.annual_form import AnnualForm
+from remplan.reports.workbook.cells import Cells
+from remplan.reports.workbook.lists import list_sheets, money_units
+from remplan.reports.workbook.table_sheet import write_table
+from remplan.templates.words import Words
+
+
+def write_workbook(plan: Plan, words: Words, target: Path | BinaryIO) -> None:
+    """Write the annual form, then the lists."""
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        cells = Cells(book, words)
+        AnnualForm(cells, plan).write()
+        for table in list_sheets(plan, words):
+            write_table(cells, table, money_units(plan, words))
+    if isinstance(target, Path):
+        target.write_bytes(content.getvalue())
+    else:
+        target.write(content.getvalue())
