@@ -1,6 +1,8 @@
 """Reading ``remplan.toml``, with every fault named."""
 
 import codecs
+import os
+import re
 import tomllib
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -11,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, Message, Problem, say
+from remplan.templates.words import Language
 
 DEFAULT_FILE = Path("remplan.toml")
 _BOUNDS = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")
@@ -22,6 +25,12 @@ def find_settings(given: Path | None) -> Path | None:
     if given is None:
         return DEFAULT_FILE.resolve() if DEFAULT_FILE.is_file() else None
     return given.resolve()
+
+
+def language_in(path: Path | None) -> Language:
+    """The language that the file asks for, even where the rest of it is faulty."""
+    text = _decode(path.read_bytes()) if path and os.access(path, os.R_OK) and path.is_file() else ""
+    return "ru" if re.search(r"""^\s*language\s*=\s*["']ru["']""", text, re.MULTILINE) else "en"
 
 
 def load_settings(path: Path | None) -> Settings:

@@ -36,3 +36,13 @@ def remplan(*args, cwd, env=None, timeout=300):
         timeout=timeout,
         check=False,
     )
+
+
+def in_process(capsys, *args):
+    """Run the command line in this process. Gives the exit status and all that it printed."""
+    from remplan.flows.cli import main
+
+    with pytest.raises(SystemExit) as stop:
+        main([str(arg) for arg in args])
+    printed = capsys.readouterr()
+    return stop.value.code, printed.out + printed.err

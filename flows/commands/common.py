@@ -10,7 +10,7 @@ import typer
 from rich.console import Console
 
 from remplan.flows.settings import Settings
-from remplan.flows.settings_file import find_settings, load_settings
+from remplan.flows.settings_file import find_settings, language_in, load_settings
 from remplan.templates.words import Language, Words
 
 DEFAULT_DB = "sqlite:///remplan.db"
@@ -67,9 +67,7 @@ spoken = _Spoken()
 
 def begin(config: Path | None, lang: LanguageChoice | None) -> tuple[Settings, Words]:
     """Load the settings, with ``--lang`` applied. Every command starts here."""
-    spoken.language = "ru" if lang == "ru" else "en"
-    settings = load_settings(find_settings(config))
-    if lang:
-        settings = settings.model_copy(update={"language": lang.value})
-    spoken.language = settings.language
+    path = find_settings(config)
+    spoken.language = lang.value if lang else language_in(path)
+    settings = load_settings(path).model_copy(update={"language": spoken.language})
     return settings, Words(settings.language)

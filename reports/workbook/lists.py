@@ -17,16 +17,17 @@ def list_sheets(plan: Plan, words: Words) -> list[TableSheet]:
         TableSheet(
             "priorities",
             repairs(plan),
-            "rank:count equipment name type:@type site its:hundredths critical avoided_damage:money risk:money "
-            "work_cost:money start:date crew consumer risk_rank:count condition_rank:count benefit_rank:count reason",
+            "rank:count equipment name type:@type site its:hundredths critical avoided_damage:money "
+            "risk:money work_cost:money start:date crew consumer risk_rank:count condition_rank:count "
+            "benefit_rank:count reason",
             frozen_columns=2,
         ),
         _jobs(plan, words),
         TableSheet(
             "notices",
             _outage_notices(plan),
-            "consumer consumer_name site effect:@book.effect start:date end:date outage_hours:tenths equipment "
-            "kind:@kind crew",
+            "consumer consumer_name site effect:@book.effect start:date end:date outage_hours:tenths "
+            "equipment kind:@kind crew",
         ),
         TableSheet(
             "consumers",
@@ -41,10 +42,11 @@ def list_sheets(plan: Plan, words: Words) -> list[TableSheet]:
             "equipment",
             equipment_figures(plan),
             "equipment name type:@type site its:hundredths band:@band evidence:@book.evidence assessed:date "
-            "unverified pd_state:@pd_state switching_wear:percent operating_hours:count base_failure_rate:rate "
-            "failure_rate:rate rate_source:@book.source repair_hours:tenths risk:money avoided_damage:money "
-            "extension_hours:count next_diagnosis:date diagnosis_reason routine_years:tenths "
-            "fixed_routine_years:tenths overhaul_years:tenths run_to_failure fixed_overhaul_years:tenths",
+            "unverified pd_state:@pd_state switching_wear:percent operating_hours:count "
+            "base_failure_rate:rate failure_rate:rate rate_source:@book.source repair_hours:tenths "
+            "risk:money avoided_damage:money extension_hours:count next_diagnosis:date diagnosis_reason "
+            "routine_years:tenths fixed_routine_years:tenths overhaul_years:tenths run_to_failure "
+            "fixed_overhaul_years:tenths",
         ),
         TableSheet("findings", _findings(plan), "table:@table id remark"),
         TableSheet(

@@ -1,0 +1,43 @@
+"""Every case folder gives its expected figures through the command line, from files and from the store."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support import CASES, DATES, SHARED, needs_shared
+
+FOLDERS = {
+    file.parent.name: file.parent
+    for root in (SHARED / "cases", CASES)
+    for file in root.glob("*/expected.json")
+}
+
+
+@needs_shared
+def test_the_published_test_system_is_among_the_cases():
+    assert {"rbts-bus2", "rbts-bus2-spare-transformers"} <= set(FOLDERS)
+
+
+@pytest.mark.parametrize("route", ["files", "store"])
+@pytest.mark.parametrize("name", sorted(FOLDERS))
+def test_case(name, route, cli):
+    data = FOLDERS[name] / "data"
+    if route == "store":
+        assert cli("import", data)[0] == 0
+    status, printed = cli(
+        "plan", "--direct", "--out", "out", *DATES, *(("--from", data) if route == "files" else ())
+    )
+    assert status == 0, printed
+    assert Path("remplan.db").exists() == (route == "store")
+
+    plan = json.loads(Path("out/plan.json").read_text(encoding="utf-8"))
+    expected = json.loads((FOLDERS[name] / "expected.json").read_text(encoding="utf-8"))
+    pairs = [(plan["system"], expected.get("system", {}))]
+    for table in ("consumers", "equipment"):
+        rows = {row["id"]: row for row in plan[table]}
+        pairs += [(rows[tag], figures) for tag, figures in expected.get(table, {}).items()]
+    for row, figures in pairs:
+        assert {key: row[key] for key in figures} == pytest.approx(figures, rel=expected["tolerance"]), row
+    if "priorities" in expected:
+        assert [row["equipment"] for row in plan["priorities"]] == expected["priorities"]
