@@ -1,0 +1,90 @@
+"""The items in service, with their types' defaults filled in."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import pandas as pd
+
+from remplan.reliability.catalogue.listing import catalogue_frame
+from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.condition.units import conversion, discharge_unit
+from remplan.reliability.messages import InputError, Problem, say
+
+# Stands in for a line's length where it has neither a length nor a rate. The rates stage reports it.
+ASSUMED_LENGTH_KM = 1.0
+_NOT_DEFAULTS = ("like", "names", "sourced", "assumed", "own")
+_PER_KM = ("failure_rate_per_km", "overhaul_cost_per_km", "replacement_cost_per_km")
+
+
+def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings], as_of: date) -> pd.DataFrame:
+    """The items not retired by ``as_of``, sorted by tag. An empty cell takes the type's default.
+
+    It has every column of the equipment table (``id`` as ``equipment``; ``failure_rate`` is the whole
+    item's), and:
+
+    role (breaker, fuse, disconnector, or missing); always_on and diagnosis_outage (bool); <kind>_days and
+    <kind>_cost for each kind of work; cycle_alpha, cycle_shape; part_weights (see ``part_weights``);
+    catalogue_rate (the type's, per km where per_km is true); and what the user gave, all bool: own_rate
+    and own_repair_hours (in the row), own_wearout and own_reliability (in the row or the settings),
+    length_assumed.
+    """
+    catalogue = catalogue_frame(types).set_index("type")
+    rows = equipment[~(equipment["retired"] <= pd.Timestamp(as_of))]
+    rows = rows.rename(columns={"id": "equipment"}).sort_values("equipment", ignore_index=True)
+    if len(unknown := rows[~rows["type"].isin(catalogue.index)]):
+        raise InputError(
+            Problem(say("catalogue.type_gone", name=name, count=len(tags)), "equipment", tags.iloc[0])
+            for name, tags in unknown.groupby("type")["equipment"]
+        )
+    default = catalogue.loc[rows["type"]].reset_index(drop=True)
+
+    per_km = default["failure_rate_per_km"].notna()
+    length = rows["length_km"].fillna(ASSUMED_LENGTH_KM)
+    catalogue_rate = default["failure_rate"].fillna(default["failure_rate_per_km"])
+    default["failure_rate"] = catalogue_rate * length.where(per_km, 1.0)
+    for kind in ("overhaul", "replacement"):
+        default[f"{kind}_cost"] = (
+            default[f"{kind}_cost"].fillna(0) + default[f"{kind}_cost_per_km"].fillna(0) * length
+        )
+    default["work_days"], default["work_cost"] = default["repair_days"], default["repair_cost"]
+    default.loc[rows["wearout_sd_years"].notna(), "wearout_shape"] = float("nan")
+    default.loc[rows["wearout_shape"].notna(), "wearout_sd_years"] = float("nan")
+    rows["pd_unit"] = rows["pd_unit"].map(lambda text: discharge_unit(text) or text, "ignore").astype("str")
+    for level in ("pd_warning", "pd_limit"):
+        default[level] *= _unit_factors(default["pd_unit"], rows["pd_unit"])
+
+    def given(*columns: str) -> "pd.Series[bool]":
+        in_settings = default["own"].map(lambda own: any(column in own for column in columns))
+        return rows[list(columns)].notna().any(axis=1) | in_settings.astype(bool)
+
+    filled = {
+        name: rows[name].fillna(values) if name in rows else values
+        for name, values in default.drop(columns=[*_NOT_DEFAULTS, *_PER_KM]).items()
+    }
+    derived = {
+        "normally_open": rows["normally_open"].fillna(False).astype(bool),
+        "repair_days": filled["work_days"],
+        "repair_cost": filled["work_cost"],
+        "catalogue_rate": catalogue_rate,
+        "per_km": per_km,
+        "own_rate": rows["failure_rate"].notna(),
+        "own_repair_hours": rows["repair_hours"].notna(),
+        "own_wearout": given("wearout_mean_years", "wearout_sd_years", "wearout_shape"),
+        "own_reliability": given("required_reliability"),
+        "length_assumed": per_km & rows["length_km"].isna() & rows["failure_rate"].isna(),
+    }
+    return pd.DataFrame({**dict(rows.items()), **filled, **derived})
+
+
+def part_weights(cell: tuple[str, ...]) -> dict[str, float]:
+    """The weights in a fleet's ``part_weights`` cell, by part."""
+    return {part: float(weight) for part, _, weight in (text.rpartition(" = ") for text in cell)}
+
+
+def _unit_factors(of_type: "pd.Series[str]", of_row: "pd.Series[str]") -> "pd.Series[float]":
+    """From the type's discharge unit to the row's; missing where the type's levels cannot serve the row."""
+    factors = [
+        1.0 if pd.isna(source) or pd.isna(target) else conversion(source, target)
+        for source, target in zip(of_type, of_row, strict=True)
+    ]
+    return pd.Series(factors, dtype=float)
