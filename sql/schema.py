@@ -110,6 +110,7 @@ pulls = sa.Table(
     sa.Column("table_name", sa.Text, primary_key=True),
     sa.Column("succeeded", Instant, nullable=False),
     sa.Column("newest", sa.Date),
+    sa.Column("score_scale", sa.Double),
     sa.Column("query_digest", sa.Text, nullable=False),
     sa.Column("register_digest", sa.Text, nullable=False),
 )

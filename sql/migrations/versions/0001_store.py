@@ -177,6 +177,7 @@ def upgrade() -> None:
         sa.Column("table_name", TEXT, primary_key=True),
         _needed("succeeded", MOMENT),
         sa.Column("newest", DATE),
+        sa.Column("score_scale", NUMBER),
         _needed("query_digest", TEXT),
         _needed("register_digest", TEXT),
     )

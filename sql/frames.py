@@ -1,0 +1,93 @@
+"""Frames into and out of the input tables, a chunk at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from remplan.reliability.tables import RECORDS, TABLES, Tables
+from remplan.reliability.tables.declaration import DTYPES
+from remplan.sql.schema import LIVE
+
+CHUNK_ROWS = 50_000
+REGISTERS = tuple(name for name, table in TABLES.items() if table not in RECORDS)
+
+
+def read_rows(
+    connection: sa.Connection, name: str, *where: sa.ColumnElement[bool], source: sa.Table | None = None
+) -> pd.DataFrame:
+    """The table's rows in the order of their arrival, with ``row_id`` and ``import_number``.
+
+    source: its history, in place of the rows in force.
+    """
+    source = LIVE[name] if source is None else source
+    dtypes = {column.name: DTYPES[column.kind] for column in TABLES[name].columns}
+    dtypes |= {"row_id": "int64", "import_number": "int64"}
+    # Untyped, because pandas converts a column far faster than SQLAlchemy converts its cells.
+    columns = [sa.type_coerce(source.c[each], sa.types.NullType()) for each in dtypes]
+    query = sa.select(*columns).where(*where).order_by(source.c.row_id)
+    with connection.execute(query.execution_options(yield_per=CHUNK_ROWS)) as result:
+        chunks = [_frame(rows, dtypes) for rows in result.partitions()]
+    return pd.concat(chunks or [_frame([], dtypes)], ignore_index=True)
+
+
+def read_tables(connection: sa.Connection, names: Sequence[str]) -> Tables:
+    """These tables as stored; the others are empty."""
+    return Tables.of(**{name: read_rows(connection, name) for name in names})
+
+
+def _frame(rows: Sequence[Sequence[Any]], dtypes: dict[str, str]) -> pd.DataFrame:
+    columns = zip(*rows, strict=True) if rows else [()] * len(dtypes)
+    return pd.DataFrame(
+        {name: _column(cells, dtype) for (name, dtype), cells in zip(dtypes.items(), columns, strict=True)}
+    )
+
+
+def _column(cells: Sequence[Any], dtype: str) -> Any:
+    if dtype in ("int64", "float64"):
+        return np.array(cells, dtype=dtype)
+    # Equal cells become one object, which is what keeps a million tags small.
+    codes, distinct = pd.factorize(np.array(cells, dtype=object))
+    return pd.array(distinct, dtype=dtype).take(codes, allow_fill=True)
+
+
+def insert_rows(
+    connection: sa.Connection, table: sa.Table, frame: pd.DataFrame, advance: Callable[[int], None]
+) -> None:
+    """Insert the frame by the database's quickest way, reporting the rows of each chunk."""
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(map(quote, frame.columns))})"
+    for start in range(0, len(frame), CHUNK_ROWS):
+        chunk = frame.iloc[start : start + CHUNK_ROWS]
+        rows = _tuples(chunk, table, connection.dialect)
+        if connection.dialect.name == "sqlite":
+            marks = ", ".join("?" * len(frame.columns))
+            connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
+        elif connection.dialect.driver == "psycopg":
+            with connection.connection.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            connection.execute(table.insert(), [dict(zip(frame.columns, row, strict=True)) for row in rows])
+        advance(len(chunk))
+
+
+def _tuples(frame: pd.DataFrame, table: sa.Table, dialect: sa.Dialect) -> Iterator[tuple[Any, ...]]:
+    columns = []
+    for name, values in frame.items():
+        if values.dtype.kind == "M":
+            unit = "D" if isinstance(table.c[str(name)].type, sa.Date) else "s"
+            moments = values.to_numpy().astype(f"datetime64[{unit}]")
+            cells = (_iso(moments) if dialect.name == "sqlite" else moments).astype(object)
+        else:
+            cells = values.to_numpy(dtype=object, copy=True)
+        cells[values.isna().to_numpy()] = None
+        columns.append(cells.tolist())
+    return zip(*columns, strict=True)
+
+
+def _iso(moments: Any) -> Any:
+    """As SQLAlchemy writes them to SQLite, so that they compare with bound values."""
+    return np.strings.replace(np.datetime_as_string(moments), "T", " ")

@@ -1,0 +1,200 @@
+"""Writing a checked batch into the store, inside the caller's transaction."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, date, datetime
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from remplan.intake.batch import Batch
+from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.messages import Finding, InputError, Problem
+from remplan.reliability.tables import TABLES
+from remplan.sql.corrections import corrected
+from remplan.sql.frames import REGISTERS, insert_rows, read_rows, read_tables
+from remplan.sql.matching import Difference, compare
+from remplan.sql.remarks import KeptReject, count_rows, update_findings, update_rejects
+from remplan.sql.schema import HISTORY, LIVE, imports, store_state
+from remplan.sql.soundness import NETWORK, new_network_faults, orphans
+
+# Told the rows done so far and the rows in all.
+Progress = Callable[[int, int], None]
+_IDS_AT_ONCE = 5000
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What became of one table's rows."""
+
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    removed: int = 0
+    rejected: int = 0
+
+
+def total(counts: Mapping[str, Counts]) -> Counts:
+    """The sum over the tables."""
+    return Counts(**sum((Counter(asdict(each)) for each in counts.values()), Counter[str]()))
+
+
+@dataclass(frozen=True)
+class ImportSummary:
+    """What an import did. ``number`` is None where it changed nothing and so left no record.
+
+    settled: how many rows that were set aside earlier it has mended.
+    """
+
+    number: int | None
+    counts: Mapping[str, Counts]
+    rejects: tuple[Problem, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    settled: int = 0
+
+    @property
+    def total(self) -> Counts:
+        """The counts over all tables."""
+        return total(self.counts)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How a batch is stored.
+
+    origin: what to call it. types, as_of: for the check of the network. replace: the tables whose stored
+    rows go unless the batch has them. reread: for a pull, whether it has read an earlier reject's row again.
+    """
+
+    origin: str
+    types: Mapping[str, TypeSettings] = field(default_factory=dict)
+    as_of: date = field(default_factory=date.today)
+    replace: Collection[str] = ()
+    reread: Callable[[KeptReject], bool] | None = None
+    progress: Progress | None = None
+
+
+def apply_import(connection: sa.Connection, batch: Batch, terms: Terms) -> ImportSummary:
+    """Store the batch's good rows and keep its rejects. After an InputError the caller must roll back."""
+    if batch.problems:
+        raise InputError(batch.faults)
+    number = connection.scalar(sa.select(sa.func.coalesce(sa.func.max(imports.c.number), 0))) or 0
+    number += 1
+    names = [name for name in TABLES if name in batch.given]
+    registers_before = read_tables(connection, NETWORK) if set(names) & set(NETWORK) else None
+    advance = _counter(terms.progress, sum(len(batch.tables[name]) for name in names))
+    counts, differences, builds_on = {}, {}, set[int]()
+    for name in names:
+        replace = name in terms.replace
+        difference = differences[name] = differ(connection, batch, name, whole=replace)
+        removed = difference.absent if replace else difference.absent.iloc[:0]
+        advance(len(difference.unchanged))
+        _write(connection, name, number, difference, removed, advance)
+        for rows in (difference.changed, difference.unchanged, removed):
+            builds_on.update(rows["import_number"].unique().tolist())
+        rejected = count_rows(each for each in batch.rejects if each.problem.table == name)
+        counts[name] = Counts(
+            len(difference.added), len(difference.changed), len(difference.unchanged), len(removed), rejected
+        )
+
+    faults = orphans(connection) if _may_orphan(connection, batch, counts) else ()
+    if registers_before is not None:
+        faults += new_network_faults(
+            registers_before, read_tables(connection, NETWORK), terms.types, terms.as_of
+        )
+    if faults:
+        raise InputError(faults)
+
+    def settled(waiting: list[KeptReject]) -> list[KeptReject]:
+        return corrected(waiting, differences, batch, terms.replace, terms.reread)
+
+    kept = [KeptReject(each.problem, each.cells, getattr(each, "values", {})) for each in batch.rejects]
+    opened, closed, repeated = update_rejects(connection, number, names, kept, settled)
+    pulled = terms.reread is not None
+    reworded = update_findings(connection, number, names, batch.findings, pulled=pulled)
+    all_rows = total(counts)
+    moved = bool(all_rows.added or all_rows.changed or all_rows.removed or opened or closed)
+    if moved:
+        move_state(connection)
+    if moved or reworded:
+        record = {
+            "number": number,
+            "made": datetime.now(UTC),
+            "origin": terms.origin,
+            "pulled": pulled,
+            "counts": {name: asdict(each) for name, each in counts.items()},
+            "builds_on": sorted(builds_on | repeated),
+        }
+        connection.execute(imports.insert(), record)
+    problems = tuple(each.problem for each in batch.rejects)
+    return ImportSummary(number if moved or reworded else None, counts, problems, batch.findings, closed)
+
+
+def move_state(connection: sa.Connection) -> None:
+    """Note that the input has changed."""
+    connection.execute(store_state.update().values(input_state=store_state.c.input_state + 1))
+
+
+def differ(connection: sa.Connection, batch: Batch, name: str, *, whole: bool) -> Difference:
+    """The batch's table against the stored one. Of dated records, only those that could match are read."""
+    incoming, live = batch.tables[name], LIVE[name]
+    where: list[sa.ColumnElement[bool]] = []
+    if not whole and incoming.empty:
+        where.append(sa.false())
+    elif not whole and name not in REGISTERS:
+        first, last = (moment.to_pydatetime() for moment in incoming["date"].agg(["min", "max"]))
+        if isinstance(live.c.date.type, sa.Date):
+            first, last = first.date(), last.date()
+        where.append(live.c.date.between(first, last))
+        if len(tags := incoming["equipment"].unique()) <= _IDS_AT_ONCE:
+            where.append(live.c.equipment.in_(list(tags)))
+    return compare(TABLES[name], incoming, read_rows(connection, name, *where), batch.given[name])
+
+
+def _counter(progress: Progress | None, rows: int) -> Callable[[int], None]:
+    done = 0
+
+    def advance(more: int) -> None:
+        nonlocal done
+        done += more
+        if progress:
+            progress(done, rows)
+
+    return advance
+
+
+def _write(
+    connection: sa.Connection,
+    name: str,
+    number: int,
+    difference: Difference,
+    removed: pd.DataFrame,
+    advance: Callable[[int], None],
+) -> None:
+    live, history = LIVE[name], HISTORY[name]
+    last = max(connection.scalar(sa.select(sa.func.max(each.c.row_id))) or 0 for each in (live, history))
+    replaced = np.sort(np.concatenate([difference.changed["row_id"], removed["row_id"]]))
+    chosen = live.c.row_id.in_(sa.bindparam("ids", expanding=True))
+    copy = history.insert().from_select(
+        [*live.c.keys(), "replaced_by"], sa.select(live, sa.literal(number)).where(chosen)
+    )
+    for start in range(0, len(replaced), _IDS_AT_ONCE):
+        ids = {"ids": replaced[start : start + _IDS_AT_ONCE].tolist()}
+        connection.execute(copy, ids)
+        connection.execute(live.delete().where(chosen), ids)
+    added = difference.added.assign(row_id=np.arange(len(difference.added), dtype="int64") + last + 1)
+    for rows in (difference.changed, added):
+        insert_rows(connection, live, rows.assign(import_number=number), advance)
+
+
+def _may_orphan(connection: sa.Connection, batch: Batch, counts: Mapping[str, Counts]) -> bool:
+    """Whether to search the store: rows have gone, or an item was undone after the batch was checked."""
+    if any(counts[name].removed for name in ("equipment", "crews") if name in counts):
+        return True
+    tags = set(connection.scalars(sa.select(LIVE["equipment"].c.id)))
+    frames = (batch.tables[name] for name in counts)
+    return any(
+        not tags.issuperset(frame["equipment"].dropna().unique()) for frame in frames if "equipment" in frame
+    )

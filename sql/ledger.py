@@ -1,0 +1,100 @@
+"""The record of imports: what each did, and the values that it replaced."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from remplan.reliability.messages import InputError, Problem, say
+from remplan.reliability.tables import TABLES
+from remplan.sql.frames import read_rows
+from remplan.sql.imports import Counts, total
+from remplan.sql.schema import HISTORY, LIVE, imports
+
+
+@dataclass(frozen=True)
+class ImportRecord:
+    """One import. ``builds_on``: the earlier ones whose rows it repeated, corrected or removed."""
+
+    number: int
+    made: datetime
+    origin: str
+    pulled: bool
+    counts: Mapping[str, Counts]
+    builds_on: tuple[int, ...]
+    undone: datetime | None
+
+    @property
+    def total(self) -> Counts:
+        """The counts over all tables."""
+        return total(self.counts)
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """A stored row as it was before an import, and after it; ``new`` is None where it was removed."""
+
+    table: str
+    old: Mapping[str, Any]
+    new: Mapping[str, Any] | None
+
+    @property
+    def changed(self) -> list[str]:
+        """The columns whose values differ."""
+        return [name for name, value in (self.new or {}).items() if value != self.old[name]]
+
+
+def read_imports(connection: sa.Connection, *where: sa.ColumnElement[bool]) -> list[ImportRecord]:
+    """The imports that meet these conditions, newest first."""
+    return [
+        ImportRecord(
+            row.number,
+            row.made,
+            row.origin,
+            row.pulled,
+            {name: Counts(**each) for name, each in row.counts.items()},
+            tuple(row.builds_on),
+            row.undone,
+        )
+        for row in connection.execute(sa.select(imports).where(*where).order_by(imports.c.number.desc()))
+    ]
+
+
+def read_import(connection: sa.Connection, number: int) -> ImportRecord:
+    """The import with this number."""
+    if not (found := 0 < number < 2**31 and read_imports(connection, imports.c.number == number)):
+        raise InputError([Problem(say("store.no_import", number=str(number)))])
+    return found[0]
+
+
+def replacements(connection: sa.Connection, record: ImportRecord) -> Iterator[Replacement]:
+    """Each row that the import corrected or removed."""
+    for name, counts in record.counts.items():
+        if not counts.changed and not counts.removed:
+            continue
+        history = HISTORY[name]
+        old = read_rows(connection, name, history.c.replaced_by == record.number, source=history)
+        touched = sa.select(history.c.row_id).where(history.c.replaced_by == record.number).correlate(None)
+        new = pd.concat(  # A later import may have moved the corrected row into the history too.
+            read_rows(
+                connection,
+                name,
+                each.c.import_number == record.number,
+                each.c.row_id.in_(touched),
+                source=each,
+            )
+            for each in (LIVE[name], history)
+        ).set_index("row_id")
+        stayed = old["row_id"].isin(new.index)
+        new_rows = _plain_rows(new.loc[old.loc[stayed, "row_id"]], name)
+        for row, has_new in zip(_plain_rows(old, name), stayed, strict=True):
+            yield Replacement(name, row, next(new_rows) if has_new else None)
+
+
+def _plain_rows(frame: pd.DataFrame, table: str) -> Iterator[dict[str, Any]]:
+    names = [column.name for column in TABLES[table].columns]
+    for row in frame[names].itertuples(index=False):
+        yield {name: None if pd.isna(cell) else cell for name, cell in zip(names, row, strict=True)}

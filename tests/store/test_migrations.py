@@ -1,0 +1,94 @@
+"""The revisions give the declared schema, and other releases' stores are upgraded or refused."""
+
+import shutil
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from remplan.reliability.messages import OperationError
+from remplan.sql import migrate
+from remplan.sql.database import Database
+from remplan.sql.schema import metadata
+from remplan.sql.store import open_store
+from tests.store.support import assert_same, network
+
+HEAD = migrate.revisions(migrate.SCRIPTS)[0]
+
+
+def describe(database):
+    with database.reading() as connection:
+        revision = connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
+        return revision, set(sa.inspect(connection).get_table_names())
+
+
+@pytest.fixture
+def next_release(tmp_path, monkeypatch):
+    """Installs a release with one more revision, which makes a table and then runs the given line."""
+
+    def install(line="pass"):
+        scripts = shutil.copytree(migrate.SCRIPTS, tmp_path / "100% next")
+        (scripts / "versions" / "next.py").write_text(
+            f"from alembic import op\nrevision, down_revision = 'next', {HEAD!r}\n"
+            f"def upgrade():\n    op.execute('CREATE TABLE novelty (x INTEGER)')\n    {line}\n",
+            encoding="utf-8",
+        )
+        monkeypatch.setattr(migrate, "SCRIPTS", scripts)
+
+    return install
+
+
+def test_the_revisions_give_the_declared_schema(empty_store):
+    with empty_store.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        keys = sa.inspect(connection).get_multi_pk_constraint()
+    for name, table in metadata.tables.items():
+        assert keys[None, name]["constrained_columns"] == table.primary_key.columns.keys()
+
+
+def test_a_store_of_the_first_revision_reaches_the_latest(db_url):
+    with Database(db_url, create=True).writing() as connection:
+        migrate.upgrade(connection, "0001")
+    assert describe(open_store(db_url)) == (HEAD, {*metadata.tables, "alembic_version"})
+
+
+def test_an_older_store_is_upgraded_and_sqlite_is_copied_first(store, db_url, next_release, tmp_path):
+    next_release()
+    upgraded = open_store(db_url)
+    assert describe(upgraded)[0] == "next"
+    assert_same(upgraded.read().tables, network().tables)
+    open_store(db_url)
+    backups = list(tmp_path.glob("remplan.db.*.bak"))
+    assert len(backups) == (1 if store.file else 0)
+    for backup in backups:
+        with closing(sqlite3.connect(backup)) as old:
+            assert old.execute("SELECT version_num FROM alembic_version").fetchall() == [(HEAD,)]
+            assert old.execute("SELECT count(*) FROM equipment").fetchall() == [(3,)]
+
+
+def test_a_failed_upgrade_leaves_the_store_as_it_was(store, db_url, next_release):
+    before = describe(store)
+    next_release("op.execute('SELECT * FROM absent')")
+    with pytest.raises(OperationError):
+        open_store(db_url)
+    assert describe(store) == before
+
+
+def test_a_newer_store_is_refused_untouched(store, db_url, next_release, monkeypatch):
+    next_release()
+    before = describe(open_store(db_url))
+    content = store.file and store.file.read_bytes()
+    monkeypatch.undo()
+    with pytest.raises(OperationError) as refusal:
+        open_store(db_url, create=True)
+    assert refusal.value.message.key == "store.newer"
+    assert (describe(store), store.file and store.file.read_bytes()) == (before, content)
+
+
+def test_several_may_create_one_store_at_once(db_url):
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda _: open_store(db_url, create=True).input_state(), range(3))) == [0, 0, 0]
