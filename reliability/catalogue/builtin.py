@@ -80,13 +80,13 @@ BUILT_IN: Mapping[str, TypeSettings] = {
     ),
     "transformer": _type(
         "трансформатор|силовой трансформатор|тр-р", failure_rate=0.02, repair_hours=80,
-        days=(1, 2, 3, 10, 5), thousands=(25, 70, 300, 900, 4000, 1500), years=(3, 4, 12),
+        days=(1, 2, 3, 10, 5), thousands=(25, 70, 300, 900, 4000, 3500), years=(3, 4, 12),
         wearout=(40, 3.5), required_reliability=0.85,
     ),
     "breaker": _type(
         "выключатель|силовой выключатель", role="breaker", failure_rate=0.01, repair_hours=15,
         diagnosis_outage=True,
-        days=(1, 1, 2, 3, 2), thousands=(10, 25, 90, 180, 700, 300), years=(4, 4, 8),
+        days=(1, 1, 2, 3, 2), thousands=(10, 25, 90, 180, 700, 700), years=(4, 4, 8),
         wearout=(30, 3), required_reliability=0.9,
     ),
     "fuse": _type(
@@ -104,7 +104,7 @@ BUILT_IN: Mapping[str, TypeSettings] = {
     "switchgear": _type(
         "КРУ|КРУН|КСО|ячейка|ячейка КРУ|распредустройство|распределительное устройство",
         failure_rate=0.02, repair_hours=10,
-        days=(1, 1, 2, 5, 5), thousands=(15, 40, 120, 400, 1800, 500), years=(3, 4, 10),
+        days=(1, 1, 2, 5, 5), thousands=(15, 40, 120, 400, 1800, 1500), years=(3, 4, 10),
         wearout=(35, 3), required_reliability=0.85,
     ),
     "lightning_protection": _type(
@@ -115,17 +115,17 @@ BUILT_IN: Mapping[str, TypeSettings] = {
     "motor": _type(
         "электродвигатель|двигатель|ЭД|синхронный двигатель|асинхронный двигатель|СД|АД",
         failure_rate=0.1, repair_hours=160, always_on=False,
-        days=(1, 2, 5, 15, 5), thousands=(30, 100, 500, 1800, 9000, 3000), years=(2, 2, 8),
+        days=(1, 2, 5, 15, 5), thousands=(30, 100, 500, 1800, 9000, 6000), years=(2, 2, 8),
         wearout=(20, 3), required_reliability=0.8,
     ),
     "pump": _type(
         "насос|насосный агрегат", failure_rate=0.5, repair_hours=48, always_on=False,
-        days=(1, 2, 4, 10, 4), thousands=(15, 80, 300, 900, 3500, 1200), years=(1, 1, 5),
+        days=(1, 2, 4, 10, 4), thousands=(15, 80, 300, 900, 3500, 3200), years=(1, 1, 5),
         wearout=(10, 2.5), required_reliability=0.6,
     ),
     "gas_compressor": _type(
         "ГПА|газоперекачивающий агрегат|компрессор", failure_rate=1, repair_hours=72, always_on=False,
-        days=(2, 4, 7, 25, 20), thousands=(100, 600, 2000, 12_000, 120_000, 15_000), years=(1, 1, 5),
+        days=(2, 4, 7, 25, 20), thousands=(100, 600, 2000, 12_000, 120_000, 40_000), years=(1, 1, 5),
         wearout=(12, 3), required_reliability=0.4,
     ),
     "electric_drill": _drill_part("электробур", 132.06, 1.55, 4000),

@@ -24,9 +24,9 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
 
     role (breaker, fuse, disconnector, or missing); always_on and diagnosis_outage (bool); <kind>_days and
     <kind>_cost for each kind of work; cycle_alpha, cycle_shape; part_weights (see ``part_weights``);
-    catalogue_rate (the type's, per km where per_km is true); and what the user gave, all bool: own_rate
-    and own_repair_hours (in the row), own_wearout and own_reliability (in the row or the settings),
-    length_assumed.
+    the type's catalogue_rate (per km where per_km is true) and catalogue_repair_hours; and, all bool,
+    own_rate and own_repair_hours (given in the row), own_wearout and own_reliability (given in the row or
+    the settings) and length_assumed.
     """
     catalogue = catalogue_frame(types).set_index("type")
     rows = equipment[~(equipment["retired"] <= pd.Timestamp(as_of))]
@@ -66,6 +66,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         "repair_days": filled["work_days"],
         "repair_cost": filled["work_cost"],
         "catalogue_rate": catalogue_rate,
+        "catalogue_repair_hours": default["repair_hours"],
         "per_km": per_km,
         "own_rate": rows["failure_rate"].notna(),
         "own_repair_hours": rows["repair_hours"].notna(),

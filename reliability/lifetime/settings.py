@@ -1,11 +1,106 @@
-"""Settings of rates and intervals."""
+"""Settings of rates and intervals. The defaults are this project's choice, not a standard's."""
 
-from remplan.reliability.section import Section
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from remplan.reliability.messages import InputError, Problem, say
+from remplan.reliability.section import Section, setting
 
 
 class RateSettings(Section):
-    """Settings of rates and intervals."""
+    """How the failure log, age and condition change the catalogue's rates."""
+
+    log_start: date | None = setting(
+        None,
+        "The first day that the failure log covers; by default that of its first entry",
+        "Первый день, охваченный журналом отказов; по умолчанию — день первой записи",
+    )
+    log_end: date | None = setting(
+        None,
+        "The last day that it covers; by default the day of the plan",
+        "Последний день, охваченный журналом; по умолчанию — дата расчёта",
+    )
+    prior_failures: float = setting(
+        2,
+        "The catalogue's value weighs as much as this many logged failures",
+        "Вес справочного значения, выраженный в числе отказов из журнала",
+        gt=0,
+    )
+    ageing: float = setting(
+        0.1,
+        "The k in 1 + k·H/L, the factor on a rate past rated life",
+        "Коэффициент k в множителе 1 + k·H/L после выработки назначенного ресурса",
+        ge=0,
+    )
+    weibull_failures: int = setting(
+        10,
+        "The fewest failures of a type and model for a Weibull fit",
+        "Наименьшее число отказов типа и модели для оценки закона Вейбулла",
+        ge=3,
+    )
+    turn_failures: int = setting(
+        20,
+        "The fewest failures for seeking the turn in the failure flow",
+        "Наименьшее число отказов для поиска перелома потока отказов",
+        ge=5,
+    )
+    weak_link_failures: int = setting(
+        5,
+        "The fewest failures of one part for taking it as the weak link",
+        "Наименьшее число отказов узла, чтобы считать его слабым звеном",
+        ge=1,
+    )
+    confidence: float = setting(
+        0.95,
+        "The confidence level of the estimates' intervals",
+        "Доверительная вероятность интервальных оценок",
+        gt=0,
+        lt=1,
+    )
+
+    @model_validator(mode="after")
+    def _log_in_order(self) -> Self:
+        if self.log_start and self.log_end and self.log_start >= self.log_end:
+            raise InputError([Problem(say("lifetime.log_out_of_order"))])
+        return self
 
 
 class IntervalSettings(Section):
-    """Settings of rates and intervals."""
+    """When diagnoses, routine repairs and overhauls fall due."""
+
+    basis: Literal["computed", "fixed"] = setting(
+        "computed",
+        "Which intervals create routine repairs and overhauls; both are always shown",
+        "По какой периодичности назначать ТР и КР: расчётной (computed) или нормативной (fixed); показываются обе",
+    )
+    shortest_years: float = setting(
+        1,
+        "The shortest interval between repairs, where it rests on assumed or fitted values",
+        "Наименьшая периодичность ТР и КР, если расчёт опирается на допущения или статистику, лет",
+        gt=0,
+    )
+    follow_up_days: int = setting(
+        30,
+        "Days from a repair to the diagnosis that verifies it",
+        "Через сколько дней после ремонта нужно контрольное диагностирование",
+        gt=0,
+    )
+    start_hours: float = setting(
+        20, "The operating hours that one start counts as", "Эквивалентная наработка одного пуска, ч", ge=0
+    )
+    discount_rate: float = setting(
+        0,
+        "The continuous yearly discount rate for the age of replacement",
+        "Годовая непрерывная ставка дисконтирования для расчёта срока замены",
+        ge=0,
+        le=1,
+    )
+    downtime_confidence: float = setting(
+        0.9,
+        "The confidence level P of the downtime ratio of equipment that works in cycles",
+        "Доверительная вероятность P для коэффициента простоя при циклической работе",
+        gt=0,
+        lt=1,
+    )

@@ -1,0 +1,182 @@
+"""What the failure log says about each type and model, and what it cannot say."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from remplan.reliability.condition.arrays import YEAR_DAYS, Floats, numbers, ratio
+from remplan.reliability.condition.mending import part_key
+from remplan.reliability.lifetime.flow import flow_by_age, turn_age
+from remplan.reliability.lifetime.history import History
+from remplan.reliability.lifetime.settings import RateSettings
+from remplan.reliability.lifetime.updating import updated_hours, updated_rate
+from remplan.reliability.lifetime.weibull import fit_weibull
+from remplan.reliability.messages import Message, say
+
+KEYS = ["type", "model"]
+# One bad item says nothing about the age of a fleet.
+FEWEST_FAILED_ITEMS = 3
+# A fit whose shape is not known within this factor, from its lower limit to its upper, is not used.
+WIDEST_SHAPE_RANGE = 6.0
+_COLUMNS: dict[str, Any] = {
+    "type": "str",
+    "model": "str",
+    "items": int,
+    "per_km": bool,
+    **dict.fromkeys(
+        (
+            "failures",
+            "exposure_years",
+            "catalogue_rate",
+            "updated_rate",
+            "rate_low",
+            "rate_high",
+            "repair_hours",
+            "shape",
+            "shape_low",
+            "shape_high",
+            "scale_years",
+            "scale_low",
+            "scale_high",
+            "turn_age_years",
+            "weak_link_hours",
+        ),
+        float,
+    ),
+    "weak_link_part": "str",
+    "note": object,
+}
+_FLOW: dict[str, Any] = {
+    "type": "str",
+    "model": "str",
+    **dict.fromkeys(("age_years", "failures", "exposure_years", "rate"), float),
+}
+
+
+def describe_fleets(
+    history: History, fleet: pd.DataFrame, hours_per_day: Floats, settings: RateSettings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """``Rates.fleets`` and ``Rates.flow``, with "" for no model."""
+    lives, failures = dict(iter(history.lives.groupby(KEYS))), dict(iter(history.failures.groupby(KEYS)))
+    members = fleet[["equipment", "type", "per_km", "catalogue_rate", "catalogue_repair_hours"]].assign(
+        model=fleet["model"].fillna(""), hours_per_day=hours_per_day
+    )
+    summary = members.groupby(KEYS).agg(
+        items=("equipment", "size"),
+        per_km=("per_km", "first"),
+        catalogue_rate=("catalogue_rate", "first"),
+        repair_hours=("catalogue_repair_hours", "first"),
+        hours_per_day=("hours_per_day", "mean"),
+    )
+    rows, flows = [], []
+    no_failures, pace = history.failures[:0], members.set_index("equipment")["hours_per_day"]
+    for row in summary.reset_index().to_dict("records"):
+        key = (row["type"], row["model"])
+        if key not in lives:
+            rows.append(row | {"note": say("lifetime.note_no_log")})
+            continue
+        watched, seen = lives[key], failures.get(key, no_failures)
+        row |= _updated(row, watched, seen, settings)
+        if seen.empty:
+            rows.append(row | {"note": say("lifetime.note_no_failures")})
+            continue
+        if len(seen) >= settings.weak_link_failures:
+            row |= _weak_link(
+                watched, seen, watched["equipment"].map(pace).fillna(row["hours_per_day"]), settings
+            )
+        by_age, flow, note = _by_age(watched, seen, settings)
+        rows.append(row | by_age | {"note": note})
+        flows += [(*key, *point) for point in flow]
+    return (
+        pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS),
+        pd.DataFrame(flows, columns=list(_FLOW)).astype(_FLOW),
+    )
+
+
+def _updated(
+    row: dict[Any, Any], lives: pd.DataFrame, failures: pd.DataFrame, settings: RateSettings
+) -> dict[str, float]:
+    hours = numbers(failures, "restoration_hours")[failures["first"].to_numpy()]
+    exposure, weight = float(numbers(lives, "years") @ numbers(lives, "size")), settings.prior_failures
+    rate, low, high = updated_rate(row["catalogue_rate"], len(hours), exposure, weight, settings.confidence)
+    return {
+        "failures": len(hours),
+        "exposure_years": exposure,
+        "updated_rate": rate,
+        "rate_low": low,
+        "rate_high": high,
+        "repair_hours": updated_hours(
+            row["repair_hours"], float(np.nansum(hours)), int((hours >= 0).sum()), weight
+        ),
+    }
+
+
+def _weak_link(
+    lives: pd.DataFrame, failures: pd.DataFrame, hours_per_day: "pd.Series[float]", settings: RateSettings
+) -> dict[str, object]:
+    """The part that fails most often, and the fleet's operating hours per failure of it."""
+    named = failures["part"].dropna()
+    hours = float((lives["years"] * lives["size"] * hours_per_day).sum()) * YEAR_DAYS
+    if named.empty or not hours > 0:
+        return {}
+    parts = named.groupby(named.map(part_key)).agg(["size", "min"])
+    count, name = parts.sort_values("size", ascending=False, kind="stable").iloc[0]
+    return (
+        {"weak_link_hours": hours / count, "weak_link_part": name}
+        if count >= settings.weak_link_failures
+        else {}
+    )
+
+
+def _by_age(
+    lives: pd.DataFrame, failures: pd.DataFrame, settings: RateSettings
+) -> tuple[dict[str, float | None], list[tuple[float, ...]], Message]:
+    """The Weibull fit and the turn, the points of the flow, and a note on what was left undone."""
+    dated = failures["first"].to_numpy() & ~np.isnan(numbers(failures, "age"))
+    ages = numbers(failures, "age")[dated]
+    if len(ages) < min(settings.weibull_failures, settings.turn_failures):
+        return (
+            {},
+            [],
+            say(
+                "lifetime.note_few",
+                count=len(ages),
+                fit=settings.weibull_failures,
+                turn=settings.turn_failures,
+            ),
+        )
+    lives = lives[lives["entry"].notna()]
+    if failures.loc[dated, "equipment"].nunique() < FEWEST_FAILED_ITEMS or lives.empty:
+        return {}, [], say("lifetime.note_few_items", count=FEWEST_FAILED_ITEMS)
+    entry, exit_, size = (numbers(lives, name) for name in ("entry", "exit", "size"))
+
+    # A mended item goes on at its age, so a failure is a spell of no length inside its item's life.
+    failed = np.arange(len(ages) + len(lives)) < len(ages)
+    fit = fit_weibull(
+        np.append(ages, exit_), failed, np.append(ages, entry), np.append(0 * ages, size), settings.confidence
+    )
+    values: dict[str, float | None] = {}
+    if len(ages) < settings.weibull_failures:
+        of_fit = say("lifetime.note_fit_few", count=len(ages), needed=settings.weibull_failures)
+    elif fit is None or fit.shape_high > WIDEST_SHAPE_RANGE * fit.shape_low:
+        of_fit = say("lifetime.note_fit_vague")
+    else:
+        values |= asdict(fit) | {"scale_years": fit.scale}
+        of_fit = say("lifetime.note_fit", count=len(ages))
+
+    counts, exposure = flow_by_age(entry, exit_, size, ages)
+    if len(ages) < settings.turn_failures:
+        of_turn = say("lifetime.note_turn_few", needed=settings.turn_failures)
+    elif (turn := turn_age(counts, exposure)) is None:
+        of_turn = say("lifetime.note_no_turn")
+    else:
+        values["turn_age_years"], of_turn = turn, say("lifetime.note_turn", years=turn)
+    points = np.column_stack([np.arange(len(counts)) + 0.5, counts, exposure, ratio(counts, exposure)])
+    return values, list(map(tuple, points[exposure > 0])), say("lifetime.and", first=of_fit, second=of_turn)
+
+
+def fleet_of_each(fleets: pd.DataFrame, fleet: pd.DataFrame) -> pd.DataFrame:
+    """The row of ``fleets`` for each item."""
+    return fleet[KEYS].fillna("").merge(fleets.fillna({"model": ""}), how="left", on=KEYS)

@@ -1,0 +1,192 @@
+"""Each item's overhaul and routine intervals and replacement age, from its own failure damage."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import pandas as pd
+
+from remplan.reliability.condition.arrays import YEAR_DAYS
+from remplan.reliability.condition.doubts import Doubts
+from remplan.reliability.lifetime.fleets import fleet_of_each
+from remplan.reliability.lifetime.overhaul import overhaul_interval
+from remplan.reliability.lifetime.rates import item_size
+from remplan.reliability.lifetime.replacement import replacement_age
+from remplan.reliability.lifetime.result import Rates
+from remplan.reliability.lifetime.routine import routine_interval
+from remplan.reliability.lifetime.settings import IntervalSettings
+from remplan.reliability.lifetime.wearout import Law
+from remplan.reliability.lifetime.weibull import mean_life
+from remplan.reliability.messages import Message, say
+from remplan.reliability.network.result import Supply
+
+# No work recurs more often than this, whatever the data.
+SHORTEST_DAYS = 30
+_FROM_FLEET = [
+    "overhaul_years",
+    "routine_years",
+    "overhaul_cost",
+    "emergency_cost",
+    "replacement_cost",
+    "wearout_mean_years",
+    "wearout_sd_years",
+    "wearout_shape",
+    "required_reliability",
+    "own_wearout",
+    "own_reliability",
+]
+
+
+@dataclass(frozen=True)
+class _Wearout:
+    law: Law
+    mean: float
+    source: str
+    words: Message
+
+
+@dataclass(frozen=True)
+class _Intervals:
+    """In years; NaN where there is none. The planned ones create the jobs."""
+
+    overhaul_years: float
+    routine_years: float
+    planned_overhaul_years: float
+    planned_routine_years: float
+    replacement_age_years: float
+    failure_cost: float
+    run_to_failure: bool
+    wearout_source: str | None
+    interval_reason: Message
+    overhaul_reason: Message
+    routine_reason: Message
+
+
+def repair_intervals(
+    fleet: pd.DataFrame, rates: Rates, supply: Supply, settings: IntervalSettings, doubts: Doubts
+) -> pd.DataFrame:
+    """By row of the fleet, the fields of ``_Intervals``."""
+    kin, of_rates = fleet_of_each(rates.fleets, fleet), rates.items
+    facts = fleet[_FROM_FLEET].assign(
+        size=item_size(fleet),
+        # A fitted hazard already holds the wear-out, which the law counts separately.
+        rate=of_rates["base_failure_rate"].mask(
+            of_rates["rate_source"] == "weibull", of_rates["initial_failure_rate"]
+        ),
+        damage=fleet["equipment"].map(supply.items.set_index("equipment")["failure_damage"]),
+        **{name: kin[name] for name in ("shape", "shape_low", "scale_years")},
+    )
+    if supply.by_energy:
+        facts["damage"] = math.nan
+        doubts.note("consumers", say("lifetime.no_prices"))
+    rows = []
+    for item, row in enumerate(facts.to_dict("records")):
+        wearout = _wearout(row)
+        if row["own_wearout"] and (wearout is None or wearout.source != "given"):
+            doubts.add("equipment", item, say("lifetime.wearout_incomplete"))
+        rows.append(vars(_intervals(row, wearout, settings)))
+    dtypes = {f.name: f.type if f.type in (float, bool) else object for f in fields(_Intervals)}
+    return pd.DataFrame(rows, columns=list(dtypes)).astype(dtypes).astype({"wearout_source": "str"})
+
+
+def _wearout(row: dict[Any, Any]) -> _Wearout | None:
+    """The user's law; else the fleet's fit, if it shows wear-out; else the catalogue's assumption."""
+    mean, sd, shape = row["wearout_mean_years"], row["wearout_sd_years"], row["wearout_shape"]
+    stated = mean > 0 and (sd > 0 or shape > 0)
+    source = "given" if row["own_wearout"] else "catalogue"
+    if row["shape_low"] > 1 and row["size"] > 0 and not (stated and row["own_wearout"]):
+        source, sd, shape = "log", math.nan, row["shape"]
+        mean = mean_life(row["scale_years"] / row["size"] ** (1 / shape), shape)
+    elif not stated:
+        return None
+    if sd > 0:
+        return _Wearout(
+            Law("normal", sd / mean),
+            mean,
+            source,
+            say("lifetime.law_normal", mean=mean, sd=sd, source=source),
+        )
+    return _Wearout(
+        Law("weibull", shape),
+        mean,
+        source,
+        say("lifetime.law_weibull", mean=mean, shape=shape, source=source),
+    )
+
+
+def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: IntervalSettings) -> _Intervals:
+    failure_cost = row["damage"] + row["emergency_cost"]
+    overhaul = routine = replacement = math.nan
+    if wearout is None:
+        reason = say("lifetime.interval_no_law")
+    elif math.isnan(failure_cost):
+        reason = say("lifetime.interval_no_price")
+    else:
+        law, mean, renewal = wearout.law, wearout.mean, row["replacement_cost"]
+        overhaul = overhaul_interval(law, mean, failure_cost, row["overhaul_cost"])
+        replacement = replacement_age(law, mean, renewal, renewal + failure_cost, settings.discount_rate)
+        costs = {"failure": failure_cost, "overhaul": row["overhaul_cost"], "law": wearout.words}
+        reason = (
+            say("lifetime.interval_run_to_failure", **costs)
+            if math.isinf(overhaul)
+            else say("lifetime.interval_computed", **costs)
+        )
+    assumed = wearout is None or wearout.source != "given"
+    planned_overhaul, overhaul_reason = _planned(overhaul, row["overhaul_years"], assumed, settings)
+
+    # The last stretch ends at the computed overhaul, else at the fixed one, else never.
+    until = next((years for years in (overhaul, row["overhaul_years"]) if years > 0), math.inf)
+    if row["required_reliability"] > 0:
+        shape, life = (wearout.law, wearout.mean) if wearout else (None, math.nan)
+        routine = routine_interval(shape, life, until, row["rate"], row["required_reliability"])
+    needed = math.inf if routine >= until else routine
+    planned_routine, routine_reason = _planned(
+        needed, row["routine_years"], not row["own_reliability"], settings
+    )
+    if not math.isnan(routine):
+        values = {"reason": reason, "required": row["required_reliability"], "rate": row["rate"]}
+        reason = (
+            say("lifetime.interval_no_routine", **values)
+            if math.isinf(needed)
+            else say("lifetime.interval_routine", **values)
+        )
+    for kind, planned, computed in (
+        ("overhaul", planned_overhaul, overhaul),
+        ("routine", planned_routine, routine),
+    ):
+        if settings.basis == "computed" and planned > computed:
+            reason = say("lifetime.interval_held", reason=reason, kind=kind, years=planned)
+    return _Intervals(
+        overhaul_years=_finite(overhaul),
+        routine_years=_finite(routine),
+        planned_overhaul_years=planned_overhaul,
+        planned_routine_years=planned_routine,
+        replacement_age_years=_finite(replacement),
+        failure_cost=failure_cost,
+        run_to_failure=math.isinf(overhaul),
+        wearout_source=wearout.source if wearout else None,
+        interval_reason=reason,
+        overhaul_reason=overhaul_reason,
+        routine_reason=routine_reason,
+    )
+
+
+def _planned(
+    computed: float, fixed: float, assumed: bool, settings: IntervalSettings
+) -> tuple[float, Message]:
+    """The interval that creates jobs, and why."""
+    shortest = SHORTEST_DAYS / YEAR_DAYS
+    if settings.basis == "fixed" or math.isnan(computed):
+        years = max(fixed, shortest) if fixed > 0 else math.nan
+        return years, say("lifetime.every_fixed", years=years)
+    if assumed:
+        shortest = max(shortest, fixed if fixed < settings.shortest_years else settings.shortest_years)
+    if computed < shortest:
+        return shortest, say("lifetime.every_held", years=shortest, computed=computed)
+    if fixed > 0:
+        return _finite(computed), say("lifetime.every_computed_beside", years=round(computed, 2), fixed=fixed)
+    return _finite(computed), say("lifetime.every_computed", years=round(computed, 2))
+
+
+def _finite(years: float) -> float:
+    return years if math.isfinite(years) else math.nan

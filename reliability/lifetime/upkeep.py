@@ -1,0 +1,117 @@
+"""The due-date stage: when each item next needs a diagnosis, a routine repair and an overhaul."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from remplan.reliability.condition.arrays import HORIZON_DAYS, YEAR_DAYS, dates_of, day_of, days_of, numbers
+from remplan.reliability.condition.doubts import Doubts
+from remplan.reliability.condition.result import Condition
+from remplan.reliability.lifetime.cycles import SIZES, Origin, first_records, last_work, origin_of
+from remplan.reliability.lifetime.diagnosis import next_diagnoses
+from remplan.reliability.lifetime.downtime import downtime_curves, downtime_ratios
+from remplan.reliability.lifetime.interruptions import split_by_duration
+from remplan.reliability.lifetime.intervals import repair_intervals
+from remplan.reliability.lifetime.result import Rates, Upkeep
+from remplan.reliability.lifetime.settings import IntervalSettings
+from remplan.reliability.messages import say
+from remplan.reliability.network.result import Supply
+from remplan.reliability.tables import Tables
+
+
+def plan_upkeep(
+    tables: Tables,
+    fleet: pd.DataFrame,
+    condition: Condition,
+    rates: Rates,
+    supply: Supply,
+    settings: IntervalSettings,
+    as_of: date,
+) -> Upkeep:
+    """Every item's intervals, and the recurring work that they make due."""
+    state, today, doubts = condition.items, day_of(as_of), Doubts(fleet)
+    last = last_work(tables, fleet, as_of)
+    last["diagnosis"] = np.fmax(last["diagnosis"], days_of(state["last_survey"]))
+    origin = origin_of("diagnosis", last, fleet, first_records(tables, fleet))
+    diagnosis = next_diagnoses(fleet, state, rates, last["diagnosis"], origin, settings, today, doubts)
+    intervals = repair_intervals(fleet, rates, supply, settings, doubts)
+    routine, overhaul = (
+        _next_repairs(kind, intervals, origin_of(kind, last, fleet), today)
+        for kind in ("routine", "overhaul")
+    )
+    turns = {"diagnosis": diagnosis, "routine": routine, "overhaul": overhaul}
+
+    undated = np.isnan(origin.day)
+    adrift = np.any(
+        [turn["interval_days"].notna() & turn["day"].isna() for turn in (routine, overhaul)], axis=0
+    )
+    doubts.count("work_done", undated, say("lifetime.undated"))
+    doubts.count("work_done", adrift & ~undated, say("lifetime.no_origin"))
+    doubts.count(
+        "work_done",
+        np.any([turn["presumed"] for turn in turns.values()], axis=0),
+        say("lifetime.presumed_done"),
+    )
+
+    repairs = np.stack([last[kind] for kind in SIZES[:0:-1]])
+    repaired = np.fmax.reduce(repairs)
+    kinds = pd.Series(np.array(SIZES[:0:-1])[np.argmax(repairs == repaired, axis=0)], dtype="str")
+    items = pd.DataFrame(
+        {
+            "equipment": fleet["equipment"],
+            "extension_hours": diagnosis["extension_hours"],
+            "next_diagnosis": dates_of(diagnosis["day"]),
+            "diagnosis_cause": diagnosis["cause"],
+            "diagnosis_reason": diagnosis["reason"],
+            "last_diagnosis": dates_of(last["diagnosis"]),
+            "last_repair": dates_of(repaired),
+            "last_repair_kind": kinds.where(~np.isnan(repaired)),
+            **dict(intervals.drop(columns=["overhaul_reason", "routine_reason"]).items()),
+            "fixed_overhaul_years": fleet["overhaul_years"],
+            "fixed_routine_years": fleet["routine_years"],
+            "next_overhaul": dates_of(overhaul["day"]),
+            "next_routine": dates_of(routine["day"]),
+            "downtime_ratio": downtime_ratios(fleet, rates.items, settings.downtime_confidence),
+        }
+    )
+    curves, chains = downtime_curves(fleet, rates.items, settings.downtime_confidence)
+    return Upkeep(
+        items=items,
+        due=_due(turns, fleet),
+        downtime_curves=curves,
+        interruptions=split_by_duration(tables.failures, fleet, rates.items, supply),
+        findings=doubts.findings(),
+        downtime_chains=chains,
+    )
+
+
+def _next_repairs(kind: str, intervals: pd.DataFrame, origin: Origin, today: float) -> pd.DataFrame:
+    """By row of the fleet, in the columns of ``next_diagnoses``."""
+    interval = numbers(intervals, f"planned_{kind}_years") * YEAR_DAYS
+    interval[interval > HORIZON_DAYS] = np.nan
+    day, presumed = origin.next_due(interval, today)
+    cycles = intervals[f"{kind}_reason"]
+    reasons = [
+        None if np.isnan(day[item]) else origin.words(item, cycle, presumed[item])
+        for item, cycle in enumerate(cycles)
+    ]
+    return pd.DataFrame(
+        {
+            "day": day,
+            "interval_days": interval,
+            "presumed": presumed,
+            "reason": pd.Series(reasons, dtype=object),
+            "cycle_reason": cycles,
+        }
+    )
+
+
+def _due(turns: dict[str, pd.DataFrame], fleet: pd.DataFrame) -> pd.DataFrame:
+    rows = pd.concat(
+        turn.assign(equipment=fleet["equipment"], kind=kind, due=dates_of(turn["day"]))
+        for kind, turn in turns.items()
+    )
+    rows = rows[rows["due"].notna()].sort_index(kind="stable", ignore_index=True)
+    rows["interval_days"] = np.floor(rows["interval_days"] + 1e-6)
+    return rows[["equipment", "kind", "due", "interval_days", "reason", "cycle_reason", "presumed"]]
