@@ -1,0 +1,36 @@
+"""``remplan send``."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin
+from remplan.flows.mailing import check_mail, mail_run, show_mail_report
+from remplan.sql.runs import get_run
+from remplan.sql.store import open_store
+
+LOCK_WAIT_SECONDS = 900
+
+
+def send(
+    run: Annotated[int | None, typer.Argument(help="The run's number; the latest by default.")] = None,
+    again: Annotated[bool, typer.Option("--again", help="Also to those who have had this run.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Write the messages as .eml files and send nothing.")
+    ] = False,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", file_okay=False, help="Where --dry-run puts its files.")
+    ] = Path("remplan-mail"),
+    db: DbOption = DEFAULT_DB,
+    config: ConfigOption = None,
+    lang: LangOption = None,
+) -> None:
+    """Mail a stored run, and whatever waits in the outbox."""
+    settings, words = begin(config, lang)
+    check_mail(settings, server=not dry_run)
+    with open_store(db) as store, nullcontext() if dry_run else store.plan_lock(LOCK_WAIT_SECONDS):
+        number = get_run(store, run).number
+        report = mail_run(store, number, settings, again=again, dry_run=out if dry_run else None)
+    show_mail_report(report, words)

@@ -1,0 +1,97 @@
+"""One plan's letters for all its readers. Readers who would get the same letter share it."""
+
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from io import BytesIO
+from pathlib import Path
+
+from remplan.reliability.messages import OperationError, say
+from remplan.reliability.plan import Changes, Plan
+from remplan.reports.mail.content import content_of
+from remplan.reports.mail.letters import Attachment, plan_letter
+from remplan.reports.mail.news import is_due, news_of
+from remplan.reports.mail.readers import Reader
+from remplan.reports.mail.settings import MailSettings
+from remplan.reports.sites import check_sites, for_sites
+from remplan.reports.workbook.write import write_workbook
+from remplan.sql.outbox import Letter
+from remplan.templates.words import Words
+
+
+@dataclass(frozen=True)
+class Edition:
+    """A plan to be mailed. ``number`` is its run's, if it is stored; ``folder`` holds its reports."""
+
+    plan: Plan
+    number: int | None
+    folder: Path
+
+
+class Drafts:
+    """Writes letters on demand. ``stored_plan`` gives the plan of an earlier run."""
+
+    def __init__(
+        self,
+        edition: Edition,
+        settings: MailSettings,
+        stored_plan: Callable[[int], Plan] | None = None,
+        *,
+        dry_run: bool = False,
+    ) -> None:
+        self.edition, self.settings, self.stored_plan, self.dry_run = edition, settings, stored_plan, dry_run
+        self._letters: dict[tuple[str, int | None], Letter | None] = {}
+
+    def letter(self, reader: Reader, last_run: int | None) -> Letter | None:
+        """The reader's letter, or None where none is due. Raises InputError for an unknown site."""
+        key = (reader.group, last_run)
+        if key not in self._letters:
+            self._letters[key] = self._write(reader, last_run)
+        return self._letters[key]
+
+    def _write(self, reader: Reader, last_run: int | None) -> Letter | None:
+        check_sites(self.edition.plan, reader.sites)
+        plan, words = for_sites(self.edition.plan, reader.sites), Words(reader.language)
+        last = for_sites(self.stored_plan(last_run), reader.sites) if last_run and self.stored_plan else None
+        news = news_of(plan, last)
+        if not is_due(reader.when, news, plan.as_of):
+            return None
+        if last and news.changes is not None:
+            against = say("run.name", number=str(last_run), as_of=last.as_of)
+            plan = replace(plan, changes=Changes(against, news.changes))
+        content = content_of(
+            plan, news, words, top=self.settings.top_repairs, sites=reader.sites, number=self.edition.number
+        )
+        workbook = BytesIO()
+        write_workbook(plan, words, workbook)
+        attached = workbook.tell() <= self.settings.max_attachment_mb * 1e6
+        try:
+            light = plan_letter(content, self._shelve(workbook.getvalue(), reader), words)
+        except OSError as error:
+            if not attached:
+                fault = say("mail.cannot_write", folder=str(self.edition.folder), cause=error.strerror)
+                raise OperationError(fault) from None
+            light = None
+        if light and not attached:
+            return Letter(light)
+        attachment = Attachment(f"plan-{plan.as_of}.xlsx", workbook.getvalue())
+        return Letter(plan_letter(content, attachment, words), light)
+
+    def _shelve(self, workbook: bytes, reader: Reader) -> str:
+        """Put the reader's own workbook beside the reports, and give its location as the reader sees it."""
+        folder = self.edition.folder.resolve()
+        file = folder / "mail" / f"{'-'.join(filter(None, ('plan', reader.group)))}.xlsx"
+        if not self.dry_run:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            draft = file.with_name(f".draft-{uuid.uuid4().hex[:8]}")
+            try:
+                draft.write_bytes(workbook)
+                draft.replace(file)
+            finally:
+                draft.unlink(missing_ok=True)
+        link = self.settings.reports_link
+        if not link:
+            return str(file)
+        return ("\\" if "\\" in link else "/").join(
+            (link.rstrip("/\\"), *file.relative_to(folder.parent).parts)
+        )

@@ -1,0 +1,178 @@
+"""Mailing a plan to its readers, and a failure to the administrator."""
+
+import os
+import re
+import uuid
+from collections.abc import Sequence
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+
+from remplan.flows.commands.common import console, error_console
+from remplan.flows.mail_delivery import MailReport, administrator_key, deliver, send_directly
+from remplan.flows.mail_drafts import Drafts, Edition
+from remplan.flows.settings import Settings
+from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
+from remplan.reliability.plan import Plan
+from remplan.reports.mail.addresses import parse_address
+from remplan.reports.mail.letters import addressed, alert_letter
+from remplan.reports.mail.readers import Reader, readers_of
+from remplan.reports.mail.smtp import PASSWORD_VARIABLE
+from remplan.reports.snapshot import load_plan
+from remplan.sql import outbox, runs
+from remplan.sql.database import Database
+from remplan.sql.outbox import Copy, Letter
+from remplan.sql.secrets import redact
+from remplan.templates.words import Words
+
+
+def wants_mail(settings: Settings) -> bool:
+    """Whether anyone is listed to get mail."""
+    return bool(settings.mail.recipients or settings.mail.groups or settings.mail.administrators)
+
+
+def check_mail(settings: Settings, *, readers: bool = True, server: bool = True) -> None:
+    """Refuse settings with which no mail could go."""
+    mail, faults = settings.mail, []
+    if readers and not (mail.recipients or mail.groups):
+        faults.append(say("mail.no_readers"))
+    if server:
+        faults += [
+            say("mail.not_set", key=f"mail.{key}") for key in ("host", "sender") if not getattr(mail, key)
+        ]
+        if mail.username and not os.environ.get(PASSWORD_VARIABLE):
+            faults.append(say("mail.no_password"))
+    if faults:
+        raise InputError(map(Problem, faults))
+
+
+def mail_run(
+    store: Database, number: int, settings: Settings, *, again: bool = False, dry_run: Path | None = None
+) -> MailReport:
+    """Mail a stored run, and whatever else waits. The caller holds the store's plan lock.
+
+    again: also to those who have had it. dry_run: only write the messages to this folder.
+    """
+    check_mail(settings, server=dry_run is None)
+    if dry_run is None:
+        return queue_run(store, number, settings, again=again) + deliver(store, settings)
+    readers = readers_of(settings.mail, settings.language)
+    drafts = _drafts(store, number, settings, dry_run=True)
+    letters, report = _letters(drafts, readers, outbox.last_mailed(store, number))
+    return report + _write_files(letters, settings, dry_run / f"run-{number}")
+
+
+def queue_run(store: Database, number: int, settings: Settings, *, again: bool = False) -> MailReport:
+    """Put a run's messages in the outbox, for the readers who neither have it nor wait for it."""
+    entries = outbox.entries_of(store, "plan", number)
+    waiting, sent = (
+        {entry.reader for entry in entries if entry.status == each} for each in ("waiting", "sent")
+    )
+    readers = [reader for reader in readers_of(settings.mail, settings.language) if reader.key not in waiting]
+    served = [] if again else [reader for reader in readers if reader.key in sent]
+    readers = [reader for reader in readers if reader not in served]
+    letters, report = _letters(_drafts(store, number, settings), readers, outbox.last_mailed(store, number))
+    outbox.enqueue(
+        store, "plan", number, (Copy(each.key, each.address, letters.get(each)) for each in readers)
+    )
+    return MailReport(tuple(say("mail.already_sent", address=each.address) for each in served)) + report
+
+
+def mail_plan(plan: Plan, settings: Settings, folder: Path = Path("remplan-reports")) -> MailReport:
+    """Mail a plan that is not stored to every reader. ``folder`` holds its reports. Nothing is retried."""
+    check_mail(settings)
+    drafts = Drafts(Edition(plan, None, folder), settings.mail)
+    letters, report = _letters(drafts, readers_of(settings.mail, settings.language), {})
+    return report + send_directly(((each.address, letter) for each, letter in letters.items()), settings.mail)
+
+
+def alert(
+    store: Database | None,
+    settings: Settings,
+    subject: Message,
+    paragraphs: Sequence[Message | str],
+    run: int | None = None,
+) -> MailReport:
+    """Tell the administrators: through the outbox, or at once where the store itself is the trouble."""
+    words = Words(settings.language)
+    title = " · ".join(filter(None, ("remplan", settings.title, words.show(subject))))
+    letter = Letter(alert_letter(title, [redact(words.show(each)) for each in paragraphs]))
+    addresses = {administrator_key(address): address for address in settings.mail.administrators}
+    if store is None:
+        return send_directly(((address, letter) for address in addresses.values()), settings.mail)
+    outbox.enqueue(store, "alert", run, (Copy(key, address, letter) for key, address in addresses.items()))
+    return MailReport()
+
+
+def queue_failure(store: Database, run: runs.Run, settings: Settings) -> None:
+    """Tell the administrators of a failed run, once."""
+    if not outbox.entries_of(store, "alert", run.number):
+        paragraphs = [
+            say("mail.failed", number=str(run.number), started=run.started, store=store.name),
+            run.error or say("mail.interrupted"),
+            say("mail.reports_stand"),
+        ]
+        alert(store, settings, say("mail.subject_failed", number=str(run.number)), paragraphs, run.number)
+
+
+def show_mail_report(report: MailReport, words: Words) -> None:
+    """Print the report. If anything went wrong, end the command with status 1."""
+    for line in report.lines:
+        console.print(words.show(line), soft_wrap=True)
+    for fault in report.faults[:-1]:
+        error_console.print(words.show(fault), soft_wrap=True)
+    if report.faults:
+        raise OperationError(report.faults[-1])
+
+
+def _drafts(store: Database, number: int, settings: Settings, *, dry_run: bool = False) -> Drafts:
+    @lru_cache(maxsize=2)
+    def stored_plan(run: int) -> Plan:
+        return load_plan(runs.load_snapshot(store, run))
+
+    edition = Edition(stored_plan(number), number, Path(runs.get_run(store, number).folder or ""))
+    return Drafts(edition, settings.mail, stored_plan, dry_run=dry_run)
+
+
+def _letters(
+    drafts: Drafts, readers: Sequence[Reader], last_runs: dict[str, int]
+) -> tuple[dict[Reader, Letter], MailReport]:
+    """The letters that are due. One group's trouble does not stop the others."""
+    letters, lines, faults = {}, [], {}
+    for reader in readers:
+        try:
+            letter = drafts.letter(reader, last_runs.get(reader.key))
+        except (InputError, OperationError) as error:
+            cause = error.problems[0].message if isinstance(error, InputError) else error.message
+            faults[reader.group] = say(
+                "mail.group_failed", group=reader.group or "mail.recipients", cause=cause
+            )
+            continue
+        if letter:
+            letters[reader] = letter
+        else:
+            key = "mail.not_this_week" if reader.when == "weekly" else "mail.nothing_new"
+            lines.append(say(key, address=reader.address))
+    return letters, MailReport(tuple(lines), tuple(faults.values()))
+
+
+def _write_files(letters: dict[Reader, Letter], settings: Settings, stem: Path) -> MailReport:
+    lines = []
+    sender = settings.mail.sender or "remplan@localhost"
+    for reader, letter in letters.items():
+        parts = filter(None, (stem.name, reader.group, parse_address(reader.address).addr_spec))
+        file = stem.with_name(re.sub(r"[^\w@.+-]", "_", "-".join(parts)) + ".eml").resolve()
+        made, identity = datetime.now().astimezone(), uuid.uuid4().hex
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(
+                addressed(
+                    letter.content, sender=sender, recipient=reader.address, made=made, identity=identity
+                )
+            )
+        except OSError as error:
+            raise OperationError(
+                say("mail.cannot_write", folder=str(stem.parent), cause=error.strerror)
+            ) from None
+        lines.append(say("mail.written", address=reader.address, file=str(file)))
+    return MailReport(tuple(lines))
