@@ -1,0 +1,1 @@
+"""plan.html: one file that works offline and prints."""

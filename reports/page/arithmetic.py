@@ -1,0 +1,93 @@
+"""An item's path from its readings to money, in steps that a reader can check on a calculator."""
+
+import math
+
+from remplan.reports.page.blocks import Cell
+from remplan.reports.page.context import Page, Row
+
+# A product is shown as an equation only where it holds this closely.
+_TOLERANCE = 1e-3
+
+
+def arithmetic(page: Page, item: Row, parts: list[Row]) -> list[Cell]:
+    """Each step is a formula with its figures, and a note that says what it is."""
+    return [*_index(page, item, parts), *_rates(page, item), *_money(page, item)]
+
+
+def _holds(left: float, right: float) -> bool:
+    return math.isclose(left, right, rel_tol=_TOLERANCE)
+
+
+def _index(page: Page, item: Row, parts: list[Row]) -> list[Cell]:
+    words, steps = page.words, []
+    index, total = item["parts_index"], sum(part["weight"] or 0 for part in parts)
+    if index is not None and len(parts) > 1 and total:
+        mean = sum(part["score"] * (part["weight"] or 0) for part in parts) / total
+        terms = " + ".join(f"{words.number(part['score'])}·{words.number(part['weight'])}" for part in parts)
+        formula = terms if _holds(total, 1) else f"({terms}) / {words.number(total)}"
+        note = (
+            words("page.step.parts_capped", its=index)
+            if index < mean - _TOLERANCE
+            else words("page.step.parts")
+        )
+        steps.append(Cell(f"{formula} = {words.number(mean)}", note))
+    scores = [
+        words(key, score=item[name])
+        for key, name in (
+            ("page.step.by_parts", "parts_index"),
+            ("page.step.by_discharge", "pd_score"),
+            ("page.step.by_wear", "wear_score"),
+        )
+        if item[name] is not None
+    ]
+    if len(scores) > 1:
+        return [
+            *steps,
+            Cell(words("page.step.least", scores="; ".join(scores), its=item["its"]), words("page.step.its")),
+        ]
+    return steps or [
+        Cell(words("page.step.only", its=item["its"]), words.term("page.evidence", item["evidence"]))
+    ]
+
+
+def _rates(page: Page, item: Row) -> list[Cell]:
+    words, base, rate = page.words, item["base_failure_rate"], item["failure_rate"]
+    if item["ageing_factor"] in (None, 1):
+        first = words("page.step.base", base=base)
+    else:
+        first = words(
+            "page.step.aged", initial=item["initial_failure_rate"], factor=item["ageing_factor"], base=base
+        )
+    # J as the rate took it, which has a floor.
+    its = math.exp(base - rate)
+    return [
+        Cell(first, words("page.step.base_note", reason=item["rate_reason"])),
+        Cell(
+            words("page.step.rate", base=base, its=its, rate=rate),
+            words("page.step.rate_note", probability=item["failure_probability"]),
+        ),
+    ]
+
+
+def _money(page: Page, item: Row) -> list[Cell]:
+    """Risk is the rate times one failure's damage, and for a switch also the damage when it sticks."""
+    words, each = page.words, item["failure_damage"] or 0.0
+    note = words("page.step.risk_note", damage=each, unit=page.unit)
+    excess = item["failure_rate"] - item["base_failure_rate"]
+
+    def step(title: str, rate: float, total: float) -> str:
+        product = f"{words.number(rate)} × {words.money(each)}"
+        if not _holds(rate * each, total) and abs(rest := total - rate * each) >= 1:
+            product += f" {'+' if rest > 0 else '−'} {words.money(abs(rest))}"
+        return f"{title} = {product} = {words.money(total)}\N{NO-BREAK SPACE}{page.a_year}"
+
+    if not _holds(item["failure_rate"] * each, item["risk"]) and item["risk"] >= 1:
+        note += " " + (words("page.step.sticking") if item["role"] else words("page.step.joint"))
+    return [
+        Cell(step(words("column.risk"), item["failure_rate"], item["risk"]), note),
+        Cell(
+            step(words("page.step.avoided"), excess, item["avoided_damage"]),
+            words("page.step.avoided_note"),
+            "result",
+        ),
+    ]

@@ -1,0 +1,70 @@
+"""What a page is made of. Text here is plain: the templates escape it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from markupsafe import Markup
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A value with a small note under it. ``order`` is what it sorts by, where that is not its text."""
+
+    text: str
+    note: str = ""
+    css: str = ""
+    anchor: str | None = None
+    order: float | None = None
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Head:
+    """A column's title and unit. ``css`` is the class of the whole column."""
+
+    text: str
+    unit: str = ""
+    css: str = ""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A table's row. ``facets`` are what the filters choose by."""
+
+    cells: Sequence[Cell]
+    css: str = ""
+    facets: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Table:
+    """``cut`` says that only the top of a list is here. On screen, lines after ``fold`` open on request."""
+
+    heads: Sequence[Head]
+    lines: Sequence[Line]
+    cut: str = ""
+    fold: int | None = None
+    sortable: bool = False
+    css: str = ""
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend: the class of its swatch, and what it means."""
+
+    css: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Block:
+    """A titled part of a section. Two ``half`` blocks stand side by side where there is room."""
+
+    title: str = ""
+    lead: str = ""
+    figure: Markup | None = None
+    legend: Sequence[Key] = ()
+    table: Table | None = None
+    note: str = ""
+    half: bool = False
+    anchor: str | None = None

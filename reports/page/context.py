@@ -1,0 +1,83 @@
+"""A plan and a language, with the look-ups and forms that every part of the page needs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from remplan.reliability.plan import Plan
+from remplan.reports.page.blocks import Cell
+from remplan.reports.views import damage_unit, equipment_figures
+from remplan.templates.words import Words
+
+# Each listed item has a row and a card. The workbook has the rest.
+MAX_LISTED = 500
+BANDS = ("critical", "poor", "fair", "good", "very_good", "not_assessed")
+KINDS = ("repair", "overhaul", "replacement", "routine", "diagnosis")
+MENDING = KINDS[:3]
+
+Row = dict[str, Any]
+
+
+def rows(frame: pd.DataFrame) -> list[Row]:
+    """A frame's rows, with None for whatever is missing."""
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    names = [str(name) for name in frame.columns]
+    return [dict(zip(names, row, strict=True)) for row in cells]
+
+
+class Page:
+    """A plan cut down to some sites may name tags that it holds nothing on: ``item`` allows for that."""
+
+    def __init__(self, plan: Plan, words: Words) -> None:
+        self.plan, self.words = plan, words
+        self.unit = damage_unit(plan, words)
+        self.a_year = words("page.a_year", unit=self.unit)
+        self.figures = equipment_figures(plan)
+        self.listed = rows(plan.priorities.head(MAX_LISTED))
+        self.cards = {row["equipment"]: f"item-{number}" for number, row in enumerate(self.listed, 1)}
+        brief = self.figures[["equipment", "name", "type", "site", "its", "band"]]
+        self._items = {row["equipment"]: row for row in rows(brief)}
+        self._blank = dict.fromkeys(map(str, brief.columns))
+
+    def item(self, tag: str) -> Row:
+        """An item's name, type, site, its and band."""
+        return self._items.get(tag, self._blank)
+
+    def tag(self, tag: str) -> Cell:
+        """An item's tag over its name, leading to its card if it has one."""
+        return Cell(tag, self.item(tag)["name"] or "", "tag", self.cards.get(tag))
+
+    def its(self, value: float | None, band: str | None) -> Cell:
+        """J with its band in words."""
+        band = band or "not_assessed"
+        name = self.words.term("page.band", band)
+        return Cell(self.words.number(value, 2), name, f"its {band}", order=value)
+
+    def rounded(self, value: float) -> str:
+        """A sum to three digits, in millions where it is that large."""
+        for size, key in ((1e9, "page.billions"), (1e6, "page.millions")):
+            if abs(value) >= 0.9995 * size:
+                return self.words(key, value=value / size)
+        return self.words.money(value)
+
+    def sum(self, value: float, unit: str | None = None) -> str:
+        """A rounded sum with its unit: that of damage unless another is given."""
+        return f"{self.rounded(value)}\N{NO-BREAK SPACE}{self.unit if unit is None else unit}"
+
+    def few(self, names: Sequence[str], most: int = 3) -> str:
+        """The first names of a list, and how many more there are."""
+        if len(names) <= most + 1:
+            return ", ".join(names)
+        return self.words("page.and_more", names=tuple(names[:most]), count=len(names) - most)
+
+    def axis_sums(self, top: float, unit: str) -> tuple[str, Callable[[float], str]]:
+        """An axis's unit for sums up to ``top``, and the form of its ticks."""
+        for size, key in (
+            (1e9, "page.unit.billions"),
+            (1e6, "page.unit.millions"),
+            (1e3, "page.unit.thousands"),
+        ):
+            if top >= 2 * size:
+                return self.words(key, unit=unit), lambda value: self.words.number(value / size)
+        return unit, self.words.number

@@ -1,0 +1,1 @@
+"""One-line diagrams, drawn from the topology."""

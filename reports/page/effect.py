@@ -1,0 +1,113 @@
+"""What the plan buys: damage over the year, the baselines, the bound, and what more would buy."""
+
+from dataclasses import replace
+
+from remplan.reports.page.blocks import Block, Key, Line
+from remplan.reports.page.charts import Chart, date_axis, linear_axis, steps
+from remplan.reports.page.context import Page, Row, rows
+from remplan.reports.page.tables import Columns
+
+
+def effect_blocks(page: Page) -> list[Block]:
+    """Empty where the plan has no work."""
+    schedule = page.plan.schedule
+    if schedule.jobs.empty and schedule.unscheduled.empty:
+        return []
+    return [*_damage_curve(page), _variants(page), *_budget_curve(page), *_crew_worth(page)]
+
+
+def _damage_curve(page: Page) -> list[Block]:
+    words, schedule = page.words, page.plan.schedule
+    points, period = rows(schedule.damage_curve), schedule.period
+    if not points:
+        return []
+    top = max(max(point["with_plan"], point["without_plan"]) for point in points)
+    unit, form = page.axis_sums(top, page.a_year)
+    chart = Chart(date_axis(period.start, period.end, words, 13), linear_axis(top, form, unit), 1180, 220)
+    first, last = period.start.toordinal(), period.end.toordinal()
+    planned, idle = (
+        steps([(min(max(point["date"].toordinal(), first), last), point[name]) for point in points], last)
+        for name in ("with_plan", "without_plan")
+    )
+    chart.area(idle + planned[::-1], "saved")
+    chart.curve(idle, "idle")
+    chart.curve(planned, "series-0")
+    title = words("page.curve.title")
+    lead = words("page.curve.lead", idle=page.sum(idle[-1][1]), planned=page.sum(planned[-1][1]))
+    legend = [Key("curve series-0", words("page.curve.with")), Key("curve idle", words("page.curve.without"))]
+    return [Block(title, lead, chart.finish(title), legend, note=words("page.curve.note"))]
+
+
+def _variants(page: Page) -> Block:
+    words, make, schedule = page.words, Columns(page), page.plan.schedule
+    outcomes = schedule.outcomes
+    own = outcomes[outcomes["variant"] == "plan"]
+    others = outcomes["variant"] != "plan"
+    outcomes = outcomes.assign(
+        saving=(outcomes["expected_damage"] - own["expected_damage"].sum()).where(others)
+    )
+    columns = [
+        make.term(words("page.column.variant"), "variant", "page.variant"),
+        make.number(words("page.column.jobs"), "jobs", 0),
+        make.number(words("page.column.urgent_days_late"), "urgent_days_late", 0),
+        make.number(words("page.column.other_days_late"), "days_late", 0),
+        make.money(words("column.expected_damage"), "expected_damage", page.unit),
+        make.money(words("page.column.interruption"), "interruption", page.unit),
+        make.money(words("page.column.exposure"), "exposure", page.unit),
+        make.money(words("page.column.plan_saves"), "saving", page.unit),
+        make.money(words("column.work_cost"), "spending", page.plan.currency),
+    ]
+
+    def line(row: Row, plain: Line) -> Line:
+        return replace(plain, css="chosen") if row["variant"] == "plan" else plain
+
+    notes = [words("page.variants.note")]
+    if len(own):
+        cost, bound = page.sum(own["cost"].iloc[0]), page.sum(schedule.lower_bound)
+        if schedule.gap is None:
+            notes.append(words("page.variants.bound", cost=cost, bound=bound))
+        else:
+            notes.append(words("page.variants.gap", cost=cost, bound=bound, gap=schedule.gap))
+    if schedule.stopped_by_clock:
+        notes.append(words("page.variants.stopped"))
+    return Block(
+        words("page.variants.title"), table=make.table(outcomes, columns, line=line), note=" ".join(notes)
+    )
+
+
+def _budget_curve(page: Page) -> list[Block]:
+    words, curve = page.words, page.plan.schedule.budget_curve
+    curve = curve.assign(budget=curve["budget"].fillna(curve["spending"])).sort_values("budget")
+    points = list(zip(curve["budget"], curve["expected_damage"], strict=True))
+    if not points:
+        return []
+    widest, top = points[-1][0], max(damage for _, damage in points)
+    x_unit, x_form = page.axis_sums(widest, page.plan.currency)
+    y_unit, y_form = page.axis_sums(top, page.unit)
+    chart = Chart(
+        linear_axis(widest, x_form, words("page.budget.x", unit=x_unit)),
+        linear_axis(top, y_form, words("page.budget.y", unit=y_unit)),
+    )
+    chart.curve(points, "series-0")
+    chart.dots(points, "series-0")
+    make, title = Columns(page), words("page.budget.title")
+    columns = [
+        make.money(words("page.column.budget"), "budget", page.plan.currency),
+        make.money(words("column.work_cost"), "spending", page.plan.currency),
+        make.money(words("column.expected_damage"), "expected_damage", page.unit),
+    ]
+    return [Block(title, figure=chart.finish(title), table=make.table(curve, columns), half=True)]
+
+
+def _crew_worth(page: Page) -> list[Block]:
+    words, make, worth = page.words, Columns(page), page.plan.schedule.crew_worth
+    if worth.empty:
+        return []
+    columns = [
+        make.text(words("page.column.skill"), "skill"),
+        make.money(words("page.column.damage_saved"), "saving", page.unit),
+        make.number(words("page.column.days_late_saved"), "days_late_saved", 0),
+    ]
+    worth = worth.assign(skill=worth["skill"].astype(object).fillna(words("page.any_skill")))
+    table = make.table(worth, columns)
+    return [Block(words("page.crew_worth.title"), table=table, note=words("page.crew_worth.note"), half=True)]

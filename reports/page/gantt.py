@@ -1,0 +1,192 @@
+"""The year as a Gantt chart: blackouts, the large jobs by item, shared outages, and every crew's lane."""
+
+from collections import defaultdict
+from datetime import date
+
+from remplan.reports.page.blocks import Block, Key
+from remplan.reports.page.charts import months
+from remplan.reports.page.context import KINDS, MENDING, Page, Row, rows
+from remplan.reports.page.diagram.network import natural
+from remplan.reports.page.svg import LETTER, Canvas, shorten
+
+MAX_ITEMS, MAX_CREWS, MAX_BLACKOUTS, MAX_SHARED = 40, 30, 8, 1500
+_WIDTH, _LANE, _HEAD, _LETTERS = 1180, 18, 22, 34
+# A kind is told by its bar's height as well as by its colour.
+_HEIGHTS = {"diagnosis": 5, "routine": 9}
+_FULL = 13
+
+
+def gantt(page: Page) -> Block:
+    """The chart with its legend, and a note of whatever it leaves out."""
+    words, schedule = page.words, page.plan.schedule
+    jobs = rows(schedule.jobs)
+    by_item, by_crew, by_outage = (_grouped(jobs, name) for name in ("equipment", "crew", "outage"))
+    large = list(dict.fromkeys(job["equipment"] for job in jobs if job["kind"] in MENDING))
+    listed = set(large)
+    chosen = set(list(dict.fromkeys([*(tag for tag in page.cards if tag in listed), *large]))[:MAX_ITEMS])
+    items = [tag for tag in large if tag in chosen]
+    all_crews = sorted({*schedule.crews["crew"], *by_crew}, key=natural)
+    crews = sorted(sorted(all_crews, key=lambda crew: -len(by_crew[crew]))[:MAX_CREWS], key=natural)
+    shared = [together for together in by_outage.values() if len(together) > 1]
+    blackouts: dict[str, list[Row]] = defaultdict(list)
+    for blackout in rows(schedule.blackouts):
+        blackouts[_scope(page, blackout)].append(blackout)
+    scopes = list(blackouts)[:MAX_BLACKOUTS]
+
+    chart = _Chart(page, [*items, *crews, *scopes, words("page.gantt.shared")])
+    if scopes:
+        chart.heading(words("page.gantt.blackouts"))
+    for scope in scopes:
+        chart.blackouts(scope, blackouts[scope])
+    chart.heading(words("page.gantt.crews"))
+    for crew in crews:
+        chart.crew(crew, by_crew[crew])
+    if shared:
+        chart.shared(words("page.gantt.shared"), shared[:MAX_SHARED])
+    if items:
+        chart.heading(words("page.gantt.items"))
+    for tag in items:
+        chart.item(tag, by_item[tag], by_outage)
+
+    kinds = {job["kind"] for job in jobs}
+    legend = [
+        Key(f"job {kind}", f"{words.term('mark', kind)} — {words.term('kind', kind)}")
+        for kind in KINDS
+        if kind in kinds
+    ]
+    legend += [Key(name, words.term("page.gantt.key", name)) for name in sorted(chart.marks)]
+    counts = (
+        ("page.gantt.cut_items", len(items), len(large)),
+        ("page.gantt.cut_crews", len(crews), len(all_crews)),
+        ("page.gantt.cut_blackouts", len(scopes), len(blackouts)),
+        ("page.gantt.cut_shared", min(len(shared), MAX_SHARED), len(shared)),
+    )
+    notes = [words(key, shown=shown, total=total) for key, shown, total in counts if shown < total]
+    figure = chart.canvas.finish(_WIDTH, chart.finish(), words("page.section.schedule"), "gantt")
+    return Block(figure=figure, legend=legend, note=" ".join([*notes, words("page.gantt.note")]))
+
+
+def _grouped(jobs: list[Row], name: str) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for job in jobs:
+        if job[name] is not None:
+            groups[job[name]].append(job)
+    return groups
+
+
+def _scope(page: Page, blackout: Row) -> str:
+    """What a blackout applies to."""
+    type_ = blackout["type"] and page.words.term("type", blackout["type"])
+    parts = (blackout["equipment"], type_, blackout["site"], blackout["crew"])
+    return ", ".join(filter(None, parts)) or page.words("page.gantt.all_work")
+
+
+class _Chart:
+    """Draws lanes from the top down. ``marks`` collects the signs used, for the legend."""
+
+    def __init__(self, page: Page, labels: list[str]) -> None:
+        self.page, self.words, self.canvas = page, page.words, Canvas()
+        period = page.plan.schedule.period
+        self._first, self._days = period.start.toordinal(), (period.end - period.start).days + 1
+        self._months = months(period.start, period.end)
+        self._left = 16 + LETTER * min(max(map(len, labels)), _LETTERS)
+        self._y = 0.0
+        self.marks: set[str] = set()
+
+    def _x(self, day: date, after: int = 0) -> float:
+        share = min(max((day.toordinal() + after - self._first) / self._days, 0), 1)
+        return self._left + share * (_WIDTH - 6 - self._left)
+
+    def _span(self, start: date, end: date, height: float, css: str, hint: str) -> tuple[float, float]:
+        left, right = self._x(start), self._x(end, 1)
+        self.canvas.box(left, self._y - (_LANE + height) / 2, max(right - left - 0.5, 1.6), height, css, hint)
+        return left, right
+
+    def heading(self, title: str) -> None:
+        """A group's title, with the months over its lanes."""
+        self._y += _HEAD + (8 if self._y else 0)
+        self.canvas.text(0, self._y - 6, title, "strong")
+        edges = [*map(self._x, self._months), _WIDTH - 6]
+        for month, left, right in zip(self._months, edges, edges[1:], strict=False):
+            name = self.words.month(month.month)
+            if right - left > 55 and (month.month == 1 or month == self._months[0]):
+                name = f"{name} {month.year}"
+            if right - left > LETTER * len(name) and left > LETTER * 1.1 * len(title):
+                self.canvas.text((left + right) / 2, self._y - 6, name, "soft middle")
+        self.canvas.line((0, self._y), (_WIDTH, self._y), css="axis")
+
+    def _lane(self, label: str, anchor: str | None = None) -> None:
+        top, self._y = self._y, self._y + _LANE
+        edges = [((x, top), (x, self._y)) for x in map(self._x, self._months)]
+        self.canvas.lines([*edges, ((0, self._y), (_WIDTH, self._y))], "grid")
+        with self.canvas.group(hint=label if len(label) > _LETTERS else "", anchor=anchor):
+            self.canvas.text(0, self._y - 5, shorten(label, _LETTERS))
+
+    def _bar(self, job: Row) -> tuple[float, float]:
+        hint = self.words(
+            "page.gantt.job", **{name: job[name] for name in ("equipment", "kind", "start", "end", "crew")}
+        )
+        if job["cuts"]:
+            hint += "\n" + self.words("page.job.cuts", consumers=self.page.few(job["cuts"]))
+        return self._span(
+            job["start"], job["end"], _HEIGHTS.get(job["kind"], _FULL), f"job {job['kind']}", hint
+        )
+
+    def blackouts(self, scope: str, periods: list[Row]) -> None:
+        """The closed periods of one scope."""
+        self._lane(scope)
+        self.marks.add("blackout")
+        for period in periods:
+            dates = f"{self.words.date(period['start'])} – {self.words.date(period['end'])}"
+            text = ", ".join(filter(None, (period["name"], dates)))
+            left, right = self._span(period["start"], period["end"], _FULL, "blackout", text)
+            if len(periods) == 1:
+                self._caption(left, right, text)
+
+    def _caption(self, left: float, right: float, text: str, css: str = "soft") -> None:
+        """Beside a bar, on whichever side has room."""
+        if right + 8 + LETTER * len(text) < _WIDTH:
+            self.canvas.text(right + 8, self._y - 5, text, f"{css} halo")
+        elif left - 8 - LETTER * len(text) > self._left:
+            self.canvas.text(left - 8, self._y - 5, text, f"{css} halo end")
+
+    def crew(self, crew: str, jobs: list[Row]) -> None:
+        """All of a crew's jobs."""
+        self._lane(crew)
+        for job in jobs:
+            self._bar(job)
+
+    def shared(self, title: str, outages: list[list[Row]]) -> None:
+        """The outages that serve more than one job."""
+        self._lane(title)
+        self.marks.add("shared")
+        for jobs in outages:
+            start, end = min(job["start"] for job in jobs), max(job["end"] for job in jobs)
+            tags = self.page.few(list(dict.fromkeys(job["equipment"] for job in jobs)), 5)
+            self._span(start, end, 9, "shared", f"{self.words.date(start)} – {self.words.date(end)}: {tags}")
+
+    def item(self, tag: str, jobs: list[Row], outages: dict[str, list[Row]]) -> None:
+        """An item's jobs, with its first large one described beside its bar."""
+        self._lane(tag, self.page.cards.get(tag))
+        main = next(job for job in jobs if job["kind"] in MENDING)
+        for job in jobs:
+            if job is not main:
+                self._bar(job)
+        left, right = self._bar(main)
+        parts = [f"{self.words.term('mark', main['kind'])} {self.words.date(main['start'])}", main["crew"]]
+        if len(outages.get(main["outage"], ())) > 1:
+            parts.append(self.words("page.gantt.in_shared"))
+        if main["days_late"]:
+            parts.append(self.words("page.late_by", days=main["days_late"]))
+        deadline = main["deadline"]
+        if deadline is not None and (main["urgent"] or main["days_late"]):
+            x, y = self._x(deadline, 1), self._y
+            hint = self.words("page.job.deadline", day=deadline)
+            self.canvas.line((x - 4, y - 16), (x + 4, y - 16), (x, y - 8), css="deadline", hint=hint)
+            self.marks.add("deadline")
+            right = x if 0 < x - right < 8 + LETTER * len(" · ".join(parts)) else right
+        self._caption(left, right, " · ".join(parts), "late" if main["days_late"] else "soft")
+
+    def finish(self) -> float:
+        """The chart's height."""
+        return self._y + 2

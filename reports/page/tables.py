@@ -1,0 +1,94 @@
+"""Frames into tables, a column at a time."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from remplan.reports.page.blocks import Cell, Head, Line, Table
+from remplan.reports.page.context import Page, Row, rows
+
+MAX_LINES = 300
+FOLD = 10
+
+
+@dataclass(frozen=True)
+class Column:
+    """A head, and how a row gives the cell under it."""
+
+    head: Head
+    cell: Callable[[Row], Cell]
+
+
+class Columns:
+    """The usual kinds of column. Each takes its title and the frame's column."""
+
+    def __init__(self, page: Page) -> None:
+        self.page, self.words = page, page.words
+
+    def _figure(self, head: Head, name: str, form: Callable[[Any], str]) -> Column:
+        return Column(head, lambda row: Cell(form(row[name]), order=row[name]))
+
+    def number(self, title: str, name: str, decimals: int | None = None, unit: str = "") -> Column:
+        """A number with these decimals, or with three significant digits."""
+        return self._figure(
+            Head(title, unit, "number"), name, lambda value: self.words.number(value, decimals)
+        )
+
+    def money(self, title: str, name: str, unit: str) -> Column:
+        """A sum in whole units."""
+        return self.number(title, name, 0, unit)
+
+    def percent(self, title: str, name: str) -> Column:
+        """A share."""
+        return self._figure(Head(title, css="number"), name, self.words.percent)
+
+    def date(self, title: str, name: str) -> Column:
+        """A day."""
+
+        def cell(row: Row) -> Cell:
+            return Cell(self.words.date(row[name]), order=row[name] and row[name].toordinal())
+
+        return Column(Head(title, css="date"), cell)
+
+    def text(self, title: str, name: str, css: str = "") -> Column:
+        """Text or a message."""
+        return Column(Head(title, css=css), lambda row: Cell(self.words.show(row[name])))
+
+    def term(self, title: str, name: str, group: str) -> Column:
+        """A name out of a fixed set, such as a kind of work."""
+        return Column(Head(title), lambda row: Cell(self.words.term(group, row[name])))
+
+    def item(self) -> Column:
+        """The item's tag and name."""
+        return Column(Head(self.words("column.equipment")), lambda row: self.page.tag(row["equipment"]))
+
+    def its(self) -> Column:
+        """The item's J and band."""
+
+        def cell(row: Row) -> Cell:
+            item = self.page.item(row["equipment"])
+            return self.page.its(item["its"], item["band"])
+
+        return Column(Head(self.words("column.its")), cell)
+
+    def table(
+        self,
+        frame: pd.DataFrame,
+        columns: Sequence[Column],
+        *,
+        most: int = MAX_LINES,
+        sortable: bool = False,
+        line: Callable[[Row, Line], Line] = lambda row, line: line,
+    ) -> Table:
+        """The frame's first ``most`` rows. ``line`` may add a class or facets to each."""
+        lines = [line(row, Line([column.cell(row) for column in columns])) for row in rows(frame.head(most))]
+        cut = self.words("page.cut", shown=most, total=len(frame)) if len(frame) > most else ""
+        fold = FOLD if len(lines) > FOLD + 3 else None
+        return Table([column.head for column in columns], lines, cut, fold, sortable and len(lines) > 1)
+
+
+def noted(column: Column, note: Callable[[Row], str]) -> Column:
+    """The column with a note under each value."""
+    return Column(column.head, lambda row: replace(column.cell(row), note=note(row)))

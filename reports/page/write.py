@@ -1,0 +1,69 @@
+"""A plan as one HTML file that needs no network."""
+
+import base64
+import hashlib
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from remplan.reliability.plan import Plan
+from remplan.reports.assumptions import assumptions
+from remplan.reports.page.cards import cards
+from remplan.reports.page.consumers import consumer_blocks
+from remplan.reports.page.context import BANDS, Page
+from remplan.reports.page.diagram.section import diagrams
+from remplan.reports.page.effect import effect_blocks
+from remplan.reports.page.lifetimes import lifetime_blocks
+from remplan.reports.page.matrix import risk_matrix
+from remplan.reports.page.priorities import priorities
+from remplan.reports.page.quality import quality_blocks
+from remplan.reports.page.schedule import change_blocks, schedule_blocks, slipping_blocks
+from remplan.reports.page.summary import summary
+from remplan.templates.words import Words
+
+
+@cache
+def _environment() -> Environment:
+    loader = PackageLoader("remplan.templates", "page")
+    return Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("remplan.templates") / "page" / name).read_text(encoding="utf-8")
+
+
+def render_page(plan: Plan, words: Words) -> str:
+    """The whole page. Its policy lets the browser run only its own script, and fetch nothing."""
+    page = Page(plan, words)
+    drawn, script = diagrams(page), _asset("page.js")
+    styles = "".join(_asset(f"{name}.css") for name in ("page", "tables", "drawings", "narrow", "print"))
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            words=words,
+            plan=plan,
+            unit=page.unit,
+            bands=BANDS,
+            styles=Markup(styles),
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode("utf-8")).digest()).decode("ascii"),
+            summary=summary(page),
+            priorities=priorities(page),
+            slipping=slipping_blocks(page),
+            changes=change_blocks(page),
+            schedule=schedule_blocks(page),
+            effect=effect_blocks(page),
+            matrix=risk_matrix(page),
+            consumers=consumer_blocks(page),
+            diagrams=drawn,
+            cards=cards(page, drawn.anchors),
+            lifetimes=lifetime_blocks(page),
+            quality=quality_blocks(page),
+            assumptions=[words.show(assumption) for assumption in assumptions(plan)],
+        )
+    )
