@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from remplan.reliability.messages import Finding, Problem
 from remplan.reliability.tables import Tables
 
@@ -17,6 +19,9 @@ class Batch:
     problems: faults that no skipping can mend, such as a missing column or an ambiguous date order.
     rejects: a problem for each fault of each row that was left out, with that row's cells as text.
     findings: doubts, such as a tag matched by look-alike letters or an unknown column.
+    sheets: what was read, in order.
+    places: by table and id, the file, sheet and row of each item, source and consumer.
+    left_out: the rejected rows of those three tables, with the cells that could be read.
     """
 
     tables: Tables
@@ -24,6 +29,9 @@ class Batch:
     problems: tuple[Problem, ...] = ()
     rejects: tuple["Reject", ...] = ()
     findings: tuple[Finding, ...] = ()
+    sheets: tuple["SheetRead", ...] = ()
+    places: Mapping[tuple[str, str], tuple[str, str | None, int]] = field(default_factory=dict)
+    left_out: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def faults(self) -> tuple[Problem, ...]:
@@ -37,3 +45,13 @@ class Reject:
 
     problem: Problem
     cells: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class SheetRead:
+    """A file or sheet, the table that it was read as, and its rows of data, good and bad."""
+
+    file: str
+    sheet: str | None
+    table: str
+    rows: int

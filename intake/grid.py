@@ -1,0 +1,127 @@
+"""The raw cells of a sheet or a text file.
+
+A column is kept as its distinct cells and a code per row, so each spelling is read once however often it
+occurs. A cell is text ("" if empty), a number, a date or a time; a truth value is the text TRUE or FALSE.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from itertools import zip_longest
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from remplan.intake import limits
+from remplan.reliability.messages import InputError, Message, Problem, say
+
+Rows = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+# Told the share of a file that has been read.
+Advance = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column: row ``i`` holds ``distinct[codes[i]]``."""
+
+    codes: NDArray[np.int32]
+    distinct: NDArray[np.object_]
+
+    @classmethod
+    def of(cls, cells: Sequence[object] | NDArray[np.object_]) -> "Cells":
+        """From a cell for each row."""
+        codes, distinct = pd.factorize(np.fromiter(cells, object, len(cells)), use_na_sentinel=False)
+        return cls(codes.astype(np.int32), distinct)
+
+    def take(self, rows: Rows) -> "Cells":
+        """Just these rows."""
+        codes, kept = pd.factorize(self.codes[rows])
+        return Cells(codes.astype(np.int32), self.distinct[kept])
+
+    def test(self, test: Callable[[Any], object]) -> Mask:
+        """For each row, whether its cell passes."""
+        return np.fromiter(map(bool, map(test, self.distinct)), bool, len(self.distinct))[self.codes]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """All the rows of a sheet, from its first.
+
+    lengths: how many cells each row of a text file has. banners: rows merged across several columns.
+    first_row: the number by which the user knows row 0.
+    """
+
+    file: str
+    sheet: str | None
+    columns: list[Cells]
+    delimiter: str | None = None
+    lengths: NDArray[np.int32] | None = None
+    banners: frozenset[int] = field(default_factory=frozenset)
+    first_row: int = 1
+
+    def __len__(self) -> int:
+        return len(self.columns[0].codes) if self.columns else 0
+
+    def text(self, row: int, column: int) -> str:
+        """One cell as the user sees it."""
+        cells = self.columns[column]
+        return cell_text(cells.distinct[cells.codes[row]])
+
+    def row(self, row: int) -> list[str]:
+        """One row as the user sees it."""
+        return [self.text(row, column) for column in range(len(self.columns))]
+
+    @property
+    def place(self) -> str | Message:
+        """The file and sheet, for a message."""
+        return say("intake.place", file=self.file, sheet=self.sheet) if self.sheet else self.file
+
+
+def cell_text(cell: object) -> str:
+    """A cell as text: 7, not 7.0."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else f"{cell:.15g}"
+    return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
+
+
+def columns_of(chunks: Iterable[Sequence[Sequence[object]]]) -> list[Cells]:
+    """Columns from rows that come in chunks. Short rows are padded."""
+    parts: list[list[Cells]] = []
+    height = 0
+    for rows in chunks:
+        width = max(len(parts), *map(len, rows))
+        check_size(height + len(rows), width)
+        parts += [[_blank(height)] for _ in range(width - len(parts))]
+        for part, cells in zip_longest(parts, zip_longest(*rows, fillvalue="")):
+            part.append(_blank(len(rows)) if cells is None else Cells.of(cells))
+        height += len(rows)
+    return [_joined(parts.pop(0)) for _ in range(len(parts))]
+
+
+def _blank(height: int) -> Cells:
+    return Cells(np.zeros(height, np.int32), np.array([""], object))
+
+
+def _joined(parts: list[Cells]) -> Cells:
+    whole = Cells.of(np.concatenate([part.distinct for part in parts]))
+    starts = np.cumsum([0, *(len(part.distinct) for part in parts[:-1])])
+    codes = [whole.codes[part.codes + start] for part, start in zip(parts, starts, strict=True)]
+    return Cells(np.concatenate(codes), whole.distinct)
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a sheet that is past the limits."""
+    if rows > limits.ROWS:
+        refuse(say("intake.too_many_rows", limit=limits.ROWS))
+    if columns > limits.COLUMNS or rows * columns > limits.CELLS:
+        refuse(say("intake.too_many_cells", columns=limits.COLUMNS, cells=limits.CELLS))
+
+
+def refuse(message: Message, row: int | None = None) -> NoReturn:
+    """Give up on the file or sheet being read. Whoever catches this knows which it is."""
+    raise InputError([Problem(message, row=row)])

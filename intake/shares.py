@@ -1,0 +1,50 @@
+"""The scale of scores and other shares: 0–1, 0–100, or points."""
+
+import numpy as np
+
+from remplan.intake.grid import Cells, Mask
+from remplan.intake.headers import Header
+from remplan.intake.numbers import Mark, Numbers
+from remplan.intake.sheet import Sheet
+from remplan.reliability.messages import say
+
+# A largest score above 1 and up to this may be points rather than a share of 100.
+_POINTS = 4
+
+
+def share_factor(
+    sheet: Sheet, header: Header, cells: Cells, read: Numbers, scale: float | None
+) -> float | None:
+    """What turns a column's bare numbers into shares of 1; None if the user has to say."""
+    name, place = header.column.name, sheet.grid.place
+    values = np.where(read.own_unit, np.nan, read.values)
+    if not (name == "score" or header.percent) or np.isnan(values).all():
+        return 1.0
+
+    def first(where: Mask) -> int:
+        return int(where[cells.codes].argmax())
+
+    largest, fractions = float(np.nanmax(values)), (values > 0) & (values < 1)
+    if name != "score":
+        # A cell that Excel shows as 95% holds 0.95.
+        if largest <= 1 and name == "fail_to_operate" and ((read.marks == Mark.TYPED) & (values > 0)).any():
+            sheet.stop(say("intake.percent_doubt"), name, first(values > 0))
+            return None
+        return 0.01 if largest > 1 or name == "fail_to_operate" else 1.0
+    if stated := header.scale or scale:
+        if stated > 1 >= largest and fractions.any():
+            sheet.doubt(say("intake.scale_unlikely", place=place, scale=stated))
+        return 1 / stated
+    if largest <= 1:
+        return 1.0
+    if largest <= _POINTS and not header.percent:
+        sheet.stop(say("intake.scale_doubt"), name, first(values == largest))
+        return None
+    if fractions.any():
+        high = values > 1
+        odd = high if high[cells.codes].sum() <= (values <= 1)[cells.codes].sum() else fractions
+        sheet.stop(say("intake.scales_mixed"), name, first(odd))
+        return None
+    if largest <= 10 or (values == 1).any():
+        sheet.doubt(say("intake.scale_taken", place=place, example=largest if largest <= 10 else 1))
+    return 0.01

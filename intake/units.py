@@ -1,0 +1,84 @@
+"""From a unit written in a header or a cell to the column's own."""
+
+import re
+from functools import lru_cache
+
+from remplan.intake.spelling import clean, squeeze
+
+# For each unit of the tables: other units' spellings, with their size in it.
+_SIZES: dict[str, dict[str, float]] = {
+    "h": {
+        "h hr hrs hour hours ч час часа часов часы часах моточас моточасы моточасов мч": 1,
+        "min mins minute minutes мин минут минуты минутах": 1 / 60,
+        "s sec second seconds с сек секунд секунды": 1 / 3600,
+        "ms мс": 1 / 3_600_000,
+        "d day days сут сутки суток дн дни дней день": 24,
+        "y yr year years г год года годы лет": 8760,
+    },
+    # Working days, which hours do not convert to.
+    "days": {"d day days workingdays workdays дн дни дней день дня сут сутки суток рабдн рабочихдней": 1},
+    "years": {
+        "y yr year years г год года годы лет": 1,
+        "month months мес месяц месяца месяцы месяцев": 1 / 12,
+    },
+    "km": {"km км": 1, "m м metres meters метры метров": 0.001},
+    "kW": {"kW кВт": 1, "MW МВт": 1000, "W Вт": 0.001},
+    "kV": {"kV кВ": 1, "V В": 0.001},
+    "kA": {"kA кА": 1, "A А": 0.001},
+    "t": {"t tonne tonnes т тн тонн тонна тонны тонну": 1, "kg кг": 0.001},
+    "kWh": {"kWh кВтч кВтчас": 1, "MWh МВтч МВтчас": 1000},
+    "money": {
+        "money руб р рубль рубли рублей рублях rub rur roubles rubles usd eur kzt тенге": 1,
+        "k тр": 1000,
+    },
+    "1": {"1 pcs count times failures шт штук ед раз отк отказов ое доли долиед доля share чел": 1},
+}
+_UNITS = {
+    unit: {squeeze(name): size for names, size in sizes.items() for name in names.split()}
+    for unit, sizes in _SIZES.items()
+}
+_MULTIPLES = {
+    squeeze(name): size
+    for names, size in (("тысяч тыс thousands thousand", 1e3), ("млн millions million mln", 1e6))
+    for name in names.split()
+}
+# A code page without ₽ writes a question mark for it.
+_CURRENCY = re.compile(r"[₽$€£₸]|(?<!\w)\?")
+_LEAD = re.compile(r"^\W*(в|in)\s+(?=\w)", re.IGNORECASE)
+_PER = re.compile(r"/|(?:^|(?<=[\s_(\[]))(?:per|в|за|на)[\s_]", re.IGNORECASE)
+
+
+@lru_cache(maxsize=4096)
+def unit_factor(written: str, unit: str | None) -> float | None:
+    """What turns a number in the written unit into ``unit``; None where nothing does."""
+    written = _CURRENCY.sub(" money ", clean(written))
+    above, _, below = (unit or "1").partition("/")
+    if not below:
+        return _size(_LEAD.sub("", written), above)
+    parts = _PER.split(re.sub(r"(?i)(год|year)\s*(\^?-1|⁻¹)", r"/\1", written))
+    if len(parts) == 1:
+        return _size(written, above) if unit == "money/t" else None
+    if len(parts) != 2:
+        return None
+    top = _size(parts[0], above) if squeeze(parts[0]) else 1.0
+    bottom = _size(parts[1], "h" if below == "year" else below)
+    if top is None or bottom is None:
+        return None
+    return top * (8760 if below == "year" else 1) / bottom
+
+
+def _size(written: str, unit: str) -> float | None:
+    key, sizes = squeeze(written), _UNITS[unit]
+    if key in sizes:
+        return sizes[key]
+    for prefix, times in _MULTIPLES.items():
+        if key == prefix:
+            return times if unit in ("money", "1") else None
+        if key.startswith(prefix) and key[len(prefix) :] in sizes:
+            return times * sizes[key[len(prefix) :]]
+    return None
+
+
+def scaled(value: float, factor: float) -> float:
+    """The product as it would have been typed: 1.1 MW is 1100 kW, not 1100.0000000000002."""
+    return value if factor == 1 else float(f"{value * factor:.15g}")
