@@ -25,8 +25,8 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     role (breaker, fuse, disconnector, or missing); always_on and diagnosis_outage (bool); <kind>_days and
     <kind>_cost for each kind of work; cycle_alpha, cycle_shape; part_weights (see ``part_weights``);
     the type's catalogue_rate (per km where per_km is true) and catalogue_repair_hours; and, all bool,
-    own_rate and own_repair_hours (given in the row), own_wearout and own_reliability (given in the row or
-    the settings) and length_assumed.
+    own_rate and own_repair_hours (given in the row), own_wearout, own_reliability, own_overhaul_years and
+    own_routine_years (given in the row or the settings) and length_assumed.
     """
     catalogue = catalogue_frame(types).set_index("type")
     rows = equipment[~(equipment["retired"] <= pd.Timestamp(as_of))]
@@ -72,6 +72,8 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         "own_repair_hours": rows["repair_hours"].notna(),
         "own_wearout": given("wearout_mean_years", "wearout_sd_years", "wearout_shape"),
         "own_reliability": given("required_reliability"),
+        "own_overhaul_years": given("overhaul_years"),
+        "own_routine_years": given("routine_years"),
         "length_assumed": per_km & rows["length_km"].isna() & rows["failure_rate"].isna(),
     }
     return pd.DataFrame({**dict(rows.items()), **filled, **derived})

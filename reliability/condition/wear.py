@@ -38,10 +38,10 @@ def permitted_operations(
     along = ratio(
         np.log(np.maximum(current, rated_current) / rated_current), np.log(breaking_current / rated_current)
     )
-    line = np.where(breaking <= rated, rated * (breaking / rated) ** np.minimum(along, 1), np.nan)
-    line = np.where(np.isnan(along), np.nan, line)
-    beyond = (current > breaking_current) & ~(breaking_current <= rated_current)
-    return np.where(beyond, 1.0, np.where(current <= rated_current, rated, line))
+    # 1 ** NaN is 1, so an unknown current must be kept unknown by hand.
+    line = np.where(np.isnan(along), np.nan, rated * (breaking / rated) ** np.minimum(along, 1))
+    permitted = np.where(current > breaking_current, 1.0, np.where(current <= rated_current, rated, line))
+    return np.where((breaking_current <= rated_current) | (breaking > rated), np.nan, permitted)
 
 
 def assess_wear(

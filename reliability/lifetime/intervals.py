@@ -34,6 +34,8 @@ _FROM_FLEET = [
     "required_reliability",
     "own_wearout",
     "own_reliability",
+    "own_overhaul_years",
+    "own_routine_years",
 ]
 
 
@@ -115,6 +117,7 @@ def _wearout(row: dict[Any, Any]) -> _Wearout | None:
 
 
 def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: IntervalSettings) -> _Intervals:
+    law, mean, source = (wearout.law, wearout.mean, wearout.source) if wearout else (None, math.nan, None)
     failure_cost = row["damage"] + row["emergency_cost"]
     overhaul = routine = replacement = math.nan
     if wearout is None:
@@ -122,26 +125,36 @@ def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: Interval
     elif math.isnan(failure_cost):
         reason = say("lifetime.interval_no_price")
     else:
-        law, mean, renewal = wearout.law, wearout.mean, row["replacement_cost"]
-        overhaul = overhaul_interval(law, mean, failure_cost, row["overhaul_cost"])
-        replacement = replacement_age(law, mean, renewal, renewal + failure_cost, settings.discount_rate)
+        renewal = row["replacement_cost"]
+        overhaul = overhaul_interval(wearout.law, mean, failure_cost, row["overhaul_cost"])
+        replacement = replacement_age(
+            wearout.law, mean, renewal, renewal + failure_cost, settings.discount_rate
+        )
         costs = {"failure": failure_cost, "overhaul": row["overhaul_cost"], "law": wearout.words}
         reason = (
             say("lifetime.interval_run_to_failure", **costs)
             if math.isinf(overhaul)
             else say("lifetime.interval_computed", **costs)
         )
-    assumed = wearout is None or wearout.source != "given"
-    planned_overhaul, overhaul_reason = _planned(overhaul, row["overhaul_years"], assumed, settings)
+    planned_overhaul, overhaul_reason = _planned(
+        overhaul,
+        row["overhaul_years"],
+        settings,
+        given=source == "given",
+        capped=row["own_overhaul_years"] and source == "catalogue",
+    )
 
-    # The last stretch ends at the computed overhaul, else at the fixed one, else never.
-    until = next((years for years in (overhaul, row["overhaul_years"]) if years > 0), math.inf)
+    # The last stretch ends at the overhaul that is planned, if one is.
+    until = planned_overhaul if planned_overhaul > 0 else math.inf
     if row["required_reliability"] > 0:
-        shape, life = (wearout.law, wearout.mean) if wearout else (None, math.nan)
-        routine = routine_interval(shape, life, until, row["rate"], row["required_reliability"])
+        routine = routine_interval(law, mean, until, row["rate"], row["required_reliability"])
     needed = math.inf if routine >= until else routine
     planned_routine, routine_reason = _planned(
-        needed, row["routine_years"], not row["own_reliability"], settings
+        needed,
+        row["routine_years"],
+        settings,
+        given=row["own_reliability"],
+        capped=row["own_routine_years"] and not row["own_reliability"],
     )
     if not math.isnan(routine):
         values = {"reason": reason, "required": row["required_reliability"], "rate": row["rate"]}
@@ -150,12 +163,12 @@ def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: Interval
             if math.isinf(needed)
             else say("lifetime.interval_routine", **values)
         )
-    for kind, planned, computed in (
-        ("overhaul", planned_overhaul, overhaul),
-        ("routine", planned_routine, routine),
+    for kind, planned, computed, why in (
+        ("overhaul", planned_overhaul, overhaul, overhaul_reason),
+        ("routine", planned_routine, needed, routine_reason),
     ):
-        if settings.basis == "computed" and planned > computed:
-            reason = say("lifetime.interval_held", reason=reason, kind=kind, years=planned)
+        if planned > computed or planned < computed:
+            reason = say("lifetime.interval_instead", reason=reason, kind=kind, interval=why)
     return _Intervals(
         overhaul_years=_finite(overhaul),
         routine_years=_finite(routine),
@@ -164,7 +177,7 @@ def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: Interval
         replacement_age_years=_finite(replacement),
         failure_cost=failure_cost,
         run_to_failure=math.isinf(overhaul),
-        wearout_source=wearout.source if wearout else None,
+        wearout_source=source,
         interval_reason=reason,
         overhaul_reason=overhaul_reason,
         routine_reason=routine_reason,
@@ -172,20 +185,24 @@ def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: Interval
 
 
 def _planned(
-    computed: float, fixed: float, assumed: bool, settings: IntervalSettings
+    computed: float, fixed: float, settings: IntervalSettings, *, given: bool, capped: bool
 ) -> tuple[float, Message]:
-    """The interval that creates jobs, and why."""
+    """The interval that creates jobs, and why.
+
+    given: the computed interval rests on the user's figures, so it may be shorter than ``shortest_years``.
+    capped: it rests on the catalogue's assumptions, which may not lengthen a fixed interval set by the user.
+    """
     shortest = SHORTEST_DAYS / YEAR_DAYS
-    if settings.basis == "fixed" or math.isnan(computed):
+    if settings.basis == "fixed" or math.isnan(computed) or (capped and computed > fixed):
         years = max(fixed, shortest) if fixed > 0 else math.nan
         return years, say("lifetime.every_fixed", years=years)
-    if assumed:
+    if not given:
         shortest = max(shortest, fixed if fixed < settings.shortest_years else settings.shortest_years)
     if computed < shortest:
         return shortest, say("lifetime.every_held", years=shortest, computed=computed)
     if fixed > 0:
-        return _finite(computed), say("lifetime.every_computed_beside", years=round(computed, 2), fixed=fixed)
-    return _finite(computed), say("lifetime.every_computed", years=round(computed, 2))
+        return _finite(computed), say("lifetime.every_computed_beside", years=computed, fixed=fixed)
+    return _finite(computed), say("lifetime.every_computed", years=computed)
 
 
 def _finite(years: float) -> float:

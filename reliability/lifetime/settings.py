@@ -73,7 +73,7 @@ class IntervalSettings(Section):
     basis: Literal["computed", "fixed"] = setting(
         "computed",
         "Which intervals create routine repairs and overhauls; both are always shown",
-        "По какой периодичности назначать ТР и КР: расчётной (computed) или нормативной (fixed); показываются обе",
+        "Периодичность ТР и КР в графике: расчётная (computed) или нормативная (fixed)",
     )
     shortest_years: float = setting(
         1,
