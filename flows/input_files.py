@@ -36,12 +36,29 @@ def read_files(
     return replace(batch, problems=(*batch.problems, *_network_problems(batch, settings, as_of)))
 
 
+def network_after(batch: Batch, known: Tables) -> Tables | None:
+    """The network as it would be with the batch stored; None if that leaves it alone or is unclear."""
+    if not set(NETWORK) & set(batch.given) or any(fault.table in NETWORK for fault in batch.faults):
+        return None
+    frames = {}
+    for name in NETWORK:
+        key, new = TABLES[name].key[0], batch.tables[name]
+        kept = [column for column in new.columns if column not in batch.given.get(name, (key,))]
+        new = new.drop(columns=kept).merge(known[name][[key, *kept]], on=key, how="left")
+        frames[name] = pd.concat([known[name], new]).drop_duplicates(key, keep="last")
+    return Tables.of(**frames)
+
+
 def _future_records(tables: Tables, as_of: date) -> list[Finding]:
     """Records after the plan's day are not used, and are often a mistyped year."""
     end = pd.Timestamp(as_of + timedelta(days=1))
     late = {table.name: tables[table.name]["date"][tables[table.name]["date"] >= end] for table in RECORDS}
     return [
-        Finding(name, None, say("intake.future", count=len(dates), as_of=as_of, latest=dates.max().date()))
+        Finding(
+            name,
+            None,
+            say("intake.future", table=name, count=len(dates), as_of=as_of, latest=dates.max().date()),
+        )
         for name, dates in late.items()
         if len(dates)
     ]

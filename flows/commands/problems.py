@@ -29,7 +29,7 @@ def problem_lines(problems: Sequence[Problem], words: Words, *, everything: bool
             lines += ["  " * bool(place) + line for line in _cause(alike, column, words, limit)]
     if len(problems) > 1:
         lines += ["", words("intake.report.total", count=len(problems))]
-    return [_printable(line) for line in lines]
+    return [printable(line) for line in lines]
 
 
 def show_problems(problems: Sequence[Problem], words: Words, *, everything: bool = False) -> None:
@@ -100,6 +100,6 @@ def _rows(problems: list[Problem], words: Words, limit: int | None) -> str:
     return words("intake.report.rows", rows=tuple(texts))
 
 
-def _printable(line: str) -> str:
+def printable(line: str) -> str:
     """Users' text cannot break a line or steer the terminal."""
     return "".join(char if char.isprintable() or char == "\xa0" else " " for char in line)

@@ -1,0 +1,100 @@
+"""``remplan check``."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from remplan.flows.commands.common import (
+    DEFAULT_DB,
+    AsOfOption,
+    ConfigOption,
+    DbOption,
+    LangOption,
+    begin,
+    console,
+)
+from remplan.flows.commands.problems import printable, show_problems
+from remplan.flows.input_files import network_after, read_files
+from remplan.intake.batch import Batch
+from remplan.reliability.messages import InputError, Problem, say
+from remplan.reliability.tables import Tables
+from remplan.sql.migrate import NoStoreError
+from remplan.sql.soundness import new_network_faults
+from remplan.sql.store import open_store
+from remplan.templates.words import Words
+
+_FINDINGS = 30
+
+
+def check(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or workbooks.")],
+    score_scale: Annotated[
+        float | None, typer.Option(metavar="N", help="The ideal score in these files, such as 4 or 100.")
+    ] = None,
+    everything: Annotated[bool, typer.Option("--all", help="List every problem, however many.")] = False,
+    as_of: AsOfOption = None,
+    db: DbOption = DEFAULT_DB,
+    config: ConfigOption = None,
+    lang: LangOption = None,
+) -> None:
+    """List every problem in the input, taking the store into account if there is one. Stores nothing."""
+    settings, words = begin(config, lang)
+    if score_scale is not None and not 0 < score_scale < math.inf:
+        raise InputError([Problem(say("intake.check.scale"))])
+    as_of = as_of or date.today()
+    known, store = _registers(db)
+    columns = (TextColumn(words("intake.check.reading")), BarColumn(), TaskProgressColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("")
+        batch = read_files(
+            paths, settings, as_of, known=known, score_scale=score_scale,
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )  # fmt: skip
+    faults = batch.faults
+    if known is not None and (after := network_after(batch, known)):
+        faults += new_network_faults(known, after, settings.types, as_of)
+    _print(_summary(batch, words) + [words("intake.check.against", store=store)] * (known is not None))
+    _print(_warnings(batch, words, None if everything else _FINDINGS))
+    if faults:
+        show_problems(faults, words, everything=everything)
+        raise typer.Exit(2)
+    console.print(words("intake.check.sound"), soft_wrap=True)
+
+
+def _registers(db: str) -> tuple[Tables | None, str]:
+    """The store's registers and name. A store that is absent or empty gives none, and is not created."""
+    try:
+        with open_store(db) as store:
+            registers = store.registers()
+            return None if registers.equipment.empty else registers, store.name
+    except NoStoreError:
+        return None, ""
+
+
+def _summary(batch: Batch, words: Words) -> list[str]:
+    return [
+        words(
+            "intake.check.sheet",
+            place=say("intake.place", file=read.file, sheet=read.sheet) if read.sheet else read.file,
+            table=read.table,
+            rows=read.rows,
+        )
+        for read in batch.sheets
+    ]
+
+
+def _warnings(batch: Batch, words: Words, limit: int | None) -> list[str]:
+    lines = [f"  {words.show(finding.message)}" for finding in batch.findings[:limit]]
+    if more := len(batch.findings) - len(lines):
+        lines.append(f"  {words('intake.check.more_findings', count=more)}")
+    return [words("intake.check.findings"), *lines] if lines else []
+
+
+def _print(lines: Sequence[str]) -> None:
+    if lines:
+        console.out("\n".join(map(printable, lines)) + "\n", highlight=False)

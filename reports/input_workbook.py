@@ -1,0 +1,178 @@
+"""The input workbook: a sheet for each table, with hints and drop-down lists. It reads back as it was."""
+
+from collections.abc import Mapping
+from io import BytesIO
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pandas as pd
+from xlsxwriter import Workbook
+from xlsxwriter.utility import quote_sheetname
+
+from remplan.reliability.catalogue.names import type_names
+from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.messages import OperationError, say
+from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.tables.declaration import UNITS_RU, Column, Table
+from remplan.reliability.tables.records import WORK_KIND
+from remplan.reports.workbook.cells import BOXED, HEADER, Cells
+from remplan.templates.words import Words
+
+_LAST_ROW = 1_048_575
+_REQUIRED = {"bg_color": "#FFE9A8"}
+_LISTS = ("type", "kind", "flag", "unit")
+# Excel's limits for a hint's title and text.
+_TITLE, _HINT = 32, 255
+
+
+def write_input_workbook(
+    tables: Tables, words: Words, target: Path | BinaryIO, types: Mapping[str, TypeSettings] | None = None
+) -> None:
+    """Write the tables, be they example rows or a whole field. ``types`` adds the user's own to the list."""
+    for name in TABLES:
+        if len(tables[name]) > _LAST_ROW:
+            raise OperationError(say("intake.book.too_long", table=name, limit=_LAST_ROW))
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        writer = _Writer(Cells(book, words), types or {})
+        writer.guide()
+        for table in TABLES.values():
+            writer.table(table, tables[table.name])
+        writer.lists()
+    if isinstance(target, Path):
+        target.write_bytes(content.getvalue())
+    else:
+        target.write(content.getvalue())
+
+
+class _Writer:
+    """Writes the sheets in one language."""
+
+    def __init__(self, cells: Cells, types: Mapping[str, TypeSettings]) -> None:
+        self.cells, self.words = cells, cells.words
+        self.russian = self.words.language == "ru"
+        units = ("пКл", "нКл", "мВ", "дБ") if self.russian else ("pC", "nC", "mV", "dB")
+        self.choices: dict[str, dict[object, str]] = {
+            "type": {name: self._name(name, others) for name, others in type_names(types).items()},
+            "kind": {name: self._name(name, others) for name, others in WORK_KIND.choices.items()},
+            "flag": {True: self.words("intake.book.yes"), False: self.words("intake.book.no")},
+            "unit": dict(zip(("pC", "nC", "mV", "dB"), units, strict=True)),
+        }
+
+    def guide(self) -> None:
+        """How to fill the workbook in, and what each sheet and column is."""
+        cells, words = self.cells, self.words
+        sheet = cells.book.add_worksheet(words("intake.book.guide"))
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 44)
+        sheet.set_column(1, 1, 100)
+        cells.write(
+            sheet, 0, 0, words("intake.book.title"), cells.style(bold=True, font_size=14, text_wrap=False)
+        )
+        notes = words("intake.book.notes").split("\n")
+        for row, note in enumerate(notes, 1):
+            cells.write(sheet, row, 0, note, cells.style(text_wrap=False))
+        row = len(notes) + 2
+        for table in TABLES.values():
+            name, band = self._sheet_name(table), {"bold": True, "bg_color": HEADER["bg_color"]}
+            link = cells.style(**band, underline=1, font_color="#0B5394")
+            sheet.write_url(row, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
+            cells.write(
+                sheet, row, 1, table.about_ru if self.russian else table.about_en, cells.style(**band)
+            )
+            for column in table.columns:
+                row += 1
+                style = cells.style(**(_REQUIRED if column.required else {}))
+                cells.write(sheet, row, 0, self._header(column), style)
+                cells.write(sheet, row, 1, self._hint(column), cells.style())
+            row += 2
+        sheet.fit_to_pages(1, 0)
+
+    def table(self, table: Table, frame: pd.DataFrame) -> None:
+        """One table's sheet."""
+        cells = self.cells
+        sheet = cells.book.add_worksheet(self._sheet_name(table))
+        for index, column in enumerate(table.columns):
+            header, style = self._header(column), self._style(column)
+            names = self.choices.get(_list_of(column) or "", {})
+            values = [names.get(value, value) for value in frame[column.name].tolist()]
+            longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+            width = max(17 if column.kind == "moment" else 12, longest + 2, max(map(len, header.split())) + 3)
+            sheet.set_column(index, index, min(width, 45), style)
+            look = HEADER | BOXED | (_REQUIRED if column.required else {})
+            cells.write(sheet, 0, index, header, cells.style(**look))
+            dated = cells.style("date") if column.name == "commissioned" else style
+            for row, value in enumerate(values, 1):
+                if cells.plain(value) is not None:
+                    cells.write(sheet, row, index, value, dated)
+            hint = {"input_title": header[:_TITLE], "input_message": self._hint(column)[:_HINT]}
+            sheet.data_validation(0, index, 0, index, {"validate": "any", **hint})
+            sheet.data_validation(1, index, _LAST_ROW, index, self._rule(column) | hint)
+        if self.russian:
+            sheet.set_row(0, 62 if table.name == "equipment" else 48)
+        sheet.freeze_panes(1, 1)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+    def lists(self) -> None:
+        """The values of the drop-down lists, on a hidden sheet."""
+        sheet = self.cells.book.add_worksheet(self.words("intake.book.lists"))
+        for index, name in enumerate(_LISTS):
+            for row, text in enumerate(self.choices[name].values()):
+                self.cells.write(sheet, row, index, text, self.cells.style())
+        sheet.hide()
+
+    def _rule(self, column: Column) -> dict[str, Any]:
+        """A warning, never a ban: the reader accepts more forms than Excel can be told of."""
+        warning = {"error_type": "warning", "error_message": self.words("intake.book.unusual")}
+        if name := _list_of(column):
+            letter, sheet = "ABCD"[_LISTS.index(name)], quote_sheetname(self.words("intake.book.lists"))
+            source = f"={sheet}!${letter}$1:${letter}${len(self.choices[name])}"
+            return {"validate": "list", "source": source, **warning}
+        if column.refers_to in ("equipment", "crew"):
+            sheet = quote_sheetname(
+                self._sheet_name(TABLES["crews" if column.refers_to == "crew" else "equipment"])
+            )
+            source = f"=OFFSET({sheet}!$A$2,0,0,MAX(1,COUNTA({sheet}!$A:$A)-1),1)"
+            return {"validate": "list", "source": source, **warning}
+        if column.minimum is not None:
+            top = 100 if column.name == "score" else column.maximum
+            bounds = {"criteria": "between", "minimum": column.minimum, "maximum": top or 1e15}
+            return {"validate": "decimal", **bounds, **warning}
+        return {"validate": "any"}
+
+    def _style(self, column: Column) -> Any:
+        """Tags are text, so that Excel leaves 007 and 1-2 alone. A year may be typed for commissioning."""
+        if column.kind == "number" or column.name == "commissioned":
+            return self.cells.style(num_format="General", text_wrap=False)
+        if column.kind == "moment":
+            return self.cells.style(
+                "date", num_format="dd.mm.yyyy hh:mm" if self.russian else "d mmm yyyy hh:mm"
+            )
+        return self.cells.style("date" if column.kind == "date" else "text", text_wrap=False)
+
+    def _name(self, english: str, russian: tuple[str, ...]) -> str:
+        return russian[0] if self.russian and russian else english
+
+    def _sheet_name(self, table: Table) -> str:
+        return _capital(table.ru[0]) if self.russian else table.name
+
+    def _header(self, column: Column) -> str:
+        if not self.russian:
+            return column.name
+        return _capital(column.ru[0]) + (f", {UNITS_RU[column.unit]}" if column.unit else "")
+
+    def _hint(self, column: Column) -> str:
+        hint = column.about_ru if self.russian else column.about_en
+        if column.unit and not self.russian:
+            hint = f"{hint} ({column.unit})"
+        return self.words("intake.book.required", hint=hint) if column.required else hint
+
+
+def _list_of(column: Column) -> str | None:
+    if column.name in ("unit", "pd_unit"):
+        return "unit"
+    return "flag" if column.kind == "flag" else column.name if column.kind == "choice" else None
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
