@@ -58,13 +58,17 @@ class Key:
 
 @dataclass(frozen=True)
 class Block:
-    """A titled part of a section. Two ``half`` blocks stand side by side where there is room."""
+    """A titled part of a section. ``multiples`` are small charts in a grid.
+
+    Two ``half`` blocks stand side by side where there is room.
+    """
 
     title: str = ""
     lead: str = ""
     figure: Markup | None = None
     legend: Sequence[Key] = ()
     table: Table | None = None
+    multiples: Sequence[Markup] = ()
     note: str = ""
     half: bool = False
     anchor: str | None = None

@@ -83,10 +83,11 @@ def cards(page: Page, diagrams: Mapping[str, str]) -> list[Card]:
 
 def _parts(page: Page, parts: list[Row]) -> Table | None:
     words = page.words
+    mended = words("page.card.mended")
     worst = sorted(parts, key=lambda part: part["score"])[:_MAX_PARTS]
     lines = [
         Line([
-            Cell(part["part"] or words("page.card.whole_item"), words("page.card.mended") if part["mended"] else ""),
+            Cell(part["part"] or words("page.card.whole_item"), mended if part["mended"] else ""),
             Cell(words.number(part["score"], 2)),
             Cell(words.number(part["weight"])),
             Cell(words.date(part["date"])),

@@ -71,11 +71,11 @@ def date_axis(start: date, end: date, words: Words, most: int = 13) -> Axis:
 class Chart:
     """A plot between two axes. Values go in; the methods turn them into pixels."""
 
-    def __init__(self, x: Axis, y: Axis, width: int = 560, height: int = 230, margin: float = 0) -> None:
+    def __init__(self, x: Axis, y: Axis, width: int = 560, height: int = 230) -> None:
         self.canvas, self._x, self._y = Canvas(), x, y
         self._width, self._height = width, height + (14 if x.title else 0)
         self.left = 12 + LETTER * max(len(label) for _, label in y.ticks)
-        self.right, self.floor = width - _RIGHT - margin, height - _BOTTOM
+        self.right, self.floor = width - _RIGHT, height - _BOTTOM
         canvas = self.canvas
         canvas.lines((((self.left, self.y(at)), (self.right, self.y(at))) for at, _ in y.ticks), "grid")
         canvas.lines((((self.x(at), self.floor), (self.x(at), self.floor + 4)) for at, _ in x.ticks), "axis")
@@ -118,6 +118,13 @@ class Chart:
         """A labelled line right across, such as a limit."""
         self.canvas.line((self.left, self.y(value)), (self.right, self.y(value)), css=f"level {css}")
         self.canvas.text(self.left + 4, self.y(value) - 3, label, "halo")
+
+    def moment(self, value: float, label: str) -> None:
+        """A labelled upright line."""
+        x = self.x(value)
+        self.canvas.line((x, _TOP), (x, self.floor), css="level limit")
+        side = 1 if self._x.share(value) < 0.5 else -1
+        self.canvas.text(x + 4 * side, _TOP + 11, label, "halo" if side > 0 else "halo end")
 
     def finish(self, label: str) -> Markup:
         """The chart as SVG."""

@@ -73,11 +73,7 @@ class Page:
 
     def axis_sums(self, top: float, unit: str) -> tuple[str, Callable[[float], str]]:
         """An axis's unit for sums up to ``top``, and the form of its ticks."""
-        for size, key in (
-            (1e9, "page.unit.billions"),
-            (1e6, "page.unit.millions"),
-            (1e3, "page.unit.thousands"),
-        ):
-            if top >= 2 * size:
-                return self.words(key, unit=unit), lambda value: self.words.number(value / size)
-        return unit, self.words.number
+        sizes = {1e9: "page.unit.billions", 1e6: "page.unit.millions", 1e3: "page.unit.thousands"}
+        size = next((size for size in sizes if top >= 2 * size), 1.0)
+        title = self.words(sizes[size], unit=unit) if size in sizes else unit
+        return title, lambda value: self.words.number(value / size)

@@ -1,18 +1,31 @@
 """Where the failure rates come from, what the failure log shows, and the repair intervals."""
 
+import pandas as pd
+from markupsafe import Markup
+
 from remplan.reports.page.blocks import Block, Cell, Head, Key
-from remplan.reports.page.charts import Chart, linear_axis
-from remplan.reports.page.context import Page, Row
+from remplan.reports.page.charts import Chart, linear_axis, steps
+from remplan.reports.page.context import Page, Row, rows
+from remplan.reports.page.svg import shorten
 from remplan.reports.page.tables import Column, Columns, noted
 
 _MAX_INTERVALS = 60
-_MAX_CURVES = 8
+_MAX_CHARTS = 8
 _SERIES = 5
+_SMALL = (290, 150)
+_TITLE_LETTERS = 46
 
 
 def lifetime_blocks(page: Page) -> list[Block]:
     """Only the blocks that the data gives something to say in."""
-    return [*_sources(page), *_interruptions(page), *_fleets(page), *_intervals(page), *_downtime(page)]
+    return [
+        *_sources(page),
+        *_interruptions(page),
+        *_fleets(page),
+        *_flow(page),
+        *_intervals(page),
+        *_downtime(page),
+    ]
 
 
 def _sources(page: Page) -> list[Block]:
@@ -45,8 +58,9 @@ def _interruptions(page: Page) -> list[Block]:
         make.money(words("page.column.damage"), "damage", page.unit),
         make.percent(words("page.column.share"), "share"),
     ]
+    note = words("page.log.note", start=page.plan.rates.log_start, end=page.plan.rates.log_end)
     table = make.table(log.assign(share=log["damage"] / log["damage"].sum()), columns)
-    return [Block(words("page.log.title"), table=table, note=words("page.log.note"), half=True)]
+    return [Block(words("page.log.title"), table=table, note=note, half=True)]
 
 
 def _fleets(page: Page) -> list[Block]:
@@ -55,7 +69,7 @@ def _fleets(page: Page) -> list[Block]:
     if fleets.empty:
         return []
 
-    def estimate(title: str, name: str, ends: str, decimals: int, unit: str = "") -> Column:
+    def estimate(title: str, name: str, ends: str, decimals: int | None, unit: str = "") -> Column:
         def interval(row: Row) -> str:
             low, high = (words.number(row[f"{ends}_{end}"], decimals) for end in ("low", "high"))
             return "" if row[name] is None else f"{low} – {high}"
@@ -67,8 +81,8 @@ def _fleets(page: Page) -> list[Block]:
         noted(make.term(words("page.column.type_model"), "type", "type"), lambda row: row["model"] or ""),
         make.number(words("page.column.items"), "items", 0),
         make.number(words("page.column.failures"), "failures", 0),
-        make.number(words("page.column.catalogue_rate"), "catalogue_rate", None, rate),
-        make.number(words("page.column.updated_rate"), "updated_rate", None, rate),
+        make.number(words("page.column.catalogue_rate"), "catalogue_rate", 4, rate),
+        estimate(words("page.column.updated_rate"), "updated_rate", "rate", 4, rate),
         make.number(words("page.column.restoration"), "repair_hours", 1, words("page.unit.hours")),
         estimate(words("page.column.shape"), "shape", "shape", 2),
         estimate(words("page.column.scale"), "scale_years", "scale", 1, years),
@@ -114,26 +128,61 @@ def _intervals(page: Page) -> list[Block]:
     return [Block(words("page.intervals.title"), lead, table=table)]
 
 
-def _downtime(page: Page) -> list[Block]:
-    """A small chart per item that works in cycles, all on one scale."""
-    words, curves = page.words, page.plan.upkeep.downtime_curves
-    if curves.empty:
+def _flow(page: Page) -> list[Block]:
+    """The failure flow by age, for the fleets with enough history; those with a turn come first."""
+    words, flow = page.words, page.plan.rates.flow
+    if flow.empty:
         return []
+    by_fleet: dict[tuple[str, str | None], list[Row]] = {}
+    for row in rows(flow.dropna(subset="rate").sort_values("age_years")):
+        by_fleet.setdefault((row["type"], row["model"]), []).append(row)
+    turns = {(row["type"], row["model"]): row["turn_age_years"] for row in rows(page.plan.rates.fleets)}
+    charts = []
+    for fleet in sorted(by_fleet, key=lambda fleet: turns.get(fleet) is None)[:_MAX_CHARTS]:
+        points = [(year["age_years"] - 0.5, year["rate"]) for year in by_fleet[fleet]]
+        oldest, top = points[-1][0] + 1, max(rate for _, rate in points)
+        title = shorten(", ".join(filter(None, (words.term("type", fleet[0]), fleet[1]))), _TITLE_LETTERS)
+        x = linear_axis(oldest, words.number, words("page.flow.x"))
+        chart = Chart(x, linear_axis(top, words.number, title), *_SMALL)
+        chart.area([(points[0][0], 0), *steps(points, oldest), (oldest, 0)], "bars")
+        if (turn := turns.get(fleet)) is not None:
+            chart.moment(turn, words("page.flow.turn", years=turn))
+        charts.append(chart.finish(title))
+    lead, note = words("page.flow.lead"), _cut(page, len(by_fleet))
+    return [Block(words("page.flow.title"), lead, multiples=charts, note=note)]
+
+
+def _cut(page: Page, total: int) -> str:
+    return page.words("page.charts_cut", shown=_MAX_CHARTS, total=total) if total > _MAX_CHARTS else ""
+
+
+def _downtime(page: Page) -> list[Block]:
+    """A chart per chain of equipment that works in cycles, and per item."""
+    words, upkeep = page.words, page.plan.upkeep
+    if upkeep.downtime_curves.empty:
+        return []
+    sets = []
+    if not upkeep.downtime_chains.empty:
+        for tag, curves in upkeep.downtime_chains.groupby("equipment", sort=False):
+            sets.append((words("page.downtime.chain", equipment=tag), curves))
+    for tag, curves in upkeep.downtime_curves.groupby("equipment", sort=False):
+        sets.append((", ".join(filter(None, (str(tag), page.item(str(tag))["name"]))), curves))
+    levels = sorted(set(upkeep.downtime_curves["confidence"]))
+    styles = {level: f"series-{number % _SERIES}" for number, level in enumerate(levels)}
+    charts = [_ratio_chart(page, title, curves, styles) for title, curves in sets[:_MAX_CHARTS]]
+    legend = [Key(f"curve {css}", f"P = {words.number(level)}") for level, css in styles.items()]
+    title, lead = words("page.downtime.title"), words("page.downtime.lead")
+    return [Block(title, lead, legend=legend, multiples=charts, note=_cut(page, len(sets)))]
+
+
+def _ratio_chart(page: Page, title: str, curves: pd.DataFrame, styles: dict[float, str]) -> Markup:
+    words = page.words
     x = linear_axis(curves["restoration_hours"].max(), words.number, words("page.downtime.x"))
-    y = linear_axis(curves["ratio"].max(), words.number, words("page.downtime.y"))
-    tags, blocks = list(dict.fromkeys(curves["equipment"])), []
-    for tag in tags[:_MAX_CURVES]:
-        chart, legend = Chart(x, y, height=190), []
-        for number, (confidence, curve) in enumerate(
-            curves[curves["equipment"] == tag].groupby("confidence")
-        ):
-            css, curve = f"series-{number % _SERIES}", curve.sort_values("restoration_hours")
-            chart.curve(list(zip(curve["restoration_hours"], curve["ratio"], strict=True)), css)
-            legend.append(Key(f"curve {css}", f"P = {words.show(confidence)}"))
-        title = words("page.downtime.title", equipment=tag)
-        last = len(blocks) == _MAX_CURVES - 1 and len(tags) > _MAX_CURVES
-        note = words("page.downtime.cut", shown=_MAX_CURVES, total=len(tags)) if last else ""
-        blocks.append(
-            Block(title, page.item(tag)["name"] or "", chart.finish(title), legend, note=note, half=True)
-        )
-    return blocks
+    chart = Chart(
+        x, linear_axis(curves["ratio"].max(), words.number, shorten(title, _TITLE_LETTERS)), *_SMALL
+    )
+    for level, css in styles.items():
+        points = rows(curves[curves["confidence"] == level].sort_values("restoration_hours"))
+        chart.curve([(point["restoration_hours"], point["ratio"]) for point in points], css)
+        chart.dots([(point["restoration_hours"], point["ratio"]) for point in points if point["own"]], css)
+    return chart.finish(title)

@@ -63,7 +63,8 @@ class Canvas:
 
     def text(self, x: float, y: float, text: str, css: str = "") -> None:
         """A line of text on this baseline."""
-        self._parts.append(f"<text{_attributes({'x': x, 'y': y, 'css': css})}>{escape(text)}</text>")
+        if text:
+            self._parts.append(f"<text{_attributes({'x': x, 'y': y, 'css': css})}>{escape(text)}</text>")
 
     @contextmanager
     def group(self, css: str = "", hint: str = "", anchor: str | None = None) -> Iterator[None]:

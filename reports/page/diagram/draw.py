@@ -28,70 +28,81 @@ class Label:
     anchor: str | None = None
 
 
+class _Paper:
+    """Where columns and rows fall. A column is as wide as its longest label."""
+
+    def __init__(self, grid: Grid, labels: list[Label]) -> None:
+        widths = [48.0] * grid.columns
+        for mark, look in zip(grid.marks, labels, strict=True):
+            needed = LETTER * max(1.1 * len(look.text), len(look.note)) + _GAP
+            widths[mark.column] = max(widths[mark.column], needed + (0 if mark.pose == "across" else _GAP))
+        for column in {mark.column - 1 for mark in grid.marks if mark.pose == "aside" and mark.column}:
+            widths[column] += _OVERHANG
+        self.widths, self.xs = widths, list(accumulate(widths, initial=float(_MARGIN)))
+        self.bars = [joint for joint in grid.joints.values() if joint.bar]
+        # A row under a bar or a level switch is taller, to keep its labels clear.
+        extra = {joint.row: 8 for joint in self.bars}
+        extra |= {mark.row: 12 for mark in grid.marks if mark.pose == "across"}
+        self.ys = list(accumulate((_ROW + extra.get(row, 0) for row in range(grid.rows)), initial=0.0))
+
+    def middle(self, row: int) -> float:
+        return self.ys[row + 1] - _ROW / 2
+
+
 def draw(grid: Grid, label: Callable[[Mark], Label], title: str) -> Markup:
-    """Each column is as wide as its longest label."""
+    """The wires first, then the symbols over them."""
     labels = [label(mark) for mark in grid.marks]
-    widths = [44.0] * grid.columns
+    canvas, paper = Canvas(), _Paper(grid, labels)
+    _wires(canvas, grid, paper)
     for mark, look in zip(grid.marks, labels, strict=True):
-        needed = LETTER * max(len(look.text), 0.95 * len(look.note)) + _GAP + 14
-        widths[mark.column] = max(widths[mark.column], needed - (_GAP if mark.pose == "across" else 0))
-    aside = {mark.column - 1 for mark in grid.marks if mark.pose == "aside"}
-    xs = list(accumulate((width + 14 * (at in aside) for at, width in enumerate(widths)), initial=_MARGIN))
-
-    canvas = Canvas()
-    bars = {joint.row * grid.columns + at: joint for joint in grid.joints.values() if joint.bar
-            for at in range(joint.left, joint.right + 1)}  # fmt: skip
-    _wires(canvas, grid, xs)
-    for mark, look in zip(grid.marks, labels, strict=True):
-        x, y = xs[mark.column], _ROW * (mark.row + 0.5)
         with canvas.group(look.css, look.hint, look.anchor):
-            if mark.pose == "across":
-                on_bar_line = any(joint.bar and joint.row == mark.row for joint in grid.joints.values())
-                x, y = x + widths[mark.column] / 2 - (_GAP if on_bar_line else 0), _ROW * mark.row
-                canvas.symbol(look.symbol, x, y, turned=True)
-                canvas.text(x, y + 19, look.text, "middle")
-                canvas.text(x, y + 19 + _LINE, look.note, "middle note")
-                continue
-            if look.symbol != "busbar":
-                _symbol(canvas, mark, look.symbol, x, y)
-            elif joint := bars.get((mark.row + 1) * grid.columns + mark.column):
-                ends = xs[joint.left] - _OVERHANG, xs[joint.right] + _OVERHANG
-                canvas.line(*((end, _ROW * joint.row) for end in ends), css="bar")
-                y -= 2
-            canvas.text(x + _GAP, y + (-2 if look.note else 4), look.text)
-            if look.note:
-                canvas.text(x + _GAP, y - 2 + _LINE, look.note, "note")
-    return canvas.finish(xs[-1], _ROW * grid.rows + 8, title, "diagram")
+            (_level if mark.pose == "across" else _upright)(canvas, paper, mark, look)
+    return canvas.finish(paper.xs[-1], paper.ys[-1] + 8, title, "diagram")
 
 
-def _wires(canvas: Canvas, grid: Grid, xs: list[float]) -> None:
+def _wires(canvas: Canvas, grid: Grid, paper: _Paper) -> None:
+    xs, ys = paper.xs, paper.ys
     starts = {(mark.column, mark.row) for mark in grid.marks if mark.kind in ("source", "inlet")}
     ends = {(mark.column, mark.row + 1) for mark in grid.marks if mark.pose == "end"}
     runs = [
         [
-            (xs[column], _ROW * (top + 0.5 * ((column, top) in starts))),
-            (xs[column], _ROW * (bottom - 0.5 * ((column, bottom) in ends))),
+            (xs[column], paper.middle(top) if (column, top) in starts else ys[top]),
+            (xs[column], paper.middle(bottom - 1) if (column, bottom) in ends else ys[bottom]),
         ]
         for column, top, bottom in grid.drops
         if bottom > top
     ]
     forks = [(joint.row, joint.left, joint.right) for joint in grid.joints.values() if not joint.bar]
     runs += [
-        [(xs[left], _ROW * row), (xs[right], _ROW * row)]
-        for row, left, right in grid.spans + forks
-        if right > left
+        [(xs[left], ys[row]), (xs[right], ys[row])] for row, left, right in grid.spans + forks if right > left
     ]
     canvas.lines(runs, "wire")
-    canvas.lines(([(xs[column], _ROW * row)] * 2 for column, row in grid.dots), "dots")
+    canvas.lines(([(xs[column], ys[row])] * 2 for column, row in grid.dots), "dots")
 
 
-def _symbol(canvas: Canvas, mark: Mark, symbol: str, x: float, y: float) -> None:
-    if symbol == "lightning_protection":
-        # It stands between the wire and the earth, so it is never drawn on the wire.
-        canvas.symbol("tap", x, y)
-        canvas.symbol(symbol, x - 18, y + 2)
+def _level(canvas: Canvas, paper: _Paper, mark: Mark, look: Label) -> None:
+    """A symbol on a level wire, with its label under it."""
+    x, y = paper.xs[mark.column] + paper.widths[mark.column] / 2, paper.ys[mark.row]
+    if any(bar.row == mark.row and bar.right < mark.column for bar in paper.bars):
+        x -= _OVERHANG
+    canvas.symbol(look.symbol, x, y, turned=True)
+    canvas.text(x, y + 20, look.text, "middle")
+    canvas.text(x, y + 20 + _LINE, look.note, "middle note")
+
+
+def _upright(canvas: Canvas, paper: _Paper, mark: Mark, look: Label) -> None:
+    """A symbol on or beside a wire that runs down, or the bar below it, with its label on the right."""
+    x, y = paper.xs[mark.column], paper.middle(mark.row)
+    if look.symbol == "busbar":
+        for bar in paper.bars:
+            if bar.left <= mark.column <= bar.right and bar.row == mark.row + 1:
+                ends = paper.xs[bar.left] - _OVERHANG, paper.xs[bar.right] + _OVERHANG
+                canvas.line(*((end, paper.ys[bar.row]) for end in ends), css="bar")
+        y -= 2
     elif mark.pose == "aside":
         canvas.symbol("tap", x, y)
-        canvas.symbol(symbol, x - 18, y + 3)
+        canvas.symbol(look.symbol, x - 18, y + 3)
     else:
-        canvas.symbol(symbol, x, y)
+        canvas.symbol(look.symbol, x, y)
+    canvas.text(x + _GAP, y + (-2 if look.note else 4), look.text)
+    canvas.text(x + _GAP, y - 2 + _LINE, look.note, "note")

@@ -56,6 +56,12 @@ def _connect(planter: Planter) -> set[str]:
     """Draw the straight links, the shortest first. Gives those that something is in the way of."""
     grid, blocked = planter.grid, set()
 
+    falling = [port for tag in planter.looped for port in planter.ports[tag]]
+
+    def is_clear(row: int, left: int, right: int) -> bool:
+        crossed = any(left < column < right and top <= row for column, top in falling)
+        return not crossed and grid.is_clear(row, left, right)
+
     def reach(link: Item) -> int:
         return abs(planter.ports[link.tag][0][0] - grid.joints[link.end].left)
 
@@ -67,7 +73,7 @@ def _connect(planter: Planter) -> set[str]:
                 left <= column <= right and row <= at <= lower.row
                 for at, left, right in grid.spans + [(j.row, j.left, j.right) for j in grid.joints.values()]
             )
-            if row > lower.row or crossed or not grid.is_clear(lower.row, *gap):
+            if row > lower.row or crossed or not is_clear(lower.row, *gap):
                 blocked.add(link.tag)
                 continue
             grid.drops.append((column, row, lower.row))
@@ -77,7 +83,7 @@ def _connect(planter: Planter) -> set[str]:
         else:
             first, second = sorted((grid.joints[link.start], lower), key=lambda joint: joint.left)
             in_line = first.row == second.row and first.right < column < second.left
-            if not in_line or not grid.is_clear(row, first.right, second.left):
+            if not in_line or not is_clear(row, first.right, second.left):
                 blocked.add(link.tag)
                 continue
             grid.spans.append((row, first.right, second.left))

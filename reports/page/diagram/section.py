@@ -92,6 +92,8 @@ class _Atlas:
         self.loads: dict[str, list[str]] = defaultdict(list)
         for tag in sorted(self.consumers, key=natural):
             self.loads[self.consumers[tag]["node"]].append(tag)
+        self.ranks = {row["equipment"]: row["rank"] for row in page.listed}
+        self.assessed = {number for tag, number in self.sheet_of.items() if page.item(tag)["its"] is not None}
         chosen = self._choose()
         self.shown, self.foremost = sorted(chosen), chosen[0] if chosen else None
 
@@ -155,7 +157,9 @@ class _Atlas:
         name, words = mark.name, self.words
         short = shorten(_local(name, sheet.substation), _LETTERS)
         if mark.kind == "item":
-            return self._item(self.items[name], short)
+            return self._item(self.items[name], short, number in self.assessed)
+        if mark.kind == "bus" and name in self.network.sources:
+            return Label("busbar", "", css="plain")
         if mark.kind == "consumer":
             consumer = self.consumers[name]
             load = words("page.kw", value=consumer["load_kw"])
@@ -179,7 +183,8 @@ class _Atlas:
         note = shorten(_local(node, self.sheets[number].substation), _LETTERS)
         return Label(symbol, shorten(title, _LETTERS), note, "way", f"{title} {node}".strip(), anchor)
 
-    def _item(self, item: Item, text: str) -> Label:
+    def _item(self, item: Item, text: str, among_assessed: bool) -> Label:
+        """An unknown J is marked, except on a sheet where none is known: its heading says that."""
         words, figures, details = self.words, self.page.item(item.tag), self.details[item.tag]
         symbol, band, notes = _symbol_of(item), figures["band"] or "not_assessed", []
         state = words.term("band", band)
@@ -191,11 +196,13 @@ class _Atlas:
             notes.append(words("page.diagram.automatic") if automatic else words("page.diagram.open"))
             symbol = "breaker-open" if symbol == "breaker" else "open"
         if figures["its"] is None:
-            notes.append(words("page.diagram.unknown"))
+            notes += [words("page.diagram.unknown")] * among_assessed
         else:
             its = words("page.its_value", its=figures["its"])
             state = f"{its}, {state}"
-            if band != "very_good" or item.tag in self.page.cards:
+            if item.tag in self.ranks:
+                notes.append(f"{its} ({self.ranks[item.tag]})")
+            elif band != "very_good":
                 notes.append(its)
         hint = "\n".join(filter(None, (item.tag, figures["name"], state)))
         css = f"{band} open" if item.open else band

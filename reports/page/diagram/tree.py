@@ -58,13 +58,21 @@ class _Box:
     paint: Paint
 
 
-@dataclass
-class _Branch:
-    """Something that hangs from a node, with the links that have one end in it."""
+@dataclass(frozen=True)
+class _Content:
+    """What a branch holds: the links with just one end in it, how many nodes, and whether any link's end."""
 
-    build: Callable[[], _Box]
     links: frozenset[str] = frozenset()
     size: int = 1
+    linked: bool = False
+
+
+@dataclass
+class _Branch:
+    """Something that hangs from a node."""
+
+    build: Callable[[], _Box]
+    content: _Content
 
 
 @dataclass
@@ -86,36 +94,37 @@ class Planter:
     ports: dict[str, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
     _half_placed: list[str] = field(default_factory=list)
     _links_at: dict[str, list[Item]] = field(default_factory=lambda: defaultdict(list))
-    _contents: dict[str, tuple[frozenset[str], int]] = field(default_factory=dict)
+    _contents: dict[str, _Content] = field(default_factory=dict)
 
     def plant(self) -> None:
         """Fill ``grid`` and ``ports``."""
         for link in self.forest.links:
             self._links_at[link.start].append(link)
             self._links_at[link.end].append(link)
-        roots = [_Branch(partial(self._root, node), *self._content(node)) for node in self.forest.roots]
+        roots = [_Branch(partial(self._root, node), self._content(node)) for node in self.forest.roots]
         for box in self._in_order(roots, frozenset()):
             box.paint(self.grid.columns, 0)
             self.grid.columns += box.width
             self.grid.rows = max(self.grid.rows, box.height)
 
-    def _content(self, node: str) -> tuple[frozenset[str], int]:
-        """The links that leave this node's tree, and the tree's size."""
+    def _content(self, node: str | None) -> _Content:
+        if node is None:
+            return _Content()
         if node not in self._contents:
-            links, size = frozenset(link.tag for link in self._links_at[node]), 1
+            links = frozenset(link.tag for link in self._links_at[node])
+            size, linked = 1, bool(links)
             for item in self.forest.edges[node]:
-                lower = self.forest.network.fed(item)
-                below, count = self._content(lower) if lower else (frozenset(), 1)
-                links, size = links ^ below, size + count
-            self._contents[node] = links, size
+                below = self._content(self.forest.network.fed(item))
+                links, size, linked = links ^ below.links, size + below.size, linked or below.linked
+            self._contents[node] = _Content(links, size, linked)
         return self._contents[node]
 
     def _in_order(self, branches: list[_Branch], leaving: frozenset[str]) -> list[_Box]:
         """Build from left to right, closing links as brackets close, so that they nest and seldom cross."""
 
         def turn(branch: _Branch) -> int:
-            waiting = [at for at, tag in enumerate(self._half_placed, 1) if tag in branch.links]
-            return -max(waiting) if waiting else int(bool(branch.links & leaving))
+            waiting = [at for at, tag in enumerate(self._half_placed, 1) if tag in branch.content.links]
+            return -max(waiting) if waiting else int(bool(branch.content.links & leaving))
 
         boxes, left = [], list(branches)
         while left:
@@ -164,15 +173,14 @@ class Planter:
         forest = self.forest
         standing = [item for item in forest.standing[node] if item.type != "busbar"]
         busbars = [Mark("item", item.tag) for item in forest.standing[node] if item.type == "busbar"]
-        branches = []
-        for item in forest.edges[node]:
-            lower = forest.network.fed(item)
-            content = self._content(lower) if lower else (frozenset[str](), 1)
-            branches.append(_Branch(partial(self._edge, item, node), *content))
+        branches = [
+            _Branch(partial(self._edge, item, node), self._content(forest.network.fed(item)))
+            for item in forest.edges[node]
+        ]
         level = []
         for link in self._links_at[node]:
             if link.tag in self.looped or (link.tag in self.joining and link.start == node):
-                branches.append(_Branch(partial(self._port, link), frozenset([link.tag])))
+                branches.append(_Branch(partial(self._port, link), _Content(frozenset([link.tag]), 1, True)))
             else:
                 level.append(link)
         borrowed = node in forest.roots and len(branches) < 2 and not level
@@ -190,10 +198,10 @@ class Planter:
             if last and not ends:
                 tail = head[-1] if head else None
                 if tail and tail.pose == "through":
-                    head[-1] = replace(tail, pose="end")
+                    head, ends = head[:-1], [replace(tail, pose="end")]
                 else:
                     ends = [Mark("stub", node, pose="end")]
-        branches += [_Branch(partial(self._chain, [mark]), size=0) for mark in ends]
+        branches += [_Branch(partial(self._chain, [mark]), _Content(size=0)) for mark in ends]
         box = self._fork(node, branches, bar)
         for link in level:
             if self._meet(link) and link.tag not in self.joining:
@@ -210,12 +218,13 @@ class Planter:
         return _Box(box.width + 1, max(box.height, 1), box.axis, 0, paint)
 
     def _fork(self, node: str, branches: list[_Branch], bar: bool) -> _Box:
-        stacked = not bar and len(branches) > 1 and sum(bool(branch.links) for branch in branches) < 2
+        # A link may run down from its end, so nothing is stacked under a branch that has one.
+        stacked = not bar and len(branches) > 1 and sum(branch.content.linked for branch in branches) < 2
         if stacked:
-            branches = sorted(branches, key=lambda branch: (not branch.links, -branch.size))
+            branches = sorted(branches, key=lambda branch: (not branch.content.linked, -branch.content.size))
             boxes = [branch.build() for branch in branches]
         else:
-            boxes = self._in_order(branches, self._content(node)[0])
+            boxes = self._in_order(branches, self._content(node).links)
         starts, edge = [], 0
         if stacked and boxes[0].width > 1:
             # The taps go beside the line's neck, above whatever branches off it further down.
@@ -238,7 +247,8 @@ class Planter:
 
         width = max([1, edge, *(box.width for box in boxes)])
         neck = boxes[0].neck if len(boxes) == 1 and not bar else 0
-        return _Box(width, max((box.height for box in boxes), default=0), axis, neck - bar, paint)
+        height = max([int(bar), *(box.height for box in boxes)])
+        return _Box(width, height, axis, neck - bar, paint)
 
 
 def _standing_order(type_: str) -> int:

@@ -1,0 +1,143 @@
+"""One-line diagrams: what is drawn is wired as the data says, whatever the network."""
+
+from collections import Counter
+from random import Random
+
+import igraph
+import pytest
+
+from remplan.flows.demo.field import demo_field
+from remplan.reliability.catalogue.fleet import fleet_in_service
+from remplan.reports.page.diagram.layout import lay_out
+from remplan.reports.page.diagram.network import Item, Network, items_of
+from remplan.reports.page.diagram.sheets import MAX_COLUMNS, MAX_ITEMS, MAX_ROWS, split_into_sheets
+from tests.support import AS_OF, CASES, clean_tables
+
+SWITCHES = ("breaker", "disconnector", "fuse")
+
+
+def item(tag, type_, start, end="", *, is_open=False, substation=""):
+    return Item(tag, type_, type_ if type_ in SWITCHES else "", start, end, is_open, "", substation)
+
+
+def network_of(tables, **columns):
+    fleet = fleet_in_service(tables.equipment, {}, AS_OF).assign(**columns)
+    return Network(items_of(fleet), tables.sources["node"])
+
+
+def case(name):
+    network = network_of(clean_tables(CASES / name / "data"))
+    grid = lay_out(network, network.order, {})
+    return grid, {mark.name: mark for mark in grid.marks}
+
+
+def random_mesh(chance):
+    count = chance.randint(2, 30)
+    types = (*SWITCHES, "breaker", "cable", "overhead_line", "transformer")
+    pairs = [(chance.randrange(max(0, node - 4), node), node) for node in range(1, count)]
+    pairs += [chance.sample(range(count), 2) for _ in range(chance.choice((0, 1, 2, 4, 12)))]
+    items = []
+    for number, ends in enumerate(pairs):
+        start, end = ends if chance.random() < 0.9 else ends[::-1]
+        type_, place = chance.choice(types), chance.choice(("", "", "", "", "A", "B"))
+        is_open = type_ in SWITCHES and chance.random() < (0.6 if number >= count else 0.05)
+        items.append(item(f"e{number}", type_, f"n{start}", f"n{end}", is_open=is_open, substation=place))
+    for number in range(count // 2):
+        type_ = chance.choice(("busbar", "busbar", "motor", "lightning_protection"))
+        items.append(item(f"s{number}", type_, f"n{chance.randrange(count)}"))
+    return Network(items, [f"n{node}" for node in chance.sample(range(count), chance.randint(0, 2))])
+
+
+def traced(grid, items):
+    """Follow the wires as a reader would. Gives the nodes found on each item's sides."""
+    between = {one.tag for one in items if one.end}
+    upright = [mark for mark in grid.marks if mark.pose != "across"]
+    cuts = {(mark.column, mark.row) for mark in upright if mark.name in between or mark.pose == "end"}
+    wires = [
+        ((x, y), (x, y + 1))
+        for x, top, bottom in grid.drops
+        for y in range(top, bottom)
+        if (x, y) not in cuts
+    ]
+    names = [((mark.column, mark.row), mark.name) for mark in grid.marks if mark.kind == "far"]
+    for node, joint in grid.joints.items():
+        wires += [((x, joint.row), (joint.left, joint.row)) for x in range(joint.left, joint.right + 1)]
+        names.append(((joint.left, joint.row), node))
+    sides = {}
+    for mark in (mark for mark in grid.marks if mark.kind == "item"):
+        if mark.pose == "across":
+            ((row, left, right),) = [s for s in grid.spans if s[0] == mark.row and s[1] <= mark.column < s[2]]
+            sides[mark.name] = [(left, row), (right, row)]
+        else:
+            sides[mark.name] = [(mark.column, mark.row), (mark.column, mark.row + (mark.pose != "end"))]
+    points = sorted({point for pair in (*wires, *sides.values()) for point in pair} | {at for at, _ in names})
+    index = {point: number for number, point in enumerate(points)}
+    net = igraph.Graph(len(points), [(index[a], index[b]) for a, b in wires]).components().membership
+    return {
+        tag: sorted({node for at, node in names for end in ends if net[index[at]] == net[index[end]]})
+        for tag, ends in sides.items()
+    }
+
+
+def check(network):
+    sheets = split_into_sheets(network)
+    everything = {one.tag for node in network.at.values() for one in node}
+    assert sorted(one.tag for sheet in sheets for one in sheet.items) == sorted(everything)
+    for sheet in sheets:
+        grid = lay_out(network, sheet.items, {})
+        assert max(Counter((mark.column, mark.row) for mark in grid.marks).values()) == 1
+        assert all(mark.column < grid.columns and mark.row < grid.rows for mark in grid.marks)
+        assert traced(grid, sheet.items) == {
+            one.tag: sorted({one.start, one.end} - {""}) for one in sheet.items
+        }
+    return sheets
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_random_meshes_are_wired_as_the_data_says(batch):
+    for seed in range(100 * batch, 100 * batch + 100):
+        assert check(random_mesh(Random(seed)))
+
+
+def test_two_sections_stand_level_with_their_breaker_between_and_the_sources_on_top():
+    grid, marks = case("automatic-transfer")
+    first, second = grid.joints["SEC1"], grid.joints["SEC2"]
+    assert first.bar and second.bar
+    assert (marks["ATS"].pose, marks["ATS"].row, second.row) == ("across", first.row, first.row)
+    assert first.right < marks["ATS"].column < second.left
+    assert (marks["S1"].kind, marks["S1"].row, marks["S2"].row) == ("source", 0, 0)
+    assert marks["TIE"].row == max(mark.row for mark in grid.marks)
+
+
+def test_two_closed_feeders_run_down_side_by_side():
+    _, marks = case("dual-feeder")
+    assert [marks[tag].row for tag in ("QA1", "LA", "TA", "QA2")] == [
+        marks[tag].row for tag in ("QB1", "LB", "TB", "QB2")
+    ]
+
+
+def test_the_demo_has_a_diagram_per_substation_and_finds_them_where_none_is_named():
+    tables = demo_field()
+    named = check(network_of(tables))
+    assert sorted(sheet.substation for sheet in named) == sorted(set(tables.equipment["substation"]))
+    truth = dict(zip(tables.equipment["id"], tables.equipment["substation"], strict=True))
+    with_buses = set(tables.equipment.loc[tables.equipment["type"] == "busbar", "substation"])
+    derived = check(network_of(tables, substation=None))
+    found = [{truth[one.tag] for one in sheet.items if one.type == "busbar"} for sheet in derived]
+    assert sorted(map(sorted, filter(None, found))) == [[name] for name in sorted(with_buses)]
+
+
+@pytest.mark.parametrize("shape", ["chain", "star", "lattice"])
+def test_a_huge_group_is_split_into_sheets_that_can_be_read(shape):
+    pairs = {
+        "chain": [(node, node + 1) for node in range(1500)],
+        "star": [(0, node) for node in range(1, 400)],
+        "lattice": [(node, node + step) for node in range(144) for step in (1, 12)],
+    }[shape]
+    items = [item(f"c{n}", "cable", f"n{a}", f"n{b}", substation="one") for n, (a, b) in enumerate(pairs)]
+    network = Network(items, ["n0"])
+    sheets = check(network)
+    assert [sheet.part for sheet in sheets] == list(range(1, sheets[0].parts + 1))
+    for sheet in sheets:
+        grid = lay_out(network, sheet.items, {})
+        assert grid.columns <= MAX_COLUMNS and grid.rows <= MAX_ROWS and len(sheet.items) <= MAX_ITEMS
