@@ -1,0 +1,78 @@
+"""Which job of one plan is which job of another, and which have been done in between."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import pandas as pd
+
+from remplan.reliability.planning.cells import records
+from remplan.reliability.planning.problem import SIZE
+
+# A due date that stays within this many days has not been reset by finished work.
+_SAME_DUE_DAYS = 3
+
+
+class Entry(NamedTuple):
+    """What identifies a job."""
+
+    equipment: str
+    kind: str
+    due: date | None
+
+
+class Match(NamedTuple):
+    """By place in the old list: a job's place in the new one, or the kind and day of the work that did it."""
+
+    same: dict[int, int]
+    done: dict[int, tuple[str, date]]
+
+
+def finished_since(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, list[tuple[str, date]]]:
+    """By item, the kinds and days of the work that one plan's ``finished`` has and an older one's lacks."""
+    known = {(row["equipment"], row["kind"]): row["date"] for row in records(old)}
+    news = defaultdict(list)
+    for row in records(new):
+        if row["date"] > known.get((row["equipment"], row["kind"]), date.min):
+            news[row["equipment"]].append((row["kind"], row["date"]))
+    return news
+
+
+def match_jobs(
+    old: Sequence[Entry], new: Sequence[Entry], finished: Mapping[str, list[tuple[str, date]]], since: date
+) -> Match:
+    """Pair the jobs of each item and kind by the nearest due date, once the finished ones are set aside.
+
+    ``since`` is the old plan's date. Work dated long before it only corrects the history.
+    """
+    olds, news = defaultdict(list), defaultdict(list)
+    for entries, places in ((old, olds), (new, news)):
+        for place, entry in enumerate(entries):
+            places[entry[:2]].append(place)
+    match = Match({}, {})
+    for (equipment, kind), places in olds.items():
+        rivals = news[equipment, kind]
+        work = [
+            (done, day)
+            for done, day in finished.get(equipment, ())
+            if SIZE[done] >= SIZE[kind] and (since - day).days < 90
+        ]
+        if work:
+            done, day = max(work, key=lambda record: (record[0] == kind, record[1]))
+            for turn, place in enumerate(sorted(places, key=lambda place: old[place].due or date.min)):
+                due = old[place].due
+                stands = due and any(_apart(due, new[rival].due) <= _SAME_DUE_DAYS for rival in rivals)
+                if not stands and (turn == 0 or (due and due <= day)):
+                    match.done[place] = (done, day)
+        pairs = sorted((_apart(old[a].due, new[b].due), a, b) for a in places for b in rivals)
+        taken = set()
+        for _, a, b in pairs:
+            if a not in match.done and a not in match.same and b not in taken:
+                match.same[a] = b
+                taken.add(b)
+    return match
+
+
+def _apart(one: date | None, other: date | None) -> int:
+    return abs((one or date.min) - (other or date.min)).days

@@ -1,0 +1,123 @@
+"""A scheduling problem as plain data, and what an answer to it is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, NamedTuple
+
+from remplan.reliability.messages import Message
+from remplan.reliability.network.result import Outages
+from remplan.reliability.planning.result import Period
+from remplan.reliability.planning.workdays import WorkCalendar
+
+# The kinds of work, from the smallest up.
+SIZE = {kind: size for size, kind in enumerate(("diagnosis", "routine", "repair", "overhaul", "replacement"))}
+MENDING = ("repair", "overhaul", "replacement")
+ROUND_THE_CLOCK = ("overhaul", "replacement")
+
+
+class Slot(NamedTuple):
+    """When a job is done and by whom. ``end`` is its last working day."""
+
+    start: date
+    end: date
+    crew: str
+
+
+class Hold(NamedTuple):
+    """Why a job's days are fixed, and which they are."""
+
+    why: Literal["pinned", "started", "frozen"]
+    start: date
+    end: date
+
+
+@dataclass(frozen=True)
+class Job:
+    """One piece of work for one crew.
+
+    zone: what it takes out; None where it needs no outage.
+    earliest: the first day on which it may start. deadline: the last on which it may end without being
+        late. due: when recurring work falls due. urgent: it mends a critical or rapid defect.
+    mends: its end returns the item to good condition, which saves ``avoided_damage`` a year. At most one
+        job of an item does.
+    requested: a row of the jobs table asks for it or changes it. covers: the smaller jobs that it includes.
+    approved: its place in the approved plan, while that is still ahead.
+    """
+
+    id: str
+    equipment: str
+    kind: str
+    work_days: int
+    work_cost: float
+    reason: Message
+    type: str | None = None
+    site: str | None = None
+    skill: str | None = None
+    part: str | None = None
+    zone: int | None = None
+    earliest: date | None = None
+    deadline: date | None = None
+    due: date | None = None
+    urgent: bool = False
+    mends: bool = False
+    avoided_damage: float = 0.0
+    requested: bool = False
+    covers: tuple["Job", ...] = ()
+    hold: Hold | None = None
+    approved: Slot | None = None
+    overdue: bool = False
+
+
+@dataclass(frozen=True)
+class Crew:
+    """A crew; None means any skill or site."""
+
+    id: str
+    skill: str | None = None
+    site: str | None = None
+
+
+@dataclass(frozen=True)
+class Blackout:
+    """Days without work, both ends included, for the jobs that match all its other filled fields."""
+
+    start: date
+    end: date
+    equipment: str | None = None
+    type: str | None = None
+    site: str | None = None
+    crew: str | None = None
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class ScheduleProblem:
+    """Everything that decides a schedule.
+
+    budgets: the money left in each calendar year that has a limit. A job is paid for in the year it starts.
+    spent: what finished work has already taken from those years' budgets.
+    failure_rates: by item, a year: now, and once mended.
+    move_threshold: the charge for taking a job from its approved start.
+    """
+
+    period: Period
+    calendar: WorkCalendar
+    jobs: tuple[Job, ...]
+    crews: tuple[Crew, ...]
+    outages: Outages
+    blackouts: tuple[Blackout, ...] = ()
+    budgets: Mapping[int, float] = field(default_factory=dict)
+    spent: Mapping[int, float] = field(default_factory=dict)
+    failure_rates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    shift_hours: float = 8.0
+    move_threshold: float = 0.0
+
+    @property
+    def left_out_until(self) -> date:
+        """The day to which a job that is left out is taken to wait."""
+        return date(self.period.end.year + 1, 12, 31)
+
+
+# A schedule: the slots by job id. A job that is absent is left out.
+Slots = Mapping[str, Slot]

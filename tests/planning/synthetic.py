@@ -1,0 +1,173 @@
+"""Synthetic scheduling problems, on a network simple enough to reason about by hand."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from random import Random
+
+from remplan.reliability.messages import say
+from remplan.reliability.planning.construct import baseline
+from remplan.reliability.planning.holds import place_holds
+from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem
+from remplan.reliability.planning.result import Period
+from remplan.reliability.planning.settings import CalendarSettings
+from remplan.reliability.planning.solve import solve
+from remplan.reliability.planning.staffing import name_crews
+from remplan.reliability.planning.workdays import WorkCalendar
+
+MONDAY = date(2027, 3, 1)
+WEEKDAYS = WorkCalendar(CalendarSettings(country="none"))
+
+
+def day(number):
+    """Calendar days after Monday 1 March 2027."""
+    return MONDAY + timedelta(days=number)
+
+
+@dataclass(frozen=True)
+class Load:
+    """A consumer that has supply while one of its branches has no zone out."""
+
+    name: str
+    branches: tuple[tuple[int, ...], ...]
+    loss_per_hour: float = 0.0
+    restart_hours: float = 0.0
+    group: int = 0
+
+
+class Branches:
+    """The ``Outages`` of consumers on parallel branches. Zone n holds one item, named ``Zn``."""
+
+    def __init__(self, *loads):
+        self.loads = defaultdict(list)
+        for load in loads:
+            for zone in {zone for branch in load.branches for zone in branch}:
+                self.loads[zone].append(load)
+
+    def zone(self, equipment):
+        return int(equipment[1:])
+
+    def group(self, zone):
+        return next((load.group for load in self.loads[zone] if len(load.branches) > 1), None)
+
+    def _cut(self, zones):
+        near = {load for zone in zones for load in self.loads[zone]}
+        return [load for load in near if all(zones.intersection(branch) for branch in load.branches)]
+
+    def cut(self, zones):
+        return frozenset(load.name for load in self._cut(zones))
+
+    def unreserved(self, zone):
+        return frozenset(load.name for load in self.loads[zone]) - self.cut({zone})
+
+    def interruption_damage(self, zone, hours):
+        return sum(sorted(load.loss_per_hour * (hours + load.restart_hours) for load in self._cut({zone})))
+
+    def exposure(self, zone, hours):
+        """A partner takes 10 hours to restore."""
+        damage = defaultdict(float)
+        for load in self.loads[zone]:
+            left = [branch for branch in load.branches if zone not in branch]
+            for partner in left[0] if len(left) == 1 and load.loss_per_hour else ():
+                damage[f"Z{partner}"] += load.loss_per_hour * (hours * 10 / (hours + 10) + load.restart_hours)
+        return damage
+
+
+def job(zone, kind="repair", days=1, saves=0.0, cost=0.0, **fields):
+    """Work on the item in this zone; ``saves`` is the damage of a day's waiting."""
+    defaults = {"id": f"Z{zone}/{kind}", "zone": zone, "mends": saves > 0, "avoided_damage": 365 * saves}
+    return Job(
+        equipment=f"Z{zone}", kind=kind, work_days=days, work_cost=cost, reason=say("planning.requested"),
+        **defaults | fields,
+    )  # fmt: skip
+
+
+def problem(*jobs, crews=1, loads=(), days=28, **fields):
+    """Monday to Friday from 1 March 2027."""
+    crews = tuple(Crew(f"C{n}") for n in range(crews)) if isinstance(crews, int) else tuple(crews)
+    defaults = {"period": Period(MONDAY, day(days - 1)), "calendar": WEEKDAYS, "outages": Branches(*loads)}
+    return ScheduleProblem(jobs=jobs, crews=crews, **defaults | fields)
+
+
+def planned(posed):
+    """The solution and its slots."""
+    model, held = place_holds(posed)
+    solution = solve(model, held, [baseline(model, held, {})], lambda: False)
+    return solution, name_crews(model, solution.board.layout())
+
+
+def tangled(seed, size, days, crews=2):
+    """A problem with every rule and every term of the cost in play."""
+    chance, zones = Random(seed), max(3, 2 * size // 3)
+    loads = [
+        Load(
+            f"L{n}",
+            tuple((zone,) for zone in chance.sample(range(zones), chance.choice((1, 1, 2, 2, 2, 3)))),
+            chance.uniform(5, 100) * (1 if n % 2 else 10),
+            chance.choice((0, 4)),
+        )
+        for n in range(zones)
+    ]
+    jobs, mended = [], set()
+    for n in range(size):
+        zone, kind = (
+            chance.randrange(zones),
+            chance.choice(("repair", "repair", "routine", "overhaul", "diagnosis")),
+        )
+        mends = kind in ("repair", "overhaul") and zone not in mended
+        mended |= {zone} if mends else set()
+        deadline = day(chance.randint(-3, days + 3)) if chance.random() < 0.5 else None
+        made = job(
+            zone, kind, chance.randint(1, 3), chance.uniform(1, 400) * mends, chance.randint(1, 9), id=f"J{n}",
+            deadline=deadline, urgent=bool(mends and deadline and chance.random() < 0.4),
+            earliest=day(chance.randrange(days // 2)) if chance.random() < 0.3 else None,
+            skill=chance.choice((None, None, "lines", "Cables")), site=chance.choice((None, "north")),
+        )  # fmt: skip
+        jobs.append(replace(made, zone=None) if kind == "diagnosis" else made)
+    teams = [
+        Crew(f"C{n}", chance.choice((None, None, "LINES", "cables")) if n else None) for n in range(crews)
+    ]
+    bans = [
+        Blackout(day(first), day(first + chance.randint(0, days // 4)), **scope)
+        for scope in ({"crew": "C0"}, {"equipment": "Z0"}, {"site": "North"})
+        if (first := chance.randrange(2 * days)) < days
+    ]
+    return problem(
+        *jobs, crews=teams, loads=loads, days=days, blackouts=tuple(bans),
+        budgets={2027: chance.randint(3, 5) * size} if chance.random() < 0.4 else {},
+        failure_rates={f"Z{zone}": (chance.uniform(20, 200), 5.0) for zone in range(zones)},
+    )  # fmt: skip
+
+
+def a_year_of_repairs(seed, size, load=0.85):
+    """The waiting cost alone, with windows, deadlines, blackouts and reserving pairs and triples.
+
+    Durations are 1 to 10 days, damage is log-normal, and there are enough crews to be busy about ``load`` of the year.
+    """
+    chance, skills = Random(seed), ("lines", "substations", "machines")[: 1 + size // 150]
+    sites = [f"site {n}" for n in range(1 + size // 1000)]
+    first, jobs = date(2027, 1, 1), []
+    for zone in range(size):
+        opens = chance.randrange(240) if chance.random() < 0.4 else 0
+        deadline = min(364, opens + chance.randint(45, 200)) if chance.random() < 0.3 else None
+        jobs.append(
+            job(
+                zone, "repair", chance.choice((1, 1, 2, 2, 3, 3, 4, 5, 7, 10)), chance.lognormvariate(7, 1.3),
+                earliest=first + timedelta(days=opens), deadline=deadline and first + timedelta(days=deadline),
+                urgent=bool(deadline) and chance.random() < 0.1, skill=chance.choice(skills), site=chance.choice(sites),
+            )
+        )  # fmt: skip
+    crews = []
+    for skill in skills:
+        for site in sites:
+            needed = sum(own.work_days for own in jobs if (own.skill, own.site) == (skill, site)) / 247 / load
+            crews += [Crew(f"{skill} {site} {n}", skill, site) for n in range(max(1, round(needed)))]
+    zones, loads = chance.sample(range(size), size), []
+    while len(zones) > 0.4 * size:
+        branches = tuple((zones.pop(),) for _ in range(chance.choice((2, 2, 2, 3))))
+        loads.append(Load(f"L{len(loads)}", branches, group=len(loads)))
+    floods = tuple(Blackout(date(2027, 4, 20), date(2027, 6, 5), own.equipment) for own in jobs[::10])
+    return problem(
+        *jobs, crews=crews, loads=loads, blackouts=floods, period=Period(first, date(2027, 12, 31)),
+        calendar=WorkCalendar(CalendarSettings()),
+    )  # fmt: skip
