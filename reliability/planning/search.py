@@ -125,7 +125,7 @@ class _Search:
             return chance.randint(first, last)
         if roll < 0.7 and was > first:
             return chance.randint(first, min(was, last))
-        return min(was + chance.randint(-8, 5), last)
+        return max(0, min(was + chance.randint(-8, 5), last))
 
     def _gather(self, j: int, was: int) -> None:
         """Move several jobs of one zone to the same days, so that they share an outage."""
