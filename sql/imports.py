@@ -1,7 +1,7 @@
 """Writing a checked batch into the store, inside the caller's transaction."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, date, datetime
 
@@ -10,10 +10,11 @@ import pandas as pd
 import sqlalchemy as sa
 
 from remplan.intake.batch import Batch
+from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, InputError, Problem
 from remplan.reliability.tables import TABLES
-from remplan.sql.corrections import corrected
+from remplan.sql.corrections import PullScope, corrected, describe
 from remplan.sql.frames import REGISTERS, insert_rows, read_rows, read_tables
 from remplan.sql.matching import Difference, compare
 from remplan.sql.remarks import KeptReject, count_rows, update_findings, update_rejects
@@ -65,14 +66,15 @@ class Terms:
     """How a batch is stored.
 
     origin: what to call it. types, as_of: for the check of the network. replace: the tables whose stored
-    rows go unless the batch has them. reread: for a pull, whether it has read an earlier reject's row again.
+    rows go unless the batch has them. reading: how its rejects' cells are read. pull: None for files.
     """
 
     origin: str
     types: Mapping[str, TypeSettings] = field(default_factory=dict)
     as_of: date = field(default_factory=date.today)
     replace: Collection[str] = ()
-    reread: Callable[[KeptReject], bool] | None = None
+    reading: InputSettings = field(default_factory=InputSettings)
+    pull: PullScope | None = None
     progress: Progress | None = None
 
 
@@ -107,12 +109,21 @@ def apply_import(connection: sa.Connection, batch: Batch, terms: Terms) -> Impor
     if faults:
         raise InputError(faults)
 
-    def settled(waiting: list[KeptReject]) -> list[KeptReject]:
-        return corrected(waiting, differences, batch, terms.replace, terms.reread)
+    def settled(waiting: list[KeptReject], new: list[KeptReject]) -> Iterator[KeptReject]:
+        for name in names:
+            own, again = ([each for each in those if each.problem.table == name] for those in (waiting, new))
+            gone = {
+                each.number
+                for each in own
+                if name in terms.replace or (terms.pull and terms.pull.covers(each))
+            }
+            yield from (each for each in own if each.number in gone)
+            if rest := [each for each in own if each.number not in gone]:
+                yield from corrected(TABLES[name], rest, differences[name], batch, again)
 
-    kept = [KeptReject(each.problem, each.cells, getattr(each, "values", {})) for each in batch.rejects]
+    kept = describe(batch.rejects, terms.reading, terms.pull)
     opened, closed, repeated = update_rejects(connection, number, names, kept, settled)
-    pulled = terms.reread is not None
+    pulled = terms.pull is not None
     reworded = update_findings(connection, number, names, batch.findings, pulled=pulled)
     all_rows = total(counts)
     moved = bool(all_rows.added or all_rows.changed or all_rows.removed or opened or closed)

@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from remplan.intake.merge import REPEATABLE
 from remplan.reliability.tables.declaration import Table
-
-# In these tables rows that share a key are separate events, such as two trips on one day.
-REPEATABLE = frozenset({"pd_readings", "trips", "failures"})
 
 
 @dataclass(frozen=True)
@@ -23,6 +21,10 @@ class Difference:
     changed: pd.DataFrame
     unchanged: pd.DataFrame
     absent: pd.DataFrame
+
+    def merged(self) -> pd.DataFrame:
+        """The table once the incoming rows are in."""
+        return pd.concat([self.unchanged, self.absent, self.changed, self.added], ignore_index=True)
 
 
 def compare(table: Table, incoming: pd.DataFrame, stored: pd.DataFrame, given: Sequence[str]) -> Difference:

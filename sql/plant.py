@@ -1,7 +1,7 @@
 """Reading from a plant's own database, which is never written to."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from datetime import date
 from typing import Any
 
@@ -44,7 +44,9 @@ class SourceError(OperationError):
         self.passing, self.connected = passing, connected
 
 
-def read_chunks(url: sa.URL, query: Query, since: date, timeout_seconds: float) -> Iterator[pd.DataFrame]:
+def read_chunks(
+    url: sa.URL, query: Query, since: date, timeout_seconds: float
+) -> Generator[pd.DataFrame, None, None]:
     """The query's rows as frames of raw values, numbered from 0 throughout; at least one frame.
 
     The transaction is read-only where the database has such a thing, and is always rolled back.

@@ -18,7 +18,7 @@ _IDS_AT_ONCE = 5000
 
 @dataclass(frozen=True)
 class KeptReject:
-    """A fault in a row that was set aside. ``readable`` holds the row's sound values by our column names."""
+    """A fault in a row that was set aside. ``readable``: what ``sql.corrections`` made of its cells."""
 
     problem: Problem
     cells: Mapping[str, str]
@@ -70,9 +70,9 @@ def update_rejects(
     number: int,
     tables: Iterable[str],
     incoming: Sequence[KeptReject],
-    settled: Callable[[list[KeptReject]], Iterable[KeptReject]],
+    settled: Callable[[list[KeptReject], list[KeptReject]], Iterable[KeptReject]],
 ) -> tuple[int, int, set[int]]:
-    """Keep an import's rejects, and close the open ones of its tables that ``settled`` picks.
+    """Keep an import's rejects, and close the open ones of its tables that ``settled(open, new)`` picks.
 
     A row that comes again with the same fault stays one reject, at its new place. Gives the numbers of
     rows opened and closed, and the imports whose rejects came again.
@@ -91,7 +91,7 @@ def update_rejects(
         repeated.add(twin.import_number)
         if twin.problem != each.problem:
             moved.append({"which": twin.number, "problem": wording.dump_problem(each.problem)})
-    closed = list(settled([each for twins in waiting.values() for each in twins]))
+    closed = list(settled([each for twins in waiting.values() for each in twins], opened))
     for start in range(0, len(closed), _IDS_AT_ONCE):
         which = [each.number for each in closed[start : start + _IDS_AT_ONCE]]
         connection.execute(rejects.update().where(rejects.c.number.in_(which)).values(closed_by=number))

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
 from remplan.intake.batch import Batch
+from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, OperationError, Problem
 from remplan.reliability.tables import TABLES, Tables
@@ -81,13 +82,17 @@ class Store(Database):
         types: Mapping[str, TypeSettings] | None = None,
         as_of: date | None = None,
         replace: Collection[str] = (),
+        reading: InputSettings | None = None,
         progress: Progress | None = None,
     ) -> ImportSummary:
         """Store the batch's good rows and keep its rejects, or raise InputError and change nothing.
 
-        replace: the tables whose stored rows go unless the batch has them.
+        replace: the tables whose stored rows go unless the batch has them. reading: the settings that
+        the batch was read with.
         """
-        terms = Terms(origin, types or {}, as_of or date.today(), replace, progress=progress)
+        terms = Terms(
+            origin, types or {}, as_of or date.today(), replace, reading or InputSettings(), progress=progress
+        )
         with self.writing() as connection:
             return apply_import(connection, batch, terms)
 
