@@ -26,12 +26,16 @@ class Supply:
     consumers, one row per consumer, by rank:
         consumer, name, node, site, load_kw, rank, failure_rate, outage_hours, restoration_hours,
         failure_probability, planned_hours, annual_hours (τ), longest_hours, max_interruption_hours,
-        max_annual_hours, over_longest and over_annual (bool), loss_per_hour, expected_damage.
+        max_annual_hours, over_longest and over_annual (bool), loss_per_hour, expected_damage,
+        overlap_damage (the part of it from two outages at once), and the other columns of the input.
+        longest_hours is the longest forced or planned interruption, ended by a backup that is always there.
     items, one row per item in the order of the fleet:
         equipment, risk, avoided_damage, failure_damage (the damage of one failure of it),
-        consumer (the highest-ranked one in whose events it takes part, or missing).
+        consumer (the highest-ranked one in whose events it takes part, or missing),
+        overlap_risk and sticking_risk (the parts of the risk from two outages at once and from sticking).
     transfers, per normally open switch: equipment, load_kw (the most load that it picks up).
-    diesel, where a mobile set is advised: consumer, case (planned, forced), hours, tonnes_per_hour, saving.
+    diesel, where a mobile set is advised: consumer, case (planned, forced), hours (the longest such outage),
+        tonnes_per_hour, saving (in one such outage; missing without a price).
     by_energy: no consumer has a price, so every "damage" is in kWh.
     """
 

@@ -1,0 +1,147 @@
+"""Supply reliability and expected damage.
+
+    M(У) = loss an hour · Σ ω·Δt,    Δt = min(duration, backup start) + restart
+
+An item's risk is the damage of the events that it takes part in; for a stuck switch, what its sticking adds.
+Its avoided damage is the fall in the total M(У) when its J alone returns to 1.
+"""
+
+import numpy as np
+import pandas as pd
+
+from remplan.reliability.messages import Finding, say
+from remplan.reliability.network.diesel import advise_diesel
+from remplan.reliability.network.figures import numbers, price_per_kwh, significant
+from remplan.reliability.network.overlaps import Overlaps
+from remplan.reliability.network.ranges import Floats, Ints
+from remplan.reliability.network.result import Supply, SystemIndices
+from remplan.reliability.network.singles import Singles, first_in_singles, sum_singles
+from remplan.reliability.network.solve import Network
+from remplan.reliability.network.topology import finding_about
+
+
+def sum_events(network: Network) -> tuple[Singles, Overlaps]:
+    """The sums over single failures and over overlaps."""
+    return (
+        sum_singles(network.windows, network.dead, network.items, network.loads),
+        Overlaps(network.meshes, network.zones, network.items, network.loads),
+    )
+
+
+def expected_damage(network: Network) -> Supply:
+    """Every figure of the consumers, the items and the whole system."""
+    singles, overlaps = sum_events(network)
+    consumers = _consumers(network, singles, overlaps)
+    rank, ties = consumers["rank"].to_numpy(), network.wiring.open
+    consumers = consumers.sort_values("rank", ignore_index=True)
+    forced = np.maximum(singles.longest, overlaps.longest)
+    return Supply(
+        system=_system(consumers),
+        consumers=consumers,
+        items=_items(network, singles, overlaps, rank, consumers["consumer"]),
+        transfers=pd.DataFrame(
+            {"equipment": network.fleet["equipment"][ties].array, "load_kw": network.picked_up[ties]}
+        ),
+        diesel=advise_diesel(
+            network.consumers, network.loads, singles.longest_planned, forced, network.settings.diesel
+        ),
+        by_energy=bool(np.isnan(price_per_kwh(network.consumers)).all()),
+        findings=network.findings + _price_findings(network),
+    )
+
+
+def _consumers(network: Network, singles: Singles, overlaps: Overlaps) -> pd.DataFrame:
+    given, loads = network.consumers, network.loads
+    rate, hours = singles.rate + overlaps.rate, singles.hours + overlaps.hours
+    damage = singles.damage + overlaps.damage
+    annual = hours + network.settings.planned_weight * singles.planned
+    longest = np.maximum.reduce([singles.longest, overlaps.longest, singles.longest_planned])
+    longest = np.where(loads.backup_share == 1, np.minimum(longest, loads.backup_hours), longest)
+    order = pd.DataFrame({"less": -significant(damage), "id": given["id"]}).sort_values(["less", "id"]).index
+
+    def over(figure: Floats, limit: str) -> np.ndarray:
+        return np.asarray(significant(figure) > significant(numbers(given, limit)))
+
+    return given.rename(columns={"id": "consumer"}).assign(
+        site=given["site"].fillna(_site_at_node(network)),
+        rank=np.argsort(order.to_numpy()) + 1,
+        failure_rate=rate,
+        outage_hours=hours,
+        restoration_hours=hours / np.where(rate > 0, rate, np.nan),
+        failure_probability=-np.expm1(-rate),
+        planned_hours=singles.planned,
+        annual_hours=annual,
+        longest_hours=longest,
+        over_longest=over(longest, "max_interruption_hours"),
+        over_annual=over(annual, "max_annual_hours"),
+        loss_per_hour=loads.loss,
+        expected_damage=damage,
+        overlap_damage=overlaps.damage,
+    )
+
+
+def _site_at_node(network: Network) -> "pd.Series[str]":
+    """For each consumer, the site of an item at its node; else of one that ends there; else that starts."""
+    wiring, site = network.wiring, network.fleet["site"].astype("str")
+    known = np.flatnonzero(site.notna())
+    standing = known[wiring.a[known] == wiring.b[known]]
+    chosen = np.full(len(wiring.nodes), -1)
+    for candidates, ends in ((known, wiring.a), (known, wiring.b), (standing, wiring.a)):
+        nodes, first = np.unique(ends[candidates], return_index=True)
+        chosen[nodes] = candidates[first]
+    return site.reindex(chosen[network.consumer_node]).reset_index(drop=True)
+
+
+def _items(
+    network: Network, singles: Singles, overlaps: Overlaps, rank: Ints, by_rank: "pd.Series[str]"
+) -> pd.DataFrame:
+    items = network.items
+    in_overlaps, per_failure = overlaps.by_item(overlaps.per_event, overlaps.per_hour)
+    per_failure += singles.per_failure
+    by_sticking = items.excess_sticking * singles.if_stuck
+    first = np.minimum(
+        first_in_singles(network.windows, singles, network.dead, items, rank), overlaps.first_consumer(rank)
+    )
+    columns = {
+        "equipment": network.fleet["equipment"],
+        "risk": items.rate * singles.per_failure + items.sticking * singles.if_stuck + in_overlaps,
+        "avoided_damage": items.excess_rate * per_failure + by_sticking + overlaps.beyond_linear(),
+        "failure_damage": per_failure,
+        "consumer": by_rank.reindex(np.where(np.isinf(first), 0, first).astype(np.int64) - 1).array,
+        "overlap_risk": in_overlaps,
+        "sticking_risk": items.sticking * singles.if_stuck,
+    }
+    return pd.DataFrame(columns).iloc[network.given_order].reset_index(drop=True)
+
+
+def _system(consumers: pd.DataFrame) -> SystemIndices:
+    customers, hours = numbers(consumers, "customers", 1), numbers(consumers, "outage_hours")
+    total = customers.sum()
+    return SystemIndices(
+        saifi=float((customers * numbers(consumers, "failure_rate")).sum() / total) if total else None,
+        saidi=float((customers * hours).sum() / total) if total else None,
+        ens_mwh=float((numbers(consumers, "load_kw") * hours).sum() / 1000),
+        expected_damage=float(consumers["expected_damage"].sum()),
+    )
+
+
+def _price_findings(network: Network) -> tuple[Finding, ...]:
+    given = network.consumers
+    unpriced = np.isnan(price_per_kwh(given))
+    doubts = {
+        "network.unpriced": unpriced & ~unpriced.all(),
+        "network.half_priced": unpriced
+        & (given["tonnes_per_kwh"].notna() | given["price_per_tonne"].notna()),
+        "network.backup_without_start": given["backup_availability"].notna()
+        & given["backup_start_hours"].isna(),
+    }
+    findings = [
+        finding_about("consumers", key, given["id"][rows]) for key, rows in doubts.items() if rows.any()
+    ]
+    tonnes = given["load_kw"] * given["tonnes_per_kwh"]
+    implausible = tonnes >= network.settings.implausible_tonnes_per_hour
+    findings += [
+        Finding("consumers", tag, say("network.implausible_loss", consumer=tag, tonnes=float(lost)))
+        for tag, lost in sorted(zip(given["id"][implausible], tonnes[implausible], strict=True))
+    ]
+    return tuple(findings)

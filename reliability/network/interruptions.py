@@ -1,0 +1,149 @@
+"""Who is without supply, and when, after each single failure; and what each stuck switch adds to that.
+
+An interruption is cut into windows of time, one for each dead zone that its fault passes through. A stuck
+switch can only lengthen an interruption or cause a new one, so its effect is a set of further windows.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from remplan.reliability.network.dead_zones import DeadZones
+from remplan.reliability.network.figures import Items
+from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches
+from remplan.reliability.network.reserves import Reserves
+from remplan.reliability.network.restoration import Cases, Restoration, Restored
+from remplan.reliability.network.zones import Zones
+
+
+@dataclass(frozen=True)
+class Windows:
+    """After a fault in dead zone ``dead``, the consumers [lo, hi) are off from ``start`` to ``stop`` hours.
+
+    The repair ends that sooner if it can. A window that starts at 0 is an interruption; a later one
+    continues one. ``stuck`` is the item that must stick for the window to count, or -1.
+    """
+
+    dead: Ints
+    lo: Ints
+    hi: Ints
+    start: Floats
+    stop: Floats
+    stuck: Ints
+
+    def __getitem__(self, rows: slice | Ints) -> "Windows":
+        return Windows(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def chance(self, items: Items) -> Floats:
+        """The probability that each window counts."""
+        return np.where(self.stuck < 0, 1, np.r_[items.sticking, 1][self.stuck])
+
+
+def find_interruptions(
+    zones: Zones, dead: DeadZones, items: Items, consumer_zone: Ints, load_kw: Floats, *, ideal: bool
+) -> tuple[Windows, Floats]:
+    """The windows, sorted by dead zone, and the most load that each item picks up as a tie.
+
+    The consumers must be sorted by zone.
+    """
+    first_consumer = np.searchsorted(consumer_zone, np.arange(zones.count + 1))
+    load_below = Ranges(first_consumer[:-1], first_consumer[zones.end], len(load_kw)).gather(load_kw)
+    reserves = Reserves(zones, items)
+    restoration = Restoration(zones, dead, reserves, load_below)
+    can_fail = dead.item_lo < dead.item_hi
+
+    def solved(cases: Cases) -> Iterator[Restored]:
+        for part in batches(restoration.cells(cases)):
+            found = restoration.solve(cases[part])
+            found.case[:] += part.start
+            found.route_case[:] += part.start
+            yield found
+
+    def windows(found: Restored, fault: Ints, start: Floats, stop: Floats, stuck: Ints) -> Windows:
+        lo, hi, stop = first_consumer[found.lo], first_consumer[found.hi], np.minimum(stop, found.hours)
+        real = np.flatnonzero((lo < hi) & (start < stop) & can_fail[fault])
+        return Windows(fault, lo, hi, start, stop, stuck)[real]
+
+    faults = np.flatnonzero(can_fail)
+    parts = list(solved(Cases(faults, faults, can_fail[faults], np.full(len(faults), -1))))
+    usual = Restored(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Restored)))
+    fault = faults[usual.case]
+    found = [windows(usual, fault, dead.start[fault], dead.stop[fault], np.full(len(fault), -1))]
+    keys = fault * zones.count + usual.lo
+
+    def added(stuck: Restored, faulted: Ints, start: Floats, stop: Floats, item: Ints) -> Windows:
+        """The windows that open where the usual ones close."""
+        own = faulted[stuck.case]
+        row = np.searchsorted(keys, own * zones.count + stuck.lo, "right") - 1
+        listed = (np.r_[fault, -1][row] == own) & (stuck.lo < np.r_[usual.hi, 0][row])
+        back = np.where(listed, np.r_[usual.hours, 0][row], 0)
+        return windows(stuck, own, np.maximum(start[stuck.case], back), stop[stuck.case], item[stuck.case])
+
+    round_of, tie = faults[usual.route_case], usual.route_reserve
+    in_time = reserves.open[tie] & (reserves.hours[tie] < dead.stop[round_of])
+    picked_up = _load_behind_ties(zones, dead, reserves, load_below, fault[usual.hours > 0])
+    np.maximum.at(picked_up, reserves.item[tie[in_time]], usual.route_kw[in_time])
+
+    round_of, tie = round_of[in_time], tie[in_time]
+    late = reserves.stuck_hours[tie] > np.maximum(reserves.hours[tie], dead.start[round_of])
+    late &= items.sticking[reserves.item[tie]] > 0
+    round_of, tie = round_of[late], tie[late]
+    for part in solved(Cases(round_of, round_of, late[late], tie)):
+        found.append(added(part, round_of, dead.start[round_of], dead.stop[round_of], reserves.item[tie]))
+
+    if not ideal:
+        edge, first, second, start, stop = _joined_by_stuck_switches(zones, dead, items)
+        in_tree = (zones.feeder[zones.a[edge]] == edge) | (zones.feeder[zones.b[edge]] == edge)
+        for part in solved(Cases(first, second, in_tree, np.full(len(edge), -1))):
+            found += [added(part, side, start, stop, zones.item[edge]) for side in (first, second)]
+
+    every = Windows(*(np.concatenate([getattr(part, f.name) for part in found]) for f in fields(Windows)))
+    return every[np.argsort(every.dead, kind="stable")], picked_up
+
+
+def _joined_by_stuck_switches(
+    zones: Zones, dead: DeadZones, items: Items
+) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """For each closed switch that may stick: the dead zones on its two sides, and the hours it joins them."""
+    edge = np.flatnonzero(~zones.open & (zones.a < zones.live) & (np.r_[items.sticking, 0][zones.item] > 0))
+    first, second = zones.a[edge], zones.b[edge]
+    steps = []
+    while True:
+        since = np.maximum(dead.start[first], dead.start[second])
+        start = np.maximum(since, zones.isolating_hours[edge])
+        stop = np.minimum(
+            np.minimum(dead.stop[first], dead.stop[second]), items.stuck_hours[zones.item[edge]]
+        )
+        real = (start < stop) & (first != second)
+        steps.append((edge[real], first[real], second[real], start[real], stop[real]))
+        earlier = (since > zones.isolating_hours[edge]) & (first != second)
+        if not earlier.any():
+            break
+        first, second = (np.where(dead.start[d] == since, dead.wider[d], d)[earlier] for d in (first, second))
+        edge = edge[earlier]
+    edge, first, second, start, stop = (np.concatenate(column) for column in zip(*steps, strict=True))
+    return edge, first, second, start, stop
+
+
+def _load_behind_ties(
+    zones: Zones, dead: DeadZones, reserves: Reserves, load_below: Floats, cutting: Ints
+) -> Floats:
+    """By item, the largest subtree that one switch can cut off and this tie can feed, quickest or not."""
+    has_one_feed = np.zeros(zones.count, bool)
+    has_one_feed[dead.top[cutting[cutting >= dead.first_switch]]] = True
+    tie = np.tile(reserves.warm[reserves.open[reserves.warm]], 2)
+    picked_up = np.zeros(len(zones.element))
+    if not len(tie):
+        return picked_up
+    nearest = np.where(has_one_feed, np.arange(zones.count), np.maximum(zones.parent, 0))
+    while (nearest != (further := nearest[nearest])).any():
+        nearest = further
+    jumps = [nearest[np.maximum(zones.parent, 0)]]
+    while jumps[-1].any():
+        jumps.append(jumps[-1][jumps[-1]])
+    top = nearest[np.where(np.arange(len(tie)) < len(tie) // 2, reserves.a[tie], reserves.b[tie])]
+    for jump in reversed(jumps):
+        top = np.where(jump[top] > reserves.meet[tie], jump[top], top)
+    np.maximum.at(picked_up, reserves.item[tie], np.where(top > reserves.meet[tie], load_below[top], 0))
+    return picked_up

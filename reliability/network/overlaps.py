@@ -1,0 +1,188 @@
+"""Two outages at once, summed by consumer and by item without listing the pairs.
+
+Two failures overlap ω₁ω₂(r₁ + r₂)/8760 times a year, for r₁r₂/(r₁ + r₂) hours. A failure falls into planned
+work of f·d hours a year ω·f·d/8760 times, for d·r/(d + r) hours. Each of these is a sum of products of one
+item's figure and the other's, so the arms of a cut are summed first and multiplied after.
+
+A consumer's overlaps are pooled into one event of their mean duration before its backup is applied.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from remplan.reliability.network.figures import HOURS_A_YEAR, Items, Loads, overlap_hours
+from remplan.reliability.network.meshes import Meshes
+from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches, expand, sums, within
+from remplan.reliability.network.zones import Zones
+
+_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True)
+class _Product:
+    """A term of a pair's figure: one item fails, and the other is out.
+
+    The failing one gives ω·``failing``. ``out`` is the other's factor, and ``partners_out`` and
+    ``partners_failing`` are the sums of the two factors over the arm opposite each arm, over 8760.
+    """
+
+    failing: Floats
+    out: Floats
+    partners_failing: Floats
+    partners_out: Floats
+
+
+class Overlaps:
+    """Per consumer, for a year: rate, hours and damage; and the longest overlap, in hours."""
+
+    def __init__(self, meshes: Meshes, zones: Zones, items: Items, loads: Loads) -> None:
+        self._meshes, self._zones, self._items, self._loads = meshes, zones, items, loads
+        self._arm_lo = np.r_[meshes.left_lo, meshes.right_lo]
+        self._arm_hi = np.r_[meshes.left_hi, meshes.right_hi]
+        self._arms = Ranges(self._arm_lo, self._arm_hi, len(meshes.slots))
+        self._who = Ranges(meshes.lo, meshes.hi, len(meshes.order))
+        self._place = np.argsort(meshes.order)
+
+        down = items.rate * items.repair_hours
+        self._rate_terms = [self._product(np.ones_like(down), down + items.planned)]
+        # Either of two failed items can be called the failing one, so each pair's hours come twice.
+        self._hour_terms = [self._product(items.repair_hours, down / 2)]
+        planned = np.where(meshes.mesh[zones.element] >= 0, items.planned, 0)
+        for of_work, of_repair in _planned_overlap_factors(
+            items.planned_hours * (planned > 0), items.repair_hours
+        ):
+            self._hour_terms.append(self._product(of_repair, planned * of_work))
+
+        self.rate, self.hours = self._by_consumer(self._rate_terms), self._by_consumer(self._hour_terms)
+        self.longest = np.maximum(self._duration(np.maximum), 0)
+        # The pooled damage is per_event·rate + per_hour·hours.
+        backup = np.where(loads.backup_share > 0, loads.backup_hours, 0)
+        self._margin = self.hours - backup * self.rate
+        covered = np.where(self._margin > 0, loads.backup_share, 0)
+        self.per_event = loads.loss * (loads.restart_hours + covered * backup)
+        self.per_hour = loads.loss * (1 - covered)
+        self.damage = self.per_event * self.rate + self.per_hour * self.hours
+
+    def _opposite(self, by_item: Floats, how: np.ufunc = np.add, empty: float = 0) -> Floats:
+        """For each arm, the items of the other arm of its cut, combined."""
+        by_element = np.full(self._zones.elements, empty, np.float64)
+        how.at(by_element, self._zones.element, by_item)
+        return np.roll(self._arms.gather(by_element[self._meshes.slots], how), len(self._meshes.lo))
+
+    def _to_items(self, by_arm: Floats, how: np.ufunc = np.add, empty: float = 0) -> Floats:
+        by_element = np.full(self._zones.elements, empty, np.float64)
+        how.at(by_element, self._meshes.slots, self._arms.spread(by_arm, how))
+        return by_element[self._zones.element]
+
+    def _to_arms(self, by_consumer: Floats | Ints, how: np.ufunc = np.add) -> Floats:
+        return np.tile(self._who.gather(by_consumer[self._meshes.order], how), 2)
+
+    def _product(self, failing: Floats, out: Floats) -> _Product:
+        partners = (self._opposite(factor) / HOURS_A_YEAR for factor in (self._items.rate * failing, out))
+        return _Product(failing, out, *partners)
+
+    def _by_consumer(self, terms: list[_Product]) -> Floats:
+        cuts = len(self._meshes.lo)
+        by_arm = np.sum([np.roll(term.partners_failing, cuts) * term.partners_out for term in terms], axis=0)
+        return self._who.spread((by_arm[:cuts] + by_arm[cuts:]) * HOURS_A_YEAR)[self._place]
+
+    def _duration(self, how: np.ufunc) -> Floats:
+        """The longest or the shortest overlap of each consumer."""
+        items, cuts = self._items, len(self._meshes.lo)
+        none = -np.inf if how is np.maximum else np.inf
+        repair = np.where(items.rate > 0, items.repair_hours, none)
+        outage = how(repair, np.where(items.planned > 0, items.planned_hours, none))
+        failed, out = self._opposite(repair, how, none), np.roll(self._opposite(outage, how, none), cuts)
+        real = np.isfinite(failed) & np.isfinite(out)
+        by_arm = np.full(2 * cuts, none)
+        by_arm[real] = overlap_hours(failed[real], out[real])
+        return self._who.spread(how(by_arm[:cuts], by_arm[cuts:]), how)[self._place]
+
+    def by_item(self, per_event: Floats, per_hour: Floats) -> tuple[Floats, Floats]:
+        """With these weights of consumers: all that an item takes part in a year, and one failure's share."""
+        part, per_failure = np.zeros((2, len(self._items.rate)))
+        for terms, weights in ((self._rate_terms, per_event), (self._hour_terms, per_hour)):
+            weight = self._to_arms(weights)
+            for term in terms:
+                failing = term.failing * self._to_items(weight * term.partners_out)
+                per_failure += failing
+                part += self._items.rate * failing + term.out * self._to_items(weight * term.partners_failing)
+        # A failure also leaves the item out for r hours, in which its partners may fail.
+        repair, (events,), both = self._items.repair_hours, self._rate_terms, self._hour_terms[0]
+        per_failure += repair * self._to_items(
+            self._to_arms(per_event) * events.partners_failing
+            + self._to_arms(per_hour) * both.partners_failing / 2
+        )
+        return np.maximum(part, 0), np.maximum(per_failure, 0)
+
+    def first_consumer(self, rank: Ints) -> Floats:
+        """By item, the best rank among the consumers in whose overlaps it takes part; infinite if none."""
+        (term,), best = self._rate_terms, self._to_arms(rank, np.minimum)
+        first = np.full(len(term.out), np.inf)
+        for own, partners in ((self._items.rate, term.partners_out), (term.out, term.partners_failing)):
+            found = self._to_items(np.where(partners > 0, best, np.inf), np.minimum, np.inf)
+            first = np.minimum(first, np.where(own > 0, found, np.inf))
+        return first
+
+    def beyond_linear(self) -> Floats:
+        """By item, what its avoided damage has beyond (the fall in ω)·(the damage of one failure).
+
+        The pooled damage bends where the mean duration crosses the backup's start time. That takes a
+        consumer with overlaps both shorter and longer than that time, so only those are looked at.
+        """
+        meshes, items, loads = self._meshes, self._items, self._loads
+        extra = np.zeros(len(items.rate))
+        worn = np.flatnonzero(items.excess_rate > 0)
+        bending = (loads.backup_share > 0) & (loads.backup_hours < self.longest)
+        if not len(worn) or not bending.any():
+            return extra
+        places = np.flatnonzero((bending & (self._duration(np.minimum) < loads.backup_hours))[meshes.order])
+        worn = worn[np.argsort(self._zones.element[worn], kind="stable")]
+        slot, index = expand(*within(self._zones.element[worn], meshes.slots, meshes.slots + 1))
+        worn_lo, worn_hi = within(slot, self._arm_lo, self._arm_hi)
+        arms = np.flatnonzero(worn_lo < worn_hi)
+        lo, hi = np.tile(meshes.lo, 2)[arms], np.tile(meshes.hi, 2)[arms]
+        cells = Ranges(lo, hi, len(meshes.order)).spread((worn_hi - worn_lo)[arms])[places]
+        for part in batches(cells.astype(np.int64)):
+            owner, place = expand(*within(places[part], lo, hi))
+            pair, member = expand(worn_lo[arms[owner]], worn_hi[arms[owner]])
+            arm, item, consumer = (
+                arms[owner][pair],
+                worn[index[member]],
+                meshes.order[places[part][place]][pair],
+            )
+            rate, hours = self._of_one_failure(arm, item)
+            keys, same = np.unique(consumer * len(extra) + item, return_inverse=True)
+            fall = sums(
+                same, items.excess_rate[item] * (hours - loads.backup_hours[consumer] * rate), len(keys)
+            )
+            consumer, item = np.divmod(keys, len(extra))
+            after = self._margin[consumer] - fall
+            crossed = np.maximum(np.where(self._margin[consumer] > 0, -after, after), 0)
+            extra += sums(item, (loads.loss * loads.backup_share)[consumer] * crossed, len(extra))
+        return extra
+
+    def _of_one_failure(self, arm: Ints, item: Ints) -> tuple[Floats, Floats]:
+        """The overlaps, and their hours, that one failure a year of an item has with the opposite arm."""
+        (events,), repair = self._rate_terms, self._items.repair_hours[item]
+        hours = repair * self._hour_terms[0].partners_failing[arm] / 2
+        for term in self._hour_terms:
+            hours += term.failing[item] * term.partners_out[arm]
+        return events.partners_out[arm] + repair * events.partners_failing[arm], hours
+
+
+def _planned_overlap_factors(work: Floats, repair: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Factors f(d) and g(r) whose products add up to d·r/(d + r), to rounding error.
+
+    This is Gaussian elimination on a Cauchy matrix. With a pivot p, the term is 2p·d/(d + p)·r/(r + p), and
+    what is left is the whole times (p − d)/(p + d)·(p − r)/(p + r). So it ends after one term for each
+    different d, and after a few dozen however many there are.
+    """
+    left_work, left_repair = (work > 0).astype(np.float64), (repair > 0).astype(np.float64)
+    while np.abs(left_work).max(initial=0) * np.abs(left_repair).max(initial=0) > _ROUNDING:
+        pivot = work[np.abs(left_work).argmax()]
+        yield 2 * pivot * left_work * work / (work + pivot), left_repair * repair / (repair + pivot)
+        left_work = left_work * (pivot - work) / (pivot + work)
+        left_repair = left_repair * (pivot - repair) / (pivot + repair)
