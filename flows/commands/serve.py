@@ -1,0 +1,43 @@
+"""``remplan serve``."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin
+from remplan.flows.mailing import check_mail, wants_mail
+from remplan.flows.serving.field import DB_VARIABLE, Field
+from remplan.flows.serving.journal import Journal
+from remplan.flows.serving.supervisor import Supervisor
+from remplan.flows.settings_file import find_settings
+from remplan.reliability.messages import OperationError, say
+from remplan.sql.store import open_store
+
+
+def serve(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", file_okay=False, help="Holds a folder per run, and latest.")
+    ] = Path("remplan-reports"),
+    db: DbOption = DEFAULT_DB,
+    config: ConfigOption = None,
+    lang: LangOption = None,
+) -> None:
+    """Plan every night and whenever new data comes, and mail the result. Runs until it is stopped."""
+    settings, words = begin(config, lang)
+    if wants_mail(settings):
+        check_mail(settings, readers=False)
+    file = find_settings(config)
+    field = Field(str(out.resolve()), file and str(file), language=lang and lang.value)
+    journal = Journal(words)
+    os.environ[DB_VARIABLE] = db
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with open_store(db, create=True) as store:
+            if not settings.mail.administrators:
+                journal(say("serve.no_administrators"))
+            status = Supervisor(field, store, settings.serve.port, journal).run()
+    except OSError as error:
+        raise OperationError(say("serve.no_folder", folder=error.filename, cause=error.strerror)) from None
+    raise typer.Exit(status)

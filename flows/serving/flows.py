@@ -1,0 +1,64 @@
+"""The two flows that ``serve`` and work pools run. Deployments name them, so these names never change."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from prefect import flow, get_run_logger
+from prefect.runtime import flow_run
+from prefect.states import Completed, Failed, State
+
+from remplan.flows.flow import as_task, publish_priorities
+from remplan.flows.run import describe_failure
+from remplan.flows.serving.field import DB_VARIABLE, Field
+from remplan.flows.serving.journal import Journal
+from remplan.flows.serving.owed import Trigger
+from remplan.flows.serving.processes import follow_parent
+from remplan.flows.serving.unattended import run_unattended
+from remplan.reliability.messages import InputError, Message, say
+from remplan.sql.secrets import redact
+from remplan.templates.words import Language, Words
+
+
+@flow(name="remplan-nightly", persist_result=False)
+def nightly(
+    reports: str, config: str | None = None, db_env: str = DB_VARIABLE, language: Language | None = None
+) -> State[Any]:
+    """Plan on schedule, publish the reports and mail them."""
+    return _run(Field(reports, config, db_env, language), "nightly")
+
+
+@flow(name="remplan-replan", persist_result=False)
+def replan(
+    reports: str,
+    config: str | None = None,
+    db_env: str = DB_VARIABLE,
+    language: Language | None = None,
+    trigger: Trigger = "manual",
+) -> State[Any]:
+    """Plan now, publish the reports and mail them."""
+    return _run(Field(reports, config, db_env, language), trigger)
+
+
+def _run(field: Field, trigger: Trigger) -> State[Any]:
+    follow_parent()
+    journal, log = Journal(Words(field.language or "en")), get_run_logger()
+
+    def tell(message: Message | str) -> None:
+        journal(message)
+        log.info("%s", redact(journal.words.show(message)))
+
+    try:
+        settings = field.settings()
+    except InputError as error:
+        cause = describe_failure(error, journal.words)
+        tell(say("serve.run_failed", cause=cause))
+        return Failed(message=cause)
+    words = journal.words = Words(settings.language)
+    due = flow_run.scheduled_start_time or datetime.now(UTC)
+    try:
+        outcome = run_unattended(field, settings, trigger, due, tell, as_task, publish_priorities)
+    except Exception as error:
+        return Failed(message=describe_failure(error, words))
+    if outcome is None:
+        return Completed(name="Skipped", message=words("serve.nothing_to_do"))
+    return Completed(message=words("serve.run_done", number=str(outcome.number), folder=str(outcome.folder)))
