@@ -114,7 +114,7 @@ def last_mailed(store: Database, before: int | None = None) -> dict[str, int]:
         .group_by(outbox.c.reader)
     )
     with store.reading() as connection:
-        return dict(connection.execute(query).tuples().all())
+        return {row[0]: row[1] for row in connection.execute(query)}
 
 
 def prune(store: Database, readers: Collection[str]) -> None:
