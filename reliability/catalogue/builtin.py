@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from remplan.reliability.catalogue.settings import TypeSettings
-from remplan.reliability.lifetime.weibull import mean_life
 
 KINDS = ("diagnosis", "routine", "repair", "overhaul", "replacement")
 # Turns the drill chain's mean hours between failures into failures a year.
@@ -50,15 +49,18 @@ def _type(
     return TypeSettings(**defaults | values)
 
 
-def _drill_part(names: str, alpha: float, shape: float, price_thousands: float) -> TypeSettings:
+def _drill_part(
+    names: str, alpha: float, shape: float, mean_hours: float, price_thousands: float
+) -> TypeSettings:
     """A part of the electric drill's supply chain. It is mended between runs, so it has no intervals."""
     return _type(
         names,
-        failure_rate=round(DRILLING_HOURS_A_YEAR / mean_life(alpha ** (1 / shape), shape), 2),
+        failure_rate=round(DRILLING_HOURS_A_YEAR / mean_hours, 2),
         repair_hours=5,
         always_on=False,
         cycle_alpha=alpha,
         cycle_shape=shape,
+        cycle_mean_hours=mean_hours,
         days=(1, 1, 2, 5, 2),
         thousands=tuple(price_thousands * percent / 100 for percent in (1, 2, 5, 25, 100, 5)),
         years=(1, None, None),
@@ -128,13 +130,13 @@ BUILT_IN: Mapping[str, TypeSettings] = {
         days=(2, 4, 7, 25, 20), thousands=(100, 600, 2000, 12_000, 120_000, 40_000), years=(1, 1, 5),
         wearout=(12, 3), required_reliability=0.4,
     ),
-    "electric_drill": _drill_part("электробур", 132.06, 1.55, 4000),
-    "drill_transformer": _drill_part("трансформатор электробура", 19729.2, 1.33, 2500),
-    "drill_control_station": _drill_part("станция управления электробура", 1039.3, 1.17, 1500),
-    "drill_current_collector": _drill_part("токоприёмник|токоприёмник электробура", 263.5, 1.05, 400),
-    "drill_insulation_monitor": _drill_part("устройство контроля изоляции|УКИ", 168.7, 1.35, 300),
-    "drill_telemetry": _drill_part("телеметрическая система|телесистема", 115.0, 1.25, 2000),
-    "drill_cable": _drill_part("кабельные секции|токоподвод", 151.8, 1.72, 1000),
+    "electric_drill": _drill_part("электробур", 132.06, 1.55, 21.016, 4000),
+    "drill_transformer": _drill_part("трансформатор электробура", 19729.2, 1.33, 1559, 2500),
+    "drill_control_station": _drill_part("станция управления электробура", 1039.3, 1.17, 358.198, 1500),
+    "drill_current_collector": _drill_part("токоприёмник|токоприёмник электробура", 263.5, 1.05, 198.006, 400),
+    "drill_insulation_monitor": _drill_part("устройство контроля изоляции|УКИ", 168.7, 1.35, 40.926, 300),
+    "drill_telemetry": _drill_part("телеметрическая система|телесистема", 115.0, 1.25, 41.465, 2000),
+    "drill_cable": _drill_part("кабельные секции|токоподвод", 151.8, 1.72, 16.53, 1000),
     "other": _type(
         "прочее|другое", failure_rate=0.02, repair_hours=10, always_on=False,
         days=(1, 1, 2, 5, 3), thousands=(10, 30, 100, 300, 1000, 200), years=(4, None, None),
@@ -145,5 +147,9 @@ BUILT_IN: Mapping[str, TypeSettings] = {
 SOURCED: Mapping[str, tuple[str, ...]] = {
     **dict.fromkeys(("overhead_line", "cable"), ("failure_rate_per_km", "repair_hours")),
     **dict.fromkeys(("transformer", "breaker", "busbar", "motor"), ("failure_rate", "repair_hours")),
-    **{name: ("cycle_alpha", "cycle_shape") for name, entry in BUILT_IN.items() if entry.cycle_alpha},
+    **{
+        name: ("cycle_alpha", "cycle_shape", "cycle_mean_hours")
+        for name, entry in BUILT_IN.items()
+        if entry.cycle_alpha
+    },
 }

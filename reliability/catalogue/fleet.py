@@ -23,7 +23,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     item's), and:
 
     role (breaker, fuse, disconnector, or missing); always_on and diagnosis_outage (bool); <kind>_days and
-    <kind>_cost for each kind of work; cycle_alpha, cycle_shape; part_weights (see ``part_weights``);
+    <kind>_cost for each kind of work; the three cycle_ values; part_weights (see ``part_weights``);
     the type's catalogue_rate (per km where per_km is true) and catalogue_repair_hours; and, all bool,
     own_rate and own_repair_hours (given in the row), own_wearout, own_reliability, own_overhaul_years and
     own_routine_years (given in the row or the settings) and length_assumed.
@@ -58,7 +58,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         return rows[list(columns)].notna().any(axis=1) | in_settings.astype(bool)
 
     filled = {
-        name: rows[name].fillna(values) if name in rows else values
+        str(name): rows[name].fillna(values) if name in rows else values
         for name, values in default.drop(columns=[*_NOT_DEFAULTS, *_PER_KM]).items()
     }
     derived = {
@@ -76,7 +76,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         "own_routine_years": given("routine_years"),
         "length_assumed": per_km & rows["length_km"].isna() & rows["failure_rate"].isna(),
     }
-    return pd.DataFrame({**dict(rows.items()), **filled, **derived})
+    return rows.assign(**filled).assign(**derived)
 
 
 def part_weights(cell: tuple[str, ...]) -> dict[str, float]:

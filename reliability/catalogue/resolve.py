@@ -12,6 +12,8 @@ _DROPS: Mapping[str, tuple[str, ...]] = {
     **{one: (other,) for pair in ALTERNATIVES for one, other in (pair, pair[::-1])},
     "overhaul_cost": ("overhaul_cost_per_km",),
     "replacement_cost": ("replacement_cost_per_km",),
+    "cycle_alpha": ("cycle_mean_hours",),
+    "cycle_shape": ("cycle_mean_hours",),
     "pd_unit": ("pd_warning", "pd_limit"),
 }
 

@@ -164,7 +164,13 @@ class TypeSettings(Section):
         "Для оборудования циклического действия: α в P(t) = exp(−t^b/α), t в часах",
         gt=0,
     )
-    cycle_shape: float | None = setting(None, "The b of that law", "Параметр b этого закона", gt=0)
+    cycle_shape: float | None = setting(None, "The b of that law", "Параметр b этого закона", ge=0.1)
+    cycle_mean_hours: float | None = setting(
+        None,
+        "Its mean hours between failures; by default the mean of that law",
+        "Наработка на отказ, ч; по умолчанию — среднее этого закона",
+        gt=0,
+    )
 
     @field_validator("pd_unit")
     @classmethod

@@ -36,7 +36,7 @@ def days_of(dates: "pd.Series[Any]") -> Floats:
 
 def dates_of(days: ArrayLike) -> NDArray[np.datetime64]:
     """Numbers as a column of whole dates."""
-    return np.floor(np.asarray(days, float)).astype("datetime64[D]").astype("datetime64[s]")
+    return np.asarray(np.floor(np.asarray(days, float)).astype("datetime64[D]"), "datetime64[s]")
 
 
 def numbers(frame: pd.DataFrame, column: str) -> Floats:
@@ -47,7 +47,7 @@ def numbers(frame: pd.DataFrame, column: str) -> Floats:
 def positions(tags: "pd.Series[Any]", fleet: pd.DataFrame) -> Ints:
     """Each tag's row in the fleet; −1 for an item that is not in service."""
     codes, distinct = pd.factorize(tags)
-    return pd.Index(fleet["equipment"]).get_indexer(distinct)[codes].astype(np.int64)
+    return np.asarray(pd.Index(fleet["equipment"]).get_indexer(distinct)[codes], np.int64)
 
 
 def numbered(records: pd.DataFrame, fleet: pd.DataFrame) -> pd.DataFrame:

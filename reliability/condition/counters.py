@@ -163,6 +163,7 @@ def _since_replacement(
 ) -> Floats:
     """The totals less what the old item had counted, whether or not its meter stayed."""
     new = int(np.searchsorted(days, replaced + 1))
+    base: float
     if new == len(days):
         base = totals[-1]
     elif new == 0:

@@ -70,7 +70,7 @@ def assess_wear(
     base = operations.baseline(np.where(reset == mending.replaced, np.nan, reset))
     plain = np.fmax(operations.total - base - np.bincount(item, minlength=size), 0)
     # Rounding lets twenty trips of a twentieth each come to exactly 1.
-    wear = np.round(np.bincount(item, known, size) + np.nan_to_num(plain / rated), 12)
+    wear: Floats = np.round(np.bincount(item, known, size) + np.nan_to_num(plain / rated), 12)
     partial = ~np.isnan(measured) & (np.isnan(rated) | (np.bincount(item, np.isnan(share), size) > 0))
     # What an incomplete nameplate gives is only a lower bound: it can condemn a breaker, not clear it.
     wear[np.isnan(measured) | (partial & (wear < settings.wear_warning))] = np.nan

@@ -22,8 +22,9 @@ from remplan.reliability.lifetime.weibull import mean_life
 
 CONFIDENCES = (0.8, 0.9, 0.95, 0.99)
 _CURVE_HOURS = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24])
-# Each part's α and b.
-Series = tuple[tuple[float, float], ...]
+# A part's α, b and T.
+Part = tuple[float, float, float]
+Series = tuple[Part, ...]
 
 
 def cyclic_downtime(parts: Series, confidence: float, restoration: Floats) -> Floats:
@@ -59,7 +60,7 @@ def downtime_curves(
         ]
 
     def frame(groups: list[list[int]]) -> pd.DataFrame:
-        dtypes = {
+        dtypes: dict[str, Any] = {
             "equipment": "str",
             "confidence": float,
             "restoration_hours": float,
@@ -74,24 +75,31 @@ def downtime_curves(
     return frame([[item] for item in parts]).drop(columns="members"), frame(_chains(fleet, parts))
 
 
-def _cyclic(fleet: pd.DataFrame) -> dict[int, tuple[float, float]]:
-    alpha, shape = numbers(fleet, "cycle_alpha"), numbers(fleet, "cycle_shape")
-    return {item: (alpha[item], shape[item]) for item in np.flatnonzero(alpha * shape > 0).tolist()}
+def _cyclic(fleet: pd.DataFrame) -> dict[int, Part]:
+    alpha, shape, mean = (
+        numbers(fleet, f"cycle_{name}").tolist() for name in ("alpha", "shape", "mean_hours")
+    )
+    return {
+        item: (a, b, given if given > 0 else mean_life(a ** (1 / b), b))
+        for item, (a, b, given) in enumerate(zip(alpha, shape, mean, strict=True))
+        if a * b > 0
+    }
 
 
-def _rate(part: tuple[float, float]) -> float:
-    alpha, shape = part
-    return 1 / mean_life(alpha ** (1 / shape), shape)
+def _rate(part: Part) -> float:
+    return 1 / part[2]
 
 
 @cache
 def _run_hours(parts: Series, confidence: float) -> float:
     allowed = -math.log(confidence)
-    longest = min((alpha * allowed) ** (1 / shape) for alpha, shape in parts)
-    return float(brentq(lambda t: sum(t**shape / alpha for alpha, shape in parts) - allowed, 0, 2 * longest))
+    longest = min((alpha * allowed) ** (1 / shape) for alpha, shape, _ in parts)
+    return float(
+        brentq(lambda t: sum(t**shape / alpha for alpha, shape, _ in parts) - allowed, 0, 2 * longest)
+    )
 
 
-def _chains(fleet: pd.DataFrame, parts: dict[int, tuple[float, float]]) -> list[list[int]]:
+def _chains(fleet: pd.DataFrame, parts: dict[int, Part]) -> list[list[int]]:
     """Cyclic items joined at nodes where nothing branches off; one that ends the chain comes last."""
     ends = pd.concat([fleet["from_node"], fleet["to_node"]]).dropna()
     ends = ends[ends.isin(ends[ends.index.isin(list(parts))])]

@@ -97,7 +97,7 @@ def describe_fleets(
 
 def _updated(
     row: dict[Any, Any], lives: pd.DataFrame, failures: pd.DataFrame, settings: RateSettings
-) -> dict[str, float]:
+) -> dict[Any, float]:
     hours = numbers(failures, "restoration_hours")[failures["first"].to_numpy()]
     exposure, weight = float(numbers(lives, "years") @ numbers(lives, "size")), settings.prior_failures
     rate, low, high = updated_rate(row["catalogue_rate"], len(hours), exposure, weight, settings.confidence)
@@ -115,7 +115,7 @@ def _updated(
 
 def _weak_link(
     lives: pd.DataFrame, failures: pd.DataFrame, hours_per_day: "pd.Series[float]", settings: RateSettings
-) -> dict[str, object]:
+) -> dict[Any, object]:
     """The part that fails most often, and the fleet's operating hours per failure of it."""
     named = failures["part"].dropna()
     hours = float((lives["years"] * lives["size"] * hours_per_day).sum()) * YEAR_DAYS

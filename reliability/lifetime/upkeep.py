@@ -17,6 +17,7 @@ from remplan.reliability.lifetime.result import Rates, Upkeep
 from remplan.reliability.lifetime.settings import IntervalSettings
 from remplan.reliability.messages import say
 from remplan.reliability.network.result import Supply
+from remplan.reliability.network.solve import Network
 from remplan.reliability.tables import Tables
 
 
@@ -28,8 +29,9 @@ def plan_upkeep(
     supply: Supply,
     settings: IntervalSettings,
     as_of: date,
+    network: Network | None = None,
 ) -> Upkeep:
-    """Every item's intervals, and the recurring work that they make due."""
+    """Every item's intervals, and the work that they make due. The network prices the failure log."""
     state, today, doubts = condition.items, day_of(as_of), Doubts(fleet)
     last = last_work(tables, fleet, as_of)
     last["diagnosis"] = np.fmax(last["diagnosis"], days_of(state["last_survey"]))
@@ -80,7 +82,7 @@ def plan_upkeep(
         items=items,
         due=_due(turns, fleet),
         downtime_curves=curves,
-        interruptions=split_by_duration(tables.failures, fleet, rates.items, supply),
+        interruptions=split_by_duration(tables.failures, network),
         findings=doubts.findings(),
         downtime_chains=chains,
     )

@@ -13,9 +13,11 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
-Floats = NDArray[np.float64]
+from remplan.reliability.condition.arrays import Floats
+
 _SHAPES = (0.05, 50.0)
 
 
@@ -49,9 +51,6 @@ def fit_weibull(
     confidence: float = 0.95,
 ) -> WeibullFit | None:
     """Fit spells that each run from age ``entry`` to age ``time``; None if the likelihood has no peak."""
-    # Imported late: the catalogue needs this module, and every command needs the catalogue.
-    from scipy.optimize import brentq
-
     end, event, start, weight = np.broadcast_arrays(
         *(np.asarray(x, float) for x in (time, failed, entry, size))
     )
