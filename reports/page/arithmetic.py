@@ -25,12 +25,11 @@ def _index(page: Page, item: Row, parts: list[Row]) -> list[Cell]:
         mean = sum(part["score"] * (part["weight"] or 0) for part in parts) / total
         terms = " + ".join(f"{words.number(part['score'])}·{words.number(part['weight'])}" for part in parts)
         formula = terms if _holds(total, 1) else f"({terms}) / {words.number(total)}"
-        note = (
-            words("page.step.parts_capped", its=index)
-            if index < mean - _TOLERANCE
-            else words("page.step.parts")
-        )
-        steps.append(Cell(f"{formula} = {words.number(mean)}", note))
+        if index < mean - _TOLERANCE:
+            result, note = f"{words.number(mean)} → {words.number(index)}", words("page.step.parts_capped")
+        else:
+            result, note = words.number(mean), words("page.step.parts")
+        steps.append(Cell(f"{formula} = {result}", note))
     scores = [
         words(key, score=item[name])
         for key, name in (
@@ -76,13 +75,19 @@ def _money(page: Page, item: Row) -> list[Cell]:
     excess = item["failure_rate"] - item["base_failure_rate"]
 
     def step(title: str, rate: float, total: float) -> str:
-        product = f"{words.number(rate)} × {words.money(each)}"
+        product = f"{words.number(rate, 4)} × {words.money(each)}"
         if not _holds(rate * each, total) and abs(rest := total - rate * each) >= 1:
             product += f" {'+' if rest > 0 else '−'} {words.money(abs(rest))}"
-        return f"{title} = {product} = {words.money(total)}\N{NO-BREAK SPACE}{page.a_year}"
+        return f"{title} = {product} ≈ {words.money(total)}\N{NO-BREAK SPACE}{page.a_year}"
 
     if not _holds(item["failure_rate"] * each, item["risk"]) and item["risk"] >= 1:
-        note += " " + (words("page.step.sticking") if item["role"] else words("page.step.joint"))
+        sticking, rest = item["sticking_risk"], item["risk"] - item["failure_rate"] * each
+        if not sticking:
+            note += " " + words("page.step.joint")
+        elif math.isclose(sticking, rest, rel_tol=0.01):
+            note += " " + words("page.step.sticking")
+        else:
+            note += " " + words("page.step.sticking_and_joint")
     return [
         Cell(step(words("column.risk"), item["failure_rate"], item["risk"]), note),
         Cell(

@@ -59,7 +59,7 @@ def cards(page: Page, diagrams: Mapping[str, str]) -> list[Card]:
     for listed in page.listed:
         if not figures[tag := listed["equipment"]]:
             continue
-        item = figures[tag][0]
+        item, scored = figures[tag][0], sorted(parts[tag], key=lambda part: part["score"])
         about = (words.term("type", item["type"]), item["model"], item["site"])
         doubted = [(words("column.remark"), Cell(words.show(doubt["message"]))) for doubt in doubts[tag]]
         made.append(
@@ -72,10 +72,10 @@ def cards(page: Page, diagrams: Mapping[str, str]) -> list[Card]:
                 ", ".join(filter(None, about)),
                 words.show(listed["reason"]),
                 diagrams.get(tag),
-                _parts(page, parts[tag]),
+                _parts(page, scored),
                 [*_discharge(page, channels[tag], series[tag]), *_history(page, history[tag])],
                 [*_usage(page, item), *_work(page, jobs[tag], left_out[tag]), *doubted],
-                arithmetic(page, item, parts[tag]),
+                arithmetic(page, item, scored),
             )
         )
     return made
@@ -84,7 +84,7 @@ def cards(page: Page, diagrams: Mapping[str, str]) -> list[Card]:
 def _parts(page: Page, parts: list[Row]) -> Table | None:
     words = page.words
     mended = words("page.card.mended")
-    worst = sorted(parts, key=lambda part: part["score"])[:_MAX_PARTS]
+    worst = parts[:_MAX_PARTS]
     lines = [
         Line([
             Cell(part["part"] or words("page.card.whole_item"), mended if part["mended"] else ""),
@@ -116,7 +116,7 @@ def _history(page: Page, history: list[Row]) -> list[Block]:
         return []
     x = date_axis(date.fromordinal(int(points[0][0]) - 20), page.plan.as_of, words, 6)
     title = words("page.card.history")
-    chart = Chart(x, Axis(0, 1, [(tick, words.number(tick)) for tick in (0, 0.5, 1)], title), 340, 112)
+    chart = Chart(x, Axis(0, 1, [(tick, words.number(tick)) for tick in (0, 0.5, 1)], title), 280, 105)
     chart.curve(points, "series-0")
     chart.dots(points, "series-0")
     return [Block(figure=chart.finish(title))]
@@ -148,7 +148,7 @@ def _discharge(page: Page, channels: list[Row], series: list[Row]) -> list[Block
             y = log_axis(min(levels), max(levels), words.number, title)
         last = max([today, *(day for day, _ in trend)])
         chart = Chart(
-            date_axis(date.fromordinal(int(points[0][0]) - 20), date.fromordinal(last), words, 6), y, 340, 160
+            date_axis(date.fromordinal(int(points[0][0]) - 20), date.fromordinal(last), words, 6), y, 280, 150
         )
         for name, level in limits.items():
             chart.level(level, f"{words.term('page.card.level', name)} {words.number(level)}", name)
@@ -184,7 +184,7 @@ def _usage(page: Page, item: Row) -> list[tuple[str, Cell]]:
         done = Cell(words.date(item["last_repair"]), words.term("kind", item["last_repair_kind"]))
         facts.append((words("page.card.last_repair"), done))
     why = words.show(item["diagnosis_reason"]) if item["diagnosis_reason"] else ""
-    return [*facts, (words("column.next_diagnosis"), Cell(words.date(item["next_diagnosis"]), why))]
+    return [*facts, (words("page.card.next_diagnosis"), Cell(words.date(item["next_diagnosis"]), why))]
 
 
 def _work(page: Page, jobs: list[Row], left_out: list[Row]) -> list[tuple[str, Cell]]:

@@ -32,10 +32,10 @@ class Axis:
 
 
 def linear_axis(high: float, form: Callable[[float], str], title: str = "", low: float = 0.0) -> Axis:
-    """From a round number at or below ``low`` to one at or above ``high``, in at most five steps."""
+    """From a round number at or below ``low`` to one at or above ``high``, in about five steps."""
     high = high if high > low else low + 1
-    decade = 10.0 ** math.floor(math.log10((high - low) / 5))
-    step = next(decade * size for size in (1, 2, 5, 10) if 5 * decade * size >= (high - low) * (1 - 1e-9))
+    decade = 10.0 ** math.floor(math.log10((high - low) / 6))
+    step = next(decade * size for size in (1, 2, 5, 10) if 6 * decade * size >= (high - low) * (1 - 1e-9))
     ticks = [step * count for count in range(math.floor(low / step), math.ceil(high / step - 1e-9) + 1)]
     return Axis(ticks[0], ticks[-1], [(tick, form(tick)) for tick in ticks], title)
 

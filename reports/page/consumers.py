@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from remplan.reports.page.blocks import Block, Cell, Head, Line
 from remplan.reports.page.context import Page, Row
 from remplan.reports.page.tables import Column, Columns
 
+_MAX_CONSUMERS = 1000
+_MAX_ADVICE = 25
+
 
 def consumer_blocks(page: Page) -> list[Block]:
     """Everything on supply reliability but the matrix."""
-    return [*_over_limits(page), _consumers(page), *_transfers(page), *_diesel(page)]
+    return [_consumers(page), *_transfers(page), *_diesel(page)]
 
 
 def _consumer(page: Page) -> Column:
@@ -33,35 +34,6 @@ def _limited(page: Page, title: str, name: str, limit: str, over: str) -> Column
     return Column(Head(title, words("page.unit.hours"), "number"), cell)
 
 
-def _limits(page: Page) -> list[Column]:
-    words = page.words
-    return [
-        _limited(page, words("page.column.annual"), "annual_hours", "max_annual_hours", "over_annual"),
-        _limited(
-            page, words("page.column.longest"), "longest_hours", "max_interruption_hours", "over_longest"
-        ),
-    ]
-
-
-def _is_over(consumers: pd.DataFrame) -> "pd.Series[bool]":
-    return consumers["over_longest"].astype(bool) | consumers["over_annual"].astype(bool)
-
-
-def _over_limits(page: Page) -> list[Block]:
-    """They are in the full table too, but may be far down it."""
-    words, make, consumers = page.words, Columns(page), page.plan.supply.consumers
-    over = consumers[_is_over(consumers)]
-    if over.empty:
-        return []
-    columns = [
-        _consumer(page),
-        make.number(words("page.column.load"), "load_kw", 0, words("page.unit.kw")),
-        *_limits(page),
-        make.money(words("column.expected_damage"), "expected_damage", page.a_year),
-    ]
-    return [Block(words("page.consumers.over_title"), table=make.table(over, columns), anchor="over-limits")]
-
-
 def _consumers(page: Page) -> Block:
     words, make, supply = page.words, Columns(page), page.plan.supply
     hours = words("page.unit.hours")
@@ -73,7 +45,10 @@ def _consumers(page: Page) -> Block:
         make.number(words("page.column.mean"), "restoration_hours", 2, hours),
         make.percent(words("page.column.probability"), "failure_probability"),
         make.number(words("page.column.planned"), "planned_hours", 2, words("page.unit.hours_a_year")),
-        *_limits(page),
+        _limited(page, words("page.column.annual"), "annual_hours", "max_annual_hours", "over_annual"),
+        _limited(
+            page, words("page.column.longest"), "longest_hours", "max_interruption_hours", "over_longest"
+        ),
         make.money(words("column.expected_damage"), "expected_damage", page.a_year),
     ]
 
@@ -82,7 +57,12 @@ def _consumers(page: Page) -> Block:
 
     system = supply.system
     lead = words("page.consumers.lead", saifi=system.saifi, saidi=system.saidi, ens=system.ens_mwh)
-    table = make.table(supply.consumers, columns, most=1000, sortable=True, line=line)
+    # Those over a limit come first, so that they are never cut off with the end of a long list.
+    within = ~(supply.consumers["over_longest"].astype(bool) | supply.consumers["over_annual"].astype(bool))
+    ordered = supply.consumers.loc[within.sort_values(kind="stable").index]
+    if not within.all():
+        lead += " " + words("page.consumers.over_first")
+    table = make.table(ordered, columns, most=_MAX_CONSUMERS, sortable=True, css="dense", line=line)
     return Block(
         words("page.consumers.title"), lead, table=table if table.lines else None, anchor="consumers"
     )
@@ -93,7 +73,12 @@ def _transfers(page: Page) -> list[Block]:
     if transfers.empty:
         return []
     columns = [make.item(), make.number(words("page.column.moved"), "load_kw", 0, words("page.unit.kw"))]
-    table = make.table(transfers.sort_values("load_kw", ascending=False, kind="stable"), columns)
+    table = make.table(
+        transfers.sort_values("load_kw", ascending=False, kind="stable"),
+        columns,
+        in_workbook=False,
+        css="dense",
+    )
     return [Block(words("page.transfers.title"), words("page.transfers.lead"), table=table, half=True)]
 
 
@@ -108,5 +93,11 @@ def _diesel(page: Page) -> list[Block]:
         make.number(words("page.column.loss"), "tonnes_per_hour", 1, words("page.unit.tonnes_an_hour")),
         make.money(words("page.column.saving"), "saving", page.unit),
     ]
-    table = make.table(diesel.sort_values("saving", ascending=False, kind="stable"), columns)
+    table = make.table(
+        diesel.sort_values("saving", ascending=False, kind="stable"),
+        columns,
+        most=_MAX_ADVICE,
+        in_workbook=False,
+        css="dense",
+    )
     return [Block(words("page.diesel.title"), words("page.diesel.lead"), table=table, half=True)]

@@ -33,7 +33,9 @@ class Page:
         self.plan, self.words = plan, words
         self.unit = damage_unit(plan, words)
         self.a_year = words("page.a_year", unit=self.unit)
-        self.figures = equipment_figures(plan)
+        figures = equipment_figures(plan)
+        # One critical part makes the item critical, although its J may lie in the band above.
+        self.figures = figures.assign(band=figures["band"].mask(figures["critical"].eq(True), "critical"))
         self.listed = rows(plan.priorities.head(MAX_LISTED))
         self.cards = {row["equipment"]: f"item-{number}" for number, row in enumerate(self.listed, 1)}
         brief = self.figures[["equipment", "name", "type", "site", "its", "band"]]

@@ -1,11 +1,14 @@
 """What the plan buys: damage over the year, the baselines, the bound, and what more would buy."""
 
+import math
 from dataclasses import replace
 
-from remplan.reports.page.blocks import Block, Key, Line
+from remplan.reports.page.blocks import Block, Cell, Head, Key, Line
 from remplan.reports.page.charts import Chart, date_axis, linear_axis, steps
 from remplan.reports.page.context import Page, Row, rows
-from remplan.reports.page.tables import Columns
+from remplan.reports.page.tables import Column, Columns
+
+_COSTLIEST = 5
 
 
 def effect_blocks(page: Page) -> list[Block]:
@@ -13,7 +16,7 @@ def effect_blocks(page: Page) -> list[Block]:
     schedule = page.plan.schedule
     if schedule.jobs.empty and schedule.unscheduled.empty:
         return []
-    return [*_damage_curve(page), _variants(page), *_budget_curve(page), *_crew_worth(page)]
+    return [*_damage_curve(page), _variants(page), *_outages(page), *_budget_curve(page), *_crew_worth(page)]
 
 
 def _damage_curve(page: Page) -> list[Block]:
@@ -64,15 +67,44 @@ def _variants(page: Page) -> Block:
     notes = [words("page.variants.note")]
     if len(own):
         cost, bound = page.sum(own["cost"].iloc[0]), page.sum(schedule.lower_bound)
-        if schedule.gap is None:
+        if schedule.gap is None or schedule.gap > 1:
             notes.append(words("page.variants.bound", cost=cost, bound=bound))
         else:
-            notes.append(words("page.variants.gap", cost=cost, bound=bound, gap=schedule.gap))
+            notes.append(
+                words(
+                    "page.variants.gap",
+                    cost=cost,
+                    bound=bound,
+                    gap=math.ceil(1000 * schedule.gap - 1e-6) / 1000,
+                )
+            )
     if schedule.stopped_by_clock:
         notes.append(words("page.variants.stopped"))
     return Block(
-        words("page.variants.title"), table=make.table(outcomes, columns, line=line), note=" ".join(notes)
+        words("page.variants.title"),
+        table=make.table(outcomes, columns, css="variants", line=line),
+        note=" ".join(notes),
     )
+
+
+def _outages(page: Page) -> list[Block]:
+    """The jobs whose outages cost the most: where a reserve or shorter work would pay."""
+    words, make, jobs = page.words, Columns(page), page.plan.schedule.jobs
+    dearest = jobs[jobs["outage_damage"] > 0].nlargest(_COSTLIEST, "outage_damage")
+    if dearest.empty:
+        return []
+    columns = [
+        make.item(),
+        make.term(words("column.kind"), "kind", "kind"),
+        make.date(words("column.start"), "start"),
+        Column(Head(words("column.cuts")), lambda row: Cell(page.few(row["cuts"], 2) or words.show(None))),
+        make.number(words("page.column.out_for"), "outage_hours", 0, words("page.unit.hours")),
+        make.money(words("page.column.outage_damage"), "outage_damage", page.unit),
+    ]
+    table = make.table(dearest, columns, css="dense")
+    return [
+        Block(words("page.outages.title"), table=table, note=words("page.outages.note"), anchor="outages")
+    ]
 
 
 def _budget_curve(page: Page) -> list[Block]:
@@ -96,7 +128,15 @@ def _budget_curve(page: Page) -> list[Block]:
         make.money(words("column.work_cost"), "spending", page.plan.currency),
         make.money(words("column.expected_damage"), "expected_damage", page.unit),
     ]
-    return [Block(title, figure=chart.finish(title), table=make.table(curve, columns), half=True)]
+    return [
+        Block(
+            title,
+            figure=chart.finish(title),
+            table=make.table(curve, columns, css="dense"),
+            note=words("page.budget.note"),
+            half=True,
+        )
+    ]
 
 
 def _crew_worth(page: Page) -> list[Block]:

@@ -4,15 +4,15 @@ import pandas as pd
 from markupsafe import Markup
 
 from remplan.reports.page.blocks import Block, Cell, Head, Key
-from remplan.reports.page.charts import Chart, linear_axis, steps
+from remplan.reports.page.charts import Chart, linear_axis
 from remplan.reports.page.context import Page, Row, rows
 from remplan.reports.page.svg import shorten
 from remplan.reports.page.tables import Column, Columns, noted
 
-_MAX_INTERVALS = 60
+_MAX_INTERVALS = 25
 _MAX_CHARTS = 8
 _SERIES = 5
-_SMALL = (290, 150)
+_SMALL = (290, 160)
 _TITLE_LETTERS = 46
 
 
@@ -90,7 +90,11 @@ def _fleets(page: Page) -> list[Block]:
         make.text(words("page.column.note"), "note", "wide small"),
     ]
     return [
-        Block(words("page.fleets.title"), table=make.table(fleets, columns), note=words("page.fleets.note"))
+        Block(
+            words("page.fleets.title"),
+            table=make.table(fleets, columns, in_workbook=False),
+            note=words("page.fleets.note"),
+        )
     ]
 
 
@@ -144,7 +148,8 @@ def _flow(page: Page) -> list[Block]:
         title = shorten(", ".join(filter(None, (words.term("type", fleet[0]), fleet[1]))), _TITLE_LETTERS)
         x = linear_axis(oldest, words.number, words("page.flow.x"))
         chart = Chart(x, linear_axis(top, words.number, title), *_SMALL)
-        chart.area([(points[0][0], 0), *steps(points, oldest), (oldest, 0)], "bars")
+        bars = [((age, 0), (age, rate), (age + 0.85, rate), (age + 0.85, 0)) for age, rate in points]
+        chart.area([corner for bar in bars for corner in bar], "bars")
         if (turn := turns.get(fleet)) is not None:
             chart.moment(turn, words("page.flow.turn", years=turn))
         charts.append(chart.finish(title))

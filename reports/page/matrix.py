@@ -12,7 +12,7 @@ from remplan.reports.page.context import Page, rows
 # The lower edges of the upper four classes of probability: steps of about half a decade.
 PROBABILITIES = (0.01, 0.03, 0.1, 0.3)
 _CLASSES = 5
-_MAX_CHIPS = 14
+_MAX_CHIPS = 24
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def first_repairs(page: Page) -> Table:
         make.money(words("page.column.avoided"), "avoided_damage", page.a_year),
         _when(page),
     ]
-    return replace(make.table(page.plan.priorities.head(_FIRST), columns), css="repairs")
+    return make.table(page.plan.priorities.head(_FIRST), columns, css="repairs")
 
 
 def priorities(page: Page) -> Priorities:
@@ -53,7 +53,8 @@ def priorities(page: Page) -> Priorities:
         *ranks,
         make.item(),
         Column(
-            Head(words("page.column.type_site")), lambda row: Cell(facets(row)["type"], facets(row)["site"])
+            Head(words("page.column.type_site"), css="kind"),
+            lambda row: Cell(facets(row)["type"], facets(row)["site"]),
         ),
         make.its(),
         _why(page),
@@ -65,9 +66,11 @@ def priorities(page: Page) -> Priorities:
     def line(row: Row, plain: Line) -> Line:
         return replace(plain, facets=facets(row))
 
-    table = make.table(page.plan.priorities, columns, most=MAX_LISTED, sortable=True, line=line)
+    table = make.table(
+        page.plan.priorities, columns, most=MAX_LISTED, sortable=True, css="repairs", line=line
+    )
     sites, types = ({line.facets[name] for line in table.lines} - {""} for name in ("site", "type"))
-    return Priorities(replace(table, css="repairs"), sorted(sites, key=natural), sorted(types))
+    return Priorities(table, sorted(sites, key=natural), sorted(types))
 
 
 def _why(page: Page) -> Column:

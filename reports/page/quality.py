@@ -92,7 +92,7 @@ def _findings(page: Page) -> Block:
     lines = [
         Line([
             Cell(words.term("table", finding.table)),
-            Cell(finding.id or "", css="tag", anchor=page.cards.get(finding.id or "")),
+            Cell(finding.id or "", anchor=page.cards.get(finding.id or "")),
             Cell(words.show(finding.message)),
         ])
         for finding in shown[:MAX_LINES]

@@ -110,7 +110,7 @@ def _unscheduled(page: Page) -> list[Block]:
         "page.unscheduled.lead",
         count=len(left_out),
         cost=page.sum(left_out["work_cost"].sum(), page.plan.currency),
-        risk=page.sum(left_out["remaining_risk"].sum()),
+        risk=page.sum(left_out.groupby("equipment")["remaining_risk"].max().sum()),
     )
     table = make.table(ordered, columns, sortable=True, line=_urgent)
     return [Block(words("page.unscheduled.title"), lead, table=table, anchor="unscheduled")]
@@ -168,4 +168,4 @@ def change_blocks(page: Page) -> list[Block]:
         make.text(words("column.cause"), "cause", "wide"),
     ]
     lead = words("page.changes.lead", against=changes.against)
-    return [Block(lead=lead, table=make.table(changes.rows, columns))]
+    return [Block(lead=lead, table=make.table(changes.rows, columns, in_workbook=False))]

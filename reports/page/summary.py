@@ -69,17 +69,26 @@ def _at_risk(page: Page) -> Tile:
     return Tile(words("page.tile.risk"), page.rounded(total), page.a_year, lines, "risk")
 
 
-def _saving(page: Page) -> Tile:
-    words, schedule = page.words, page.plan.schedule
-    outcomes = {row["variant"]: row for row in rows(schedule.outcomes)}
-    if schedule.jobs.empty or not {"plan", "no_work"} <= outcomes.keys():
-        return Tile(words("page.tile.saves"), words.show(None), "", [words("page.tile.no_work")], "effect")
-    planned, idle = outcomes["plan"], outcomes["no_work"]
-    saving = idle["expected_damage"] - planned["expected_damage"]
+def _effect(page: Page) -> tuple[float, float] | None:
+    """Over the period: the damage that repairs avoid, and the damage of the outages for all the work."""
+    outcomes = {row["variant"]: row for row in rows(page.plan.schedule.outcomes)}
+    if page.plan.schedule.jobs.empty or not {"plan", "no_work"} <= outcomes.keys():
+        return None
+    planned = outcomes["plan"]
     outages = planned["interruption"] + planned["exposure"]
-    lines = [words("page.tile.saves_how", failures=page.sum(saving + outages), outages=page.sum(outages))]
-    title = words("page.tile.saves") if saving >= 0 else words("page.tile.adds")
-    return Tile(title, page.rounded(abs(saving)), words("page.in_period", unit=page.unit), lines, "effect")
+    return outcomes["no_work"]["expected_damage"] - planned["expected_damage"] + outages, outages
+
+
+def _saving(page: Page) -> Tile:
+    words = page.words
+    if (effect := _effect(page)) is None:
+        why = words("page.tile.no_work") if page.plan.schedule.jobs.empty else ""
+        return Tile(words("page.tile.saves"), words.show(None), "", [why], "effect")
+    avoided, outages = effect
+    lines = [words("page.tile.saves_how", failures=page.sum(avoided), outages=page.sum(outages))]
+    title = words("page.tile.saves") if avoided >= outages else words("page.tile.adds")
+    unit = words("page.in_period", unit=page.unit)
+    return Tile(title, page.rounded(abs(avoided - outages)), unit, lines, "effect")
 
 
 def _work(page: Page) -> Tile:
@@ -108,12 +117,13 @@ def _slipping(page: Page) -> Tile:
     jobs = schedule.jobs
     late = int(((jobs["days_late"] > 0) | jobs["overdue"].astype(bool)).sum())
     count = late + len(schedule.unscheduled)
-    line = words("page.tile.slipping_how", late=late, left_out=len(schedule.unscheduled))
+    counts = (("page.tile.late", late), ("page.tile.left_out", len(schedule.unscheduled)))
+    lines = [words(key, count=number) for key, number in counts if number]
     return Tile(
         words("page.tile.slipping"),
         words.number(count),
         words("page.jobs", count=count),
-        [line if count else words("page.tile.all_fits")] if count or len(jobs) else [],
+        lines if count or jobs.empty else [words("page.tile.all_fits")],
         "slipping" if count else "schedule",
         "alarm" if count else "",
     )
@@ -135,13 +145,15 @@ def _alerts(page: Page, unassessed: int) -> list[Cell]:
         ("page.alert.left_out", left_out.drop(urgent_out.index), "equipment", "warn", "unscheduled"),
         ("page.alert.late", late.drop(urgent_late.index), "equipment", "warn", "late"),
         ("page.alert.do_now", jobs[jobs["do_now"].astype(bool)], "equipment", "warn", "late"),
-        ("page.alert.over_limit", over, "consumer", "warn", "over-limits"),
+        ("page.alert.over_limit", over, "consumer", "warn", "consumers"),
     ]
     alerts = [
         Cell(words(key, count=len(frame)), page.few(list(dict.fromkeys(frame[tag])), _NAMED), css, anchor)
         for key, frame, tag, css, anchor in found
         if len(frame)
     ]
+    if (effect := _effect(page)) and effect[1] > effect[0]:
+        alerts.append(Cell(words("page.alert.outages"), css="warn", anchor="outages"))
     doubts = [
         ("page.alert.rejects", len(plan.rejects), "warn", "rejects"),
         ("page.alert.unassessed", unassessed, "info", "quality"),

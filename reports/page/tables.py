@@ -80,13 +80,16 @@ class Columns:
         *,
         most: int = MAX_LINES,
         sortable: bool = False,
+        in_workbook: bool = True,
+        css: str = "",
         line: Callable[[Row, Line], Line] = lambda row, line: line,
     ) -> Table:
         """The frame's first ``most`` rows. ``line`` may add a class or facets to each."""
         lines = [line(row, Line([column.cell(row) for column in columns])) for row in rows(frame.head(most))]
-        cut = self.words("page.cut", shown=most, total=len(frame)) if len(frame) > most else ""
+        key = "page.cut" if in_workbook else "page.cut_only"
+        cut = self.words(key, shown=most, total=len(frame)) if len(frame) > most else ""
         fold = FOLD if len(lines) > FOLD + 3 else None
-        return Table([column.head for column in columns], lines, cut, fold, sortable and len(lines) > 1)
+        return Table([column.head for column in columns], lines, cut, fold, sortable and len(lines) > 1, css)
 
 
 def noted(column: Column, note: Callable[[Row], str]) -> Column:

@@ -7,13 +7,14 @@
   const refolds = new Map();
   const refold = (table) => refolds.has(table) && refolds.get(table)();
 
-  function foldable(table) {
+  // A list is a table's rows, or any other element's children.
+  function foldable(list) {
     const button = document.createElement("button");
-    const limit = Number(table.dataset.fold);
+    const limit = Number(list.dataset.fold);
     let open = false;
     button.className = "more";
-    refolds.set(table, () => {
-      const rows = all("tbody tr", table).filter((row) => !row.hidden);
+    refolds.set(list, () => {
+      const rows = Array.from((list.tBodies ? list.tBodies[0] : list).children).filter((row) => !row.hidden);
       rows.forEach((row, index) => row.classList.toggle("folded", !open && index >= limit));
       button.hidden = rows.length <= limit;
       button.setAttribute("aria-expanded", open);
@@ -21,11 +22,11 @@
     });
     button.addEventListener("click", () => {
       open = !open;
-      refold(table);
+      refold(list);
       if (!open) button.scrollIntoView({ block: "nearest" });
     });
-    table.parentNode.after(button);
-    refold(table);
+    (list.closest(".scroll") || list).after(button);
+    refold(list);
   }
 
   function sortable(table) {
@@ -72,7 +73,7 @@
     if (target && target.tagName === "DETAILS") target.open = true;
   }
 
-  all("table[data-fold]").forEach(foldable);
+  all("[data-fold]").forEach(foldable);
   all("table[data-sortable]").forEach(sortable);
   all("form.filters").forEach((form) =>
     filterable(form, document.getElementById("priority-list"), document.getElementById("filtered")),

@@ -42,7 +42,7 @@ class _Paper:
         self.bars = [joint for joint in grid.joints.values() if joint.bar]
         # A row under a bar or a level switch is taller, to keep its labels clear.
         extra = {joint.row: 8 for joint in self.bars}
-        extra |= {mark.row: 12 for mark in grid.marks if mark.pose == "across"}
+        extra |= {mark.row: 18 for mark in grid.marks if mark.pose == "across"}
         self.ys = list(accumulate((_ROW + extra.get(row, 0) for row in range(grid.rows)), initial=0.0))
 
     def middle(self, row: int) -> float:

@@ -19,6 +19,7 @@ MAX_DRAWN = 4000
 _MAX_LEAVES = 4
 _MAX_OUTLETS = 8
 _LETTERS = 22
+_NARROW = 6
 # A breaker that closes within a minute does so by itself.
 _AUTOMATIC_HOURS = 1 / 60
 SYMBOLS = (
@@ -29,7 +30,10 @@ SYMBOLS = (
 
 @dataclass(frozen=True)
 class Diagram:
-    """One sheet, with how many of its items are in each band. It is ``open`` when the page loads."""
+    """One sheet, with how many of its items are in each band.
+
+    open: it is unfolded when the page loads. narrow: two such print side by side.
+    """
 
     anchor: str
     title: str
@@ -37,6 +41,7 @@ class Diagram:
     bands: list[Cell]
     figure: Markup
     open: bool
+    narrow: bool
 
 
 @dataclass(frozen=True)
@@ -144,13 +149,9 @@ class _Atlas:
             if counts[band]
         ]
         figure = draw(grid, lambda mark: self._label(mark, sheet, number), title)
+        site = "" if sheet.site == title else sheet.site
         return Diagram(
-            _anchor(number),
-            title,
-            "" if sheet.site == title else sheet.site,
-            bands,
-            figure,
-            number == self.foremost,
+            _anchor(number), title, site, bands, figure, number == self.foremost, grid.columns <= _NARROW
         )
 
     def _label(self, mark: Mark, sheet: Sheet, number: int) -> Label:
