@@ -1,6 +1,5 @@
 """What more would buy: damage against budget, and one more crew of each skill. Each point is a plan of its own."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,7 @@ from remplan.reliability.planning.cells import frame_of
 from remplan.reliability.planning.holds import place_holds
 from remplan.reliability.planning.outcomes import Forecast, spending
 from remplan.reliability.planning.problem import Crew, ScheduleProblem, Slots
-from remplan.reliability.planning.solve import solve_from
+from remplan.reliability.planning.solve import SafetyStop, solve_from
 from remplan.reliability.planning.staffing import name_crews
 
 BUDGET_CURVE = "budget:number spending:number expected_damage:number days_late:count unscheduled:count"
@@ -18,13 +17,13 @@ CREW_WORTH = "skill saving:number days_late_saved:count"
 _SHARES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
 
 
-def _replan(problem: ScheduleProblem, known: list[Slots], expired: Callable[[], bool]) -> Slots:
+def _replan(problem: ScheduleProblem, known: list[Slots], expired: SafetyStop) -> Slots:
     model, held = place_holds(problem)
     return name_crews(model, solve_from(model, held, known, expired).layout())
 
 
 def budget_curve(
-    problem: ScheduleProblem, plan: Slots, forecast: Forecast, expired: Callable[[], bool]
+    problem: ScheduleProblem, plan: Slots, forecast: Forecast, expired: SafetyStop
 ) -> pd.DataFrame:
     """Plans for yearly budgets from what is already committed up to what all the work needs."""
     years = range(problem.period.start.year, problem.period.end.year + 1)
@@ -50,7 +49,7 @@ def budget_curve(
 
 
 def crew_worth(
-    problem: ScheduleProblem, plan: Slots, forecast: Forecast, expired: Callable[[], bool]
+    problem: ScheduleProblem, plan: Slots, forecast: Forecast, expired: SafetyStop
 ) -> pd.DataFrame:
     """For each skill that a crew has or a job needs, the gain from one more such crew, free to go anywhere."""
     named = sorted({holder.skill for holder in (*problem.crews, *problem.jobs) if holder.skill})

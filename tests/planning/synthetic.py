@@ -11,7 +11,7 @@ from remplan.reliability.planning.holds import place_holds
 from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings
-from remplan.reliability.planning.solve import solve
+from remplan.reliability.planning.solve import SafetyStop, solve
 from remplan.reliability.planning.staffing import name_crews
 from remplan.reliability.planning.workdays import WorkCalendar
 
@@ -92,7 +92,7 @@ def problem(*jobs, crews=1, loads=(), days=28, **fields):
 def planned(posed):
     """The solution and its slots."""
     model, held = place_holds(posed)
-    solution = solve(model, held, [baseline(model, held, {})], lambda: False)
+    solution = solve(model, held, [baseline(model, held, {})], SafetyStop(600))
     return solution, name_crews(model, solution.board.layout())
 
 
