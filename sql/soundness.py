@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Problem, say
+from remplan.reliability.network.topology import check_topology
 from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.schema import LIVE
 
@@ -16,8 +17,6 @@ NETWORK = ("equipment", "sources", "consumers")
 
 def network_faults(tables: Tables, types: Mapping[str, TypeSettings], as_of: date) -> tuple[Problem, ...]:
     """Why the network cannot be planned. Registers may arrive one by one, so no consumers is no fault."""
-    from remplan.reliability.network.topology import check_topology
-
     if tables.consumers.empty:
         return ()
     try:
