@@ -16,8 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # Russian letters from the commonest down, and signs that go with them.
-_LETTERS = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
-_SIGNS = "\xa0№«»–—·°…“”’"
+_LETTERS = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъёіїєў"
+_SIGNS = "\xa0№«»–—·°…“”’±µ€"
 _SAMPLE = 200_000
 _BLOCK = 2**22
 
@@ -28,11 +28,16 @@ def encoding_of(data: bytes, stated: str | None) -> str:
     broken = _first_fault(data, marked or "utf-8")
     if broken is None:
         return marked or "utf-8"
-    if not marked and not _mostly_utf8(data):
+    if not marked and not _mostly_utf8(data, broken):
         page = stated or _code_page(data, broken)
         if (broken := _first_fault(data, page)) is None:
             return page
     refuse(say("intake.encoding"), data.count(b"\n", 0, broken) + 1)
+
+
+def is_wide(data: bytes) -> bool:
+    """Whether it is UTF-16 or UTF-32, in which zero bytes are ordinary."""
+    return data.startswith(tuple(mark for mark, _ in _MARKS[:4])) or _wide(data[:4000]) is not None
 
 
 def _wide(head: bytes) -> str | None:
@@ -53,29 +58,34 @@ def _first_fault(data: bytes, encoding: str) -> int | None:
     return None
 
 
-def _mostly_utf8(data: bytes) -> bool:
-    """Whether it has Russian words in UTF-8, so that two encodings were pasted together."""
-    return re.search(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){3}", data) is not None
+def _mostly_utf8(data: bytes, broken: int) -> bool:
+    """Whether it is UTF-8 with stray bytes, as when two files were pasted together."""
+    near = data[max(0, broken - _SAMPLE) : broken + _SAMPLE].decode(errors="replace")
+    stray = near.count("\ufffd")
+    mostly = len(re.findall(r"[^\x00-\x7f]", near)) > 3 * stray
+    return mostly or re.search(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){3}", data) is not None
 
 
 def _code_page(data: bytes, start: int) -> str:
+    """The page in which the bytes read as Russian or as a Western language."""
     sample = data[max(0, start - 10) : start + _SAMPLE]
     high = Counter(byte for byte in sample if byte > 127)
-    # Western accents stand alone inside Latin words; Russian letters come in runs.
-    accents = len(re.findall(rb"(?<=[A-Za-z][a-z])[\xc0-\xff]|[\xc0-\xff](?=[a-z]{2})", sample))
-    if 2 * accents > sum(count for byte, count in high.items() if byte >= 0xC0) and not re.search(
-        rb"[\x80-\xff]{3}", sample
-    ):
+    # Western accents stand inside Latin words; Russian letters come in runs.
+    accents = len(re.findall(rb"(?<=[a-z])[\xc0-\xff]|[\xc0-\xff](?=[a-z])", sample))
+    letters = sum(count for byte, count in high.items() if byte >= 0xC0)
+    if 2 * accents > letters and not re.search(rb"[\x80-\xff]{3}", sample):
         return "cp1252"
 
-    def likelihood(page: str) -> float:
-        chars = {bytes([byte]).decode(page, "replace"): count for byte, count in high.items()}
-        return sum(count * _weight(char.lower()) for char, count in chars.items())
+    def chars(page: str) -> list[tuple[str, int]]:
+        return [(bytes([byte]).decode(page, "replace").lower(), count) for byte, count in high.items()]
 
-    return max(("cp1251", "cp866"), key=likelihood)
+    page = max(("cp1251", "cp866"), key=lambda page: sum(n * _weight(char) for char, n in chars(page)))
+    if 10 * sum(n for char, n in chars(page) if char not in _LETTERS + _SIGNS) > high.total():
+        refuse(say("intake.code_page"), data.count(b"\n", 0, start) + 1)
+    return page
 
 
 def _weight(char: str) -> float:
     if char in _LETTERS:
         return -math.log(_LETTERS.index(char) + 5)
-    return -2.5 if char in _SIGNS else -12.0
+    return -3.0 if char in _SIGNS else -12.0

@@ -4,10 +4,10 @@ A column is kept as its distinct cells and a code per row, so each spelling is r
 occurs. A cell is text ("" if empty), a number, a date or a time; a truth value is the text TRUE or FALSE.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
-from itertools import zip_longest
+from itertools import islice
 from typing import Any, NoReturn
 
 import numpy as np
@@ -21,6 +21,7 @@ Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 # Told the share of a file that has been read.
 Advance = Callable[[float], None]
+_CHUNK = 20_000
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,9 @@ class Cells:
     distinct: NDArray[np.object_]
 
     @classmethod
-    def of(cls, cells: Sequence[object] | NDArray[np.object_]) -> "Cells":
+    def of(cls, cells: NDArray[np.object_]) -> "Cells":
         """From a cell for each row."""
-        codes, distinct = pd.factorize(np.fromiter(cells, object, len(cells)), use_na_sentinel=False)
+        codes, distinct = pd.factorize(cells)
         return cls(codes.astype(np.int32), distinct)
 
     def take(self, rows: Rows) -> "Cells":
@@ -58,7 +59,7 @@ class Grid:
     sheet: str | None
     columns: list[Cells]
     delimiter: str | None = None
-    lengths: NDArray[np.int32] | None = None
+    lengths: Rows | None = None
     banners: frozenset[int] = field(default_factory=frozenset)
     first_row: int = 1
 
@@ -89,18 +90,30 @@ def cell_text(cell: object) -> str:
     return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
 
 
-def columns_of(chunks: Iterable[Sequence[Sequence[object]]]) -> list[Cells]:
-    """Columns from rows that come in chunks. Short rows are padded."""
+def columns_of(
+    rows: Iterator[Sequence[object]], chunk_done: Callable[[int], None]
+) -> tuple[list[Cells], Rows]:
+    """The columns, and each row's length. Short rows are padded. ``chunk_done`` is told the rows so far."""
     parts: list[list[Cells]] = []
-    height = 0
-    for rows in chunks:
-        width = max(len(parts), *map(len, rows))
-        check_size(height + len(rows), width)
+    lengths: list[int] = []
+    while True:
+        # One flat list: rows that are kept as lists of their own make the garbage collector the main cost.
+        flat: list[object] = []
+        height = len(lengths)
+        for row in islice(rows, _CHUNK):
+            flat += row
+            lengths.append(len(row))
+        if len(lengths) == height:
+            return [_joined(parts.pop(0)) for _ in range(len(parts))], np.array(lengths, np.intp)
+        sizes = np.array(lengths[height:])
+        width = max(len(parts), int(sizes.max()))
+        check_size(len(lengths), width)
+        block = np.full((len(sizes), width), "", object)
+        block[np.arange(width) < sizes[:, None]] = np.fromiter(flat, object, len(flat))
         parts += [[_blank(height)] for _ in range(width - len(parts))]
-        for part, cells in zip_longest(parts, zip_longest(*rows, fillvalue="")):
-            part.append(_blank(len(rows)) if cells is None else Cells.of(cells))
-        height += len(rows)
-    return [_joined(parts.pop(0)) for _ in range(len(parts))]
+        for part, cells in zip(parts, block.T, strict=True):
+            part.append(Cells.of(cells))
+        chunk_done(len(lengths))
 
 
 def _blank(height: int) -> Cells:

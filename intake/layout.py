@@ -1,11 +1,15 @@
 """Where a sheet's header is, and which of a table's columns it has."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from remplan.intake.headers import Header, match_header
 from remplan.intake.spelling import clean, squeeze
 from remplan.reliability.tables.declaration import Table
+
+# Under a header, says how its cells are written.
+_FORMAT = re.compile(r"\(?(дд\W?мм.*|dd\W?mm.*|(гггг|yyyy).*|да ?/ ?нет|yes ?/ ?no)\)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -67,8 +71,9 @@ def _two_rows(upper: Layout, lower: tuple[str, ...], own: Mapping[str, str]) -> 
     for position, (top, bottom) in enumerate(zip(upper.texts, lower, strict=True)):
         group = top or group
         above = upper.matches.get(position)
-        if not squeeze(bottom) or bottom == top:
+        if not squeeze(bottom) or bottom == top or _FORMAT.fullmatch(bottom):
             text, header = top, above
+            gained |= above is not None and _FORMAT.fullmatch(bottom) is not None
         else:
             text = f"{group} {bottom}".strip()
             header = match_header(text, upper.table, own)
@@ -80,7 +85,7 @@ def _two_rows(upper: Layout, lower: tuple[str, ...], own: Mapping[str, str]) -> 
                 return []
             if header and header.remark and bottom[0].isdigit() and "/" not in bottom:
                 return []
-            gained |= header is not None and not header.remark
+            gained |= header is not None and (header.doubtful or not header.remark)
         texts.append(header.text if header else text)
         if header:
             matches[position] = header

@@ -122,22 +122,25 @@ def _digits(text: str) -> tuple[str, int] | None:
     return (f"0{re.sub(r'[^0-9]', '', whole)}.{fraction}", shown) if _WHOLE.fullmatch(whole) else None
 
 
-def parts_thousands(doubt: Mark, column: set[int], file: set[int], setting: str | None) -> bool | None:
+def parts_thousands(
+    doubt: Mark, column: set[int], file: set[int], setting: str | None, delimiter: str | None
+) -> bool | None:
     """Whether the mark in ``1,234`` or ``1.234`` parts thousands; None if nothing tells.
 
     The marks seen in its own column count first, then those in its file, then the setting. Neither English
-    nor Russian parts thousands with a point, so a point is decimal unless its file uses decimal commas.
+    nor Russian parts thousands with a point, so a point is decimal unless its file has decimal commas or
+    the semicolons that go with them.
     """
-    for seen in (column, file):
-        comma, point = bool(seen & {Mark.COMMA, Mark.COMMA_WITH_POINTS}), Mark.POINT in seen
-        if comma == point:
-            continue
-        if doubt is Mark.COMMA_OR_THOUSANDS:
-            return point and (True if setting != "," else None)
-        if point or Mark.COMMA_WITH_POINTS in file:
-            return not point
-        if Mark.POINT not in file:
-            return False if setting == "." else None
+    commas = {Mark.COMMA, Mark.COMMA_WITH_POINTS}
     if doubt is Mark.POINT_OR_THOUSANDS:
-        return False
+        if Mark.POINT in file:
+            return False if Mark.POINT in column or Mark.COMMA_WITH_POINTS not in file else None
+        if Mark.COMMA_WITH_POINTS in file:
+            return True
+        return None if (file & commas or delimiter == ";") and setting != "." else False
+    for seen in (column, file):
+        if seen & commas and Mark.POINT not in seen:
+            return False
+        if Mark.POINT in seen and not seen & commas:
+            return None if setting == "," else True
     return None if setting is None else setting == "."

@@ -7,9 +7,12 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 DASHES = "-‐‑‒–—―−"
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]|_x000[Dd]_")
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|_x000[Dd]_")
 _LOOK_ALIKE = str.maketrans("АВЕЁКМНОРСТУХІ«»“”„" + DASHES, 'ABEEKMHOPCTYXI"""""' + "-" * len(DASHES))
-_LOOSE_SPACE = re.compile(r"(?<!\d) | (?!\d)")
+_LOOSE_SPACE = re.compile(r"(?<!\d) | (?!\d)|[\u200c\u200d]")
+_TWINS = "ABCEHKMOPTXaceopxy"
+_TO_CYRILLIC = str.maketrans(_TWINS, "АВСЕНКМОРТХасеорху")
+_RUSSIAN_WORD = re.compile(rf"\b[{_TWINS}]*[а-яёА-ЯЁ][а-яёА-ЯЁ{_TWINS}]*\b")
 _WORD = re.compile(r"[^\W_]+|%")
 _EMPTY = {"", "null", "\\n", "n/a", "н/д", "<пусто>", "<не указано>"}
 _NO_VALUE = {"na", "n.a.", "nan", "nat", "none", "нд", "н.д.", "нет данных", "нет"}
@@ -47,6 +50,11 @@ def fold(tag: str) -> str:
     A space between digits stays, since ``1 1`` is not ``11``.
     """
     return _LOOSE_SPACE.sub("", clean(tag).upper().translate(_LOOK_ALIKE))
+
+
+def in_russian_letters(text: str) -> str:
+    """The text with stray Latin look-alikes in its Russian words put right."""
+    return _RUSSIAN_WORD.sub(lambda word: word[0].translate(_TO_CYRILLIC), text)
 
 
 def words_of(name: str) -> tuple[str, ...]:

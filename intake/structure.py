@@ -139,7 +139,14 @@ def choose_rows(sheet: Sheet) -> None:
         texts = [text for text in map(clean, grid.row(row)) if not is_empty(text)]
         if any(map(_is_total, texts[:2])) and not _has_references(sheet, filled, row, required):
             wanted[row] = False
-        elif _is_remark(sheet, row, texts, lone=len(required) == 1, apart=_apart(counts, last_whole, row)):
+        elif _is_remark(
+            sheet,
+            row,
+            texts,
+            lone=len(required) == 1,
+            below=row > last_whole,
+            apart=_apart(counts, last_whole, row),
+        ):
             wanted[row] = False
             skipped.append(row)
     if skipped:
@@ -164,12 +171,14 @@ def _apart(counts: Rows, last_whole: int, row: int) -> bool:
     return 0 <= last_whole < row and bool((counts[last_whole:row] == 0).any())
 
 
-def _is_remark(sheet: Sheet, row: int, texts: list[str], *, lone: bool, apart: bool) -> bool:
+def _is_remark(sheet: Sheet, row: int, texts: list[str], *, lone: bool, below: bool, apart: bool) -> bool:
     if lone:
         return "___" in "".join(texts) or bool(_FOOTER.search(texts[0]) and re.search(r"[:#(]", texts[0]))
     if len(texts) == 1 and (row in sheet.grid.banners or (apart and " " in texts[0])):
         return True
-    return len(texts) <= 4 and bool(_FOOTER.search(texts[0]) or "___" in "".join(texts))
+    if len(texts) > 4 or any(re.fullmatch(r"[\d ]+([.,]\d+)?", text) for text in texts):
+        return False
+    return "___" in "".join(texts) or (bool(_FOOTER.search(texts[0])) and (below or len(texts) == 1))
 
 
 def _numbers_columns(sheet: Sheet, row: int) -> bool:

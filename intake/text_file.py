@@ -3,19 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import islice
 
-import numpy as np
-
 from remplan.intake import limits
-from remplan.intake.encoding import encoding_of
+from remplan.intake.encoding import encoding_of, is_wide
 from remplan.intake.grid import Advance, Grid, check_size, columns_of, refuse
 from remplan.reliability.messages import say
 
 _DELIMITERS = ";\t,|"
 _STATED = re.compile(r'\ufeff?"?sep=(.)"?[;,\t ]*\s*', re.IGNORECASE)
-_CHUNK = 20_000
 
 
 def read_text(
@@ -25,12 +23,12 @@ def read_text(
 
     Rows are numbered as Excel shows them: a cell with a line break does not start a new one.
     """
-    encoding = encoding_of(data, encoding)
-    if not encoding.startswith(("utf-16", "utf-32")):
-        data = data.rstrip(b"\x00\x1a")
-        if b"\x00" in data:
+    if not is_wide(data):
+        if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4000])) > 2:
             refuse(say("intake.not_table"))
+        data = data.rstrip(b"\x1a").replace(b"\x00", b"")
         check_size(data.count(b"\n"), 1)
+    encoding = encoding_of(data, encoding)
     raw = io.BytesIO(data)
     text = io.TextIOWrapper(raw, encoding, newline=None)
     head = text.read(200_000)
@@ -41,23 +39,19 @@ def read_text(
         text.readline()
     delimiter = stated[1] if stated and stated[1] != '"' else _delimiter(head, headers_in)
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=delimiter != " ")
-    lengths: list[int] = []
+    try:
+        columns, lengths = columns_of(reader, lambda _: advance(raw.tell() / len(data)))
+    except csv.Error:  # A cell has grown past the reader's limit.
+        refuse(say("intake.open_quote"), _open_quote_row(data.decode(encoding), delimiter))
+    return Grid(file, None, columns, delimiter, lengths)
 
-    def chunks() -> Iterator[list[list[str]]]:
-        while True:
-            rows: list[list[str]] = []
-            try:
-                rows.extend(islice(reader, _CHUNK))
-            except csv.Error:
-                refuse(say("intake.open_quote"), len(lengths) + len(rows) + 1)
-            if not rows:
-                return
-            lengths.extend(map(len, rows))
-            advance(raw.tell() / len(data))
-            yield rows
 
-    columns = columns_of(chunks())
-    return Grid(file, None, columns, delimiter, np.array(lengths, np.int32))
+def _open_quote_row(text: str, delimiter: str) -> int:
+    whole = 0
+    with suppress(csv.Error):
+        for _ in csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True):
+            whole += 1
+    return whole + 1
 
 
 def _delimiter(head: str, headers_in: Callable[[list[str]], int]) -> str:

@@ -20,6 +20,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "years": {
         "y yr year years г год года годы лет": 1,
         "month months мес месяц месяца месяцы месяцев": 1 / 12,
+        "d day days сут сутки суток дн дни дней": 1 / 365,
     },
     "km": {"km км": 1, "m м metres meters метры метров": 0.001},
     "kW": {"kW кВт": 1, "MW МВт": 1000, "W Вт": 0.001},
@@ -44,6 +45,7 @@ _MULTIPLES = {
 }
 # A code page without ₽ writes a question mark for it.
 _CURRENCY = re.compile(r"[₽$€£₸]|(?<!\w)\?")
+_TAX = re.compile(r"\b(без|с|вкл\.?|excl\.?|incl\.?) (НДС|VAT)\b", re.IGNORECASE)
 _LEAD = re.compile(r"^\W*(в|in)\s+(?=\w)", re.IGNORECASE)
 _PER = re.compile(r"/|(?:^|(?<=[\s_(\[]))(?:per|в|за|на)[\s_]", re.IGNORECASE)
 
@@ -51,7 +53,7 @@ _PER = re.compile(r"/|(?:^|(?<=[\s_(\[]))(?:per|в|за|на)[\s_]", re.IGNORECA
 @lru_cache(maxsize=4096)
 def unit_factor(written: str, unit: str | None) -> float | None:
     """What turns a number in the written unit into ``unit``; None where nothing does."""
-    written = _CURRENCY.sub(" money ", clean(written))
+    written = _CURRENCY.sub(" money ", _TAX.sub("", clean(written)))
     above, _, below = (unit or "1").partition("/")
     if not below:
         return _size(_LEAD.sub("", written), above)

@@ -17,7 +17,15 @@ from remplan.intake.numbers import Mark, Numbers, parts_thousands, read_numbers
 from remplan.intake.settings import InputSettings
 from remplan.intake.shares import share_factor
 from remplan.intake.sheet import Sheet
-from remplan.intake.spelling import Speller, clean, fold, is_empty, is_excel_error, nearest
+from remplan.intake.spelling import (
+    Speller,
+    clean,
+    fold,
+    in_russian_letters,
+    is_empty,
+    is_excel_error,
+    nearest,
+)
 from remplan.intake.units import scaled
 from remplan.intake.vocabulary import NO, YES
 from remplan.reliability.condition.units import discharge_unit
@@ -86,14 +94,20 @@ def _numbers(
         if doubt not in own:
             continue
         where = read.marks == doubt
-        thousands = parts_thousands(doubt, own, marks, reading.settings.decimal_mark)
+        thousands = parts_thousands(doubt, own, marks, reading.settings.decimal_mark, sheet.grid.delimiter)
         if column.maximum is not None:  # No share is in the thousands.
             thousands = False
         if thousands:
             values[where] = [scaled(value, 1000) for value in values[where].tolist()]
+            index = _first(cells, where)
+            written, value = str(cells.distinct[cells.codes[index]]), values[cells.codes[index]]
+            where_in = {"place": sheet.grid.place, "column": sheet.header(column.name).text}
+            sheet.doubt(say("intake.thousands", written=written, value=value, **where_in))
         elif thousands is None:
-            by_setting = doubt is Mark.COMMA_OR_THOUSANDS and reading.settings.decimal_mark is None
-            message = say("intake.comma_doubt") if by_setting else say("intake.mark_doubt")
+            message = say("intake.mark_doubt")
+            if reading.settings.decimal_mark is None:
+                comma = doubt is Mark.COMMA_OR_THOUSANDS
+                message = say("intake.comma_doubt") if comma else say("intake.point_doubt")
             sheet.stop(message, column.name, _first(cells, where))
             settled = False
     header, bare = sheet.header(column.name), ~read.own_unit & ~empty
@@ -172,6 +186,8 @@ def _reader(column: Column, reading: Reading) -> Callable[[str], object]:
         return lambda text: discharge_unit(text) or say("intake.not_discharge_unit")
     if column.name == "channel":  # Phases are typed in either alphabet.
         return lambda text: fold(text) if fold(text) in ("A", "B", "C") else text
+    if column.name == "part":  # No register lists parts, so separate imports must agree unaided.
+        return in_russian_letters
     if column.refers_to == "type":
         return lambda text: reading.types.find(text) or _unknown_type(text, reading.types)
     if column.kind == "choice":

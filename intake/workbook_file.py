@@ -3,7 +3,6 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -13,7 +12,6 @@ from remplan.intake.workbook_scan import Package
 from remplan.reliability.messages import InputError, say
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_CHUNK = 20_000
 
 
 class Workbook:
@@ -55,12 +53,9 @@ class Workbook:
                     for column, bottom in downwards.get(number, ()):
                         for below in range(number + 1, bottom + 1) if column < len(row) else ():
                             patches.setdefault(below, {})[column] = row[column]
-                    if number % _CHUNK == 0:
-                        advance(number / height)
                     yield row
 
-            source = rows()
-            columns = columns_of(iter(lambda: list(islice(source, _CHUNK)), []))
+            columns, _ = columns_of(rows(), lambda done: advance(done / height))
         banners = frozenset(top for (top, first), (_, last) in merged if last > first)
         return Grid(self.file, name, columns, banners=banners)
 
