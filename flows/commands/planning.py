@@ -61,15 +61,17 @@ def execute(request: Request, words: Words, *, direct: bool) -> Outcome:
 
 def _show_headlines(plan: Plan, words: Words) -> None:
     schedule, unit = plan.schedule, damage_unit(plan, words)
-    damage = schedule.outcomes.set_index("variant")["expected_damage"]
+    outcomes = schedule.outcomes.set_index("variant")
     console.print()
     for notice in plan.notices:
         console.print(words.show(notice), style="bold yellow")
     console.print(words("run.at_risk", damage=plan.supply.system.expected_damage, unit=unit))
+    period, planned = schedule.period, outcomes.loc["plan"]
     console.print(
         words(
-            "run.schedule", start=schedule.period.start, end=schedule.period.end, jobs=len(schedule.jobs),
-            with_plan=damage["plan"], no_work=damage["no_work"], unit=unit,
+            "run.schedule", start=period.start, end=period.end, jobs=len(schedule.jobs), unit=unit,
+            with_plan=planned["expected_damage"], interruption=planned["interruption"],
+            no_work=outcomes.loc["no_work", "expected_damage"],
         )
     )  # fmt: skip
     warnings = {

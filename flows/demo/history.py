@@ -70,6 +70,7 @@ class History:
             if item["type"] in ("fuse", "lightning_protection") and self.chance.random() < 0.25:
                 continue
             self._inspections(item, final_scores.get(item["id"]))
+            self._repairs(item)
             if "pd_limit" in item:
                 self._discharge(item, rising.get(item["id"], 0.0))
             if item["type"] in _MACHINES:
@@ -111,10 +112,13 @@ class History:
                     score = final_score + (1 - final_score) * (0, 0.45, 0.8)[years_ago]
                 named = {"part": self.words(f"demo.part.{part}"), "weight": weight} if part else {}
                 self._add("its_scores", item, day, score=round(score, 2), **named)
-        self._add("work_done", item, self._ago(self.chance.uniform(20, 320)), kind="routine")
-        self._add(
-            "work_done", item, self._ago(365 * self.chance.uniform(YEARS + 0.1, YEARS + 2)), kind="overhaul"
-        )
+
+    def _repairs(self, item: Row) -> None:
+        """The last routine repair and overhaul. Items that fail often have both more often."""
+        busy = item["type"] in _MACHINES or "failure_rate" in item
+        routine, overhaul = (0.9, 4.4) if busy else (2.4 if "length_km" in item else 4.2, 7.0)
+        for kind, years in (("routine", (0.1, routine)), ("overhaul", (YEARS + 0.1, overhaul))):
+            self._add("work_done", item, self._ago(365 * self.chance.uniform(*years)), kind=kind)
 
     def _discharge(self, item: Row, growth_per_year: float) -> None:
         """Weekly levels on motors and quarterly ones elsewhere. A defect grows over the last year."""

@@ -19,6 +19,8 @@ _BREAKERS = {
     35: ("ВБЭ-35", 1.6, 20_000, 25, 50),
     6: ("ВВ/TEL-10", 0.63, 30_000, 16, 20),
 }
+# Each station keeps a standby set, which takes over from one that stops.
+_STANDBY = {"backup_start_hours": 0.5, "backup_availability": 0.98}
 _DISCHARGE_LIMITS = {"pd_warning": 1000, "pd_limit": 5000, "pd_unit": "pC"}
 
 
@@ -93,6 +95,7 @@ class Scheme:
                 load_kw,
                 tonnes_per_kwh,
                 restart_hours=0.5,
+                **_STANDBY,
             )
 
     def compressor_station(self, supply: Sections) -> None:
@@ -121,6 +124,7 @@ class Scheme:
                 None,
                 cost_per_kwh=22,
                 restart_hours=1.5,
+                **_STANDBY,
             )
 
     def drilling_rig(self, place_number: int, bus: str) -> None:
@@ -163,7 +167,7 @@ class Scheme:
             None,
             cost_per_kwh=140,
             backup_start_hours=0.25,
-            backup_availability=0.95,
+            backup_availability=0.98,
             restart_hours=2,
             max_interruption_hours=12,
         )
@@ -259,33 +263,20 @@ class Scheme:
         return self._add(place, "outlet", number, "breaker", bus, ..., voltage_kv=6)
 
     def _feeder(self, place: str, number: int, bus: str) -> str:
-        """A 6 kV line with a sectionalising disconnector before each further pad. Gives its far end."""
+        """A 6 kV line that loops through its pads, with a disconnector at each end of a span."""
         node = self._add(place, "feeder", number, "breaker", bus, ..., voltage_kv=6)
         node = self._add(place, "cable", number, "cable", node, ..., voltage_kv=6, length_km=0.15)
-        for span in range(1, _PADS_PER_FEEDER + 1):
-            if span > 1:
-                node = self._add(
-                    place,
-                    "sectionaliser",
-                    f"{number}.{span}",
-                    "disconnector",
-                    node,
-                    ...,
-                    voltage_kv=6,
-                    switching_hours=1.5,
-                )
-            length = round(self.chance.uniform(1.2, 4.5), 1)
-            node = self._add(
-                place,
-                "span",
-                f"{number}.{span}",
-                "overhead_line",
-                node,
-                ...,
-                voltage_kv=6,
-                length_km=length,
-                model="АС-70, 6",
-            )
+        switch = {"voltage_kv": 6, "switching_hours": 1.5}
+        for span in (f"{number}.{index + 1}" for index in range(_PADS_PER_FEEDER)):
+            if not span.endswith(".1"):
+                node = self._add(place, "sectionaliser", f"{span}.1", "disconnector", node, ..., **switch)
+            line = {
+                "voltage_kv": 6,
+                "length_km": round(self.chance.uniform(1.2, 4.5), 1),
+                "model": "АС-70, 6",
+            }
+            node = self._add(place, "span", span, "overhead_line", node, ..., **line)
+            node = self._add(place, "sectionaliser", f"{span}.2", "disconnector", node, ..., **switch)
             self._pad(place, node)
         return node
 
@@ -304,7 +295,7 @@ class Scheme:
             voltage_kv=0.4,
             model="ТМГ-1000/6",
             repair_hours=24,
-            work_days=2,
+            work_days=1,
             work_cost=180_000,
             **drawn,
         )
