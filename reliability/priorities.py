@@ -5,6 +5,7 @@ from typing import Literal
 import pandas as pd
 
 from remplan.reliability.condition.result import Condition
+from remplan.reliability.network.figures import numbers, significant
 from remplan.reliability.network.result import Supply
 from remplan.reliability.section import Section, setting
 
@@ -34,16 +35,16 @@ def rank_repairs(condition: Condition, supply: Supply, settings: PrioritySetting
     A critical item is listed whatever its J. Ties fall to the lower J, then to the tag.
     """
     state = condition.items
-    listed = state.loc[
-        (state["its"] < settings.repair_below) | state["critical"], ["equipment", "its", "critical", "reason"]
-    ]
+    worn = numbers(state, "its").round(12) < settings.repair_below
+    listed = state.loc[worn | state["critical"], ["equipment", "its", "critical", "reason"]]
     listed = listed.merge(supply.items[["equipment", "consumer", "avoided_damage", "risk"]], on="equipment")
     consumer_rank = listed["consumer"].map(supply.consumers.set_index("consumer")["rank"]).astype(float)
+    lost = pd.Series(-significant(numbers(listed, "avoided_damage")))
     keys = listed.assign(
         later=~listed["critical"].astype(bool),
         consumer_rank=consumer_rank,
-        lost=-listed["avoided_damage"],
-        lost_under_consumer=-listed["avoided_damage"].where(consumer_rank.notna(), 0.0),
+        lost=lost,
+        lost_under_consumer=lost.where(consumer_rank.notna(), 0.0),
     )
     orders = {
         "risk": ["consumer_rank", "lost_under_consumer", "its"],

@@ -34,7 +34,6 @@ def expected_damage(network: Network) -> Supply:
     consumers = _consumers(network, singles, overlaps)
     rank, ties = consumers["rank"].to_numpy(), network.wiring.open
     consumers = consumers.sort_values("rank", ignore_index=True)
-    forced = np.maximum(singles.longest, overlaps.longest)
     return Supply(
         system=_system(consumers),
         consumers=consumers,
@@ -43,7 +42,11 @@ def expected_damage(network: Network) -> Supply:
             {"equipment": network.fleet["equipment"][ties].array, "load_kw": network.picked_up[ties]}
         ),
         diesel=advise_diesel(
-            network.consumers, network.loads, singles.longest_planned, forced, network.settings.diesel
+            network.consumers,
+            network.loads,
+            singles.longest_planned,
+            singles.longest,
+            network.settings.diesel,
         ),
         by_energy=bool(np.isnan(price_per_kwh(network.consumers)).all()),
         findings=network.findings + _price_findings(network),
@@ -56,7 +59,8 @@ def _consumers(network: Network, singles: Singles, overlaps: Overlaps) -> pd.Dat
     damage = singles.damage + overlaps.damage
     annual = hours + network.settings.planned_weight * singles.planned
     longest = np.maximum.reduce([singles.longest, overlaps.longest, singles.longest_planned])
-    longest = np.where(loads.backup_share == 1, np.minimum(longest, loads.backup_hours), longest)
+    backed_up = np.where(loads.backup_share == 1, loads.backup_hours, np.inf)
+    longest = np.minimum(longest, backed_up)
     order = pd.DataFrame({"less": -significant(damage), "id": given["id"]}).sort_values(["less", "id"]).index
 
     def over(figure: Floats, limit: str) -> np.ndarray:
@@ -72,6 +76,7 @@ def _consumers(network: Network, singles: Singles, overlaps: Overlaps) -> pd.Dat
         planned_hours=singles.planned,
         annual_hours=annual,
         longest_hours=longest,
+        longest_single_hours=np.minimum(singles.longest, backed_up),
         over_longest=over(longest, "max_interruption_hours"),
         over_annual=over(annual, "max_annual_hours"),
         loss_per_hour=loads.loss,

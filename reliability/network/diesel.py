@@ -1,6 +1,7 @@
 """Where a mobile diesel set pays.
 
 It is advised where the load fits, and a planned outage or a long forced one loses enough tonnes an hour.
+Overlaps are too rare to keep a set for, so a forced outage here is that of a single failure.
 For one such outage of t hours, with the set connected after t₀:
 
     saving = loss an hour·(hours that the consumer's own backup leaves after t₀) − deployment − fuel

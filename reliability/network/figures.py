@@ -32,7 +32,7 @@ class Items:
 
 @dataclass(frozen=True)
 class Loads:
-    """Per consumer. ``loss`` is the damage of an hour without supply: load·D·c, or load·cost_per_kwh, or load.
+    """Per consumer. ``loss`` is the damage of an hour without supply: load times D·c, cost_per_kwh or 1.
 
     Without a backup, ``backup_hours`` is infinite and ``backup_share`` (its availability) is 0.
     """

@@ -117,6 +117,18 @@ class Overlaps:
         )
         return np.maximum(part, 0), np.maximum(per_failure, 0)
 
+    def of_item(self, item: int) -> tuple[Floats, Floats]:
+        """By consumer, the rate and the hours of the overlaps that this item takes part in."""
+        holds = self._arms.gather(self._meshes.slots == self._zones.element[item])
+        figures = []
+        for terms in (self._rate_terms, self._hour_terms):
+            by_arm = np.zeros(len(holds))
+            for term in terms:
+                by_arm += self._items.rate[item] * term.failing[item] * term.partners_out
+                by_arm += term.out[item] * term.partners_failing
+            figures.append(self._who.spread((holds * by_arm).reshape(2, -1).sum(axis=0))[self._place])
+        return figures[0], figures[1]
+
     def first_consumer(self, rank: Ints) -> Floats:
         """By item, the best rank among the consumers in whose overlaps it takes part; infinite if none."""
         (term,), best = self._rate_terms, self._to_arms(rank, np.minimum)
@@ -130,7 +142,8 @@ class Overlaps:
         """By item, what its avoided damage has beyond (the fall in ω)·(the damage of one failure).
 
         The pooled damage bends where the mean duration crosses the backup's start time. That takes a
-        consumer with overlaps both shorter and longer than that time, so only those are looked at.
+        consumer with overlaps both shorter and longer than that time, whose mean is near enough for one
+        repair to move it across. Only those are looked at.
         """
         meshes, items, loads = self._meshes, self._items, self._loads
         extra = np.zeros(len(items.rate))
@@ -138,7 +151,9 @@ class Overlaps:
         bending = (loads.backup_share > 0) & (loads.backup_hours < self.longest)
         if not len(worn) or not bending.any():
             return extra
-        places = np.flatnonzero((bending & (self._duration(np.minimum) < loads.backup_hours))[meshes.order])
+        bending &= self._duration(np.minimum) < loads.backup_hours
+        bending &= np.abs(self._margin) <= self.longest * self._most_avoided_rate()
+        places = np.flatnonzero(bending[meshes.order])
         worn = worn[np.argsort(self._zones.element[worn], kind="stable")]
         slot, index = expand(*within(self._zones.element[worn], meshes.slots, meshes.slots + 1))
         worn_lo, worn_hi = within(slot, self._arm_lo, self._arm_hi)
@@ -163,6 +178,16 @@ class Overlaps:
             crossed = np.maximum(np.where(self._margin[consumer] > 0, -after, after), 0)
             extra += sums(item, (loads.loss * loads.backup_share)[consumer] * crossed, len(extra))
         return extra
+
+    def _most_avoided_rate(self) -> Floats:
+        """By consumer, a bound on the overlaps a year that one item's repair can take off."""
+        items, (term,), cuts = self._items, self._rate_terms, len(self._meshes.lo)
+        rate, down = (
+            np.roll(self._opposite(excess, np.maximum), cuts)
+            for excess in (items.excess_rate, items.excess_rate * items.repair_hours)
+        )
+        by_arm = rate * term.partners_out + down * term.partners_failing
+        return self._who.spread(by_arm[:cuts] + by_arm[cuts:])[self._place]
 
     def _of_one_failure(self, arm: Ints, item: Ints) -> tuple[Floats, Floats]:
         """The overlaps, and their hours, that one failure a year of an item has with the opposite arm."""

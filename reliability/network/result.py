@@ -28,7 +28,8 @@ class Supply:
         failure_probability, planned_hours, annual_hours (τ), longest_hours, max_interruption_hours,
         max_annual_hours, over_longest and over_annual (bool), loss_per_hour, expected_damage,
         overlap_damage (the part of it from two outages at once), and the other columns of the input.
-        longest_hours is the longest forced or planned interruption, ended by a backup that is always there.
+        longest_hours is the longest forced or planned interruption, ended by a backup that is always there;
+        longest_single_hours is the longest after one failure alone.
     items, one row per item in the order of the fleet:
         equipment, risk, avoided_damage, failure_damage (the damage of one failure of it),
         consumer (the highest-ranked one in whose events it takes part, or missing),

@@ -48,7 +48,7 @@ class NetworkSettings(Section):
 
     protection: Literal["switchgear", "ideal"] = setting(
         "switchgear",
-        "switchgear: a fault spreads to the nearest switches; ideal: each item fails alone, as in a block diagram",
+        "switchgear: a fault spreads to the nearest switches; ideal: items fail alone, as in a block diagram",
         "switchgear — повреждение отключают ближайшие аппараты; ideal — каждый элемент отказывает отдельно, "
         "как в структурной схеме",
     )

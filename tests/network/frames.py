@@ -100,7 +100,8 @@ def random_scheme(seed, most_nodes=11):
         items.append(
             Item(
                 f"{rng.randrange(1000):03}-{len(items)}", kind, a, b, pick([0, 0.02, 0.5, rng.random()]),
-                pick([0, 0.7, 3, 10, 80, rng.uniform(0, 6)]), pick([0, 0.001, 0.5, 1, 1, 1.5, 4, rng.uniform(0, 3)]),
+                pick([0, 0.7, 3, 10, 80, rng.uniform(0, 6)]),
+                pick([0, 0.001, 0.5, 1, 1, 1.5, 4, rng.uniform(0, 3)]),
                 is_open, pick([0, 0, 0, 0.05, 1]), pick([0, 0, 0.5, 2]), pick([0, 8, 30, rng.uniform(0, 9)]),
                 pick([1, 1, 1, 0.7, 0.2, 0]),
             )

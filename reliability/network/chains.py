@@ -1,0 +1,62 @@
+"""The chains of equipment that feed one consumer, for a reader. No figure depends on them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import igraph
+import numpy as np
+
+from remplan.reliability.network.solve import Network
+
+MOST_CHAINS = 3
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Items from a source to the consumer. ``ties`` must be closed first, which takes ``hours``."""
+
+    source: str
+    items: tuple[str, ...]
+    ties: tuple[str, ...]
+    hours: float
+
+
+def supply_chains(network: Network, consumer: int) -> list[Chain]:
+    """The shortest chain of the normal scheme, then others that share as little as they can with it."""
+    wiring, tags = network.wiring, network.fleet["equipment"].to_numpy()
+    root, links = len(wiring.nodes), np.flatnonzero(wiring.a != wiring.b)
+    a, b = np.r_[wiring.a[links], np.full(len(wiring.sources), root)], np.r_[wiring.b[links], wiring.sources]
+    graph = igraph.Graph(root + 1, list(zip(a.tolist(), b.tolist(), strict=True)))
+    is_open = np.r_[wiring.open[links], np.zeros(len(wiring.sources), bool)]
+    standing = defaultdict(list)
+    for item in np.flatnonzero(wiring.a == wiring.b):
+        standing[wiring.a[item]].append(item)
+
+    chains: list[Chain] = []
+    used, long = np.zeros(len(a), bool), float(len(a))
+    while len(chains) < MOST_CHAINS:
+        # A shared link is worse than any number of ties, and a tie than any number of closed links.
+        weights = 1 + long * is_open + long**2 * used
+        path = graph.get_shortest_path(
+            root, int(network.consumer_node[consumer]), weights.tolist(), output="epath"
+        )
+        if chains and used[path[1:]].all():
+            break
+        used[path[1:]] = True
+        source = node = b[path[0]]
+        items = [*standing[node]]
+        for edge in path[1:]:
+            node = a[edge] + b[edge] - node
+            items += [links[edge], *standing[node]]
+        ties = [item for item in items if wiring.open[item]]
+        hours = float(network.items.switching_hours[ties].max(initial=0))
+        chains.append(Chain(wiring.nodes[source], tuple(tags[items]), tuple(tags[ties]), hours))
+    return chains
+
+
+def without_reserve(network: Network, consumer: int) -> tuple[str, ...]:
+    """The items whose outage cuts this consumer whatever is switched."""
+    meshes, element = network.meshes, network.zones.element
+    place = np.flatnonzero(meshes.order == consumer)[0]
+    alone = (meshes.alone_lo[element] <= place) & (place < meshes.alone_hi[element])
+    return tuple(network.fleet["equipment"][alone])
