@@ -9,20 +9,20 @@ import pandas as pd
 
 from remplan.reliability.plan import Plan
 from remplan.reports.views import equipment_figures
-from remplan.reports.workbook.cells import BOXED, HEADER, Cells
+from remplan.reports.workbook.cells import BOXED, HEADER, Cells, lines_of
 
 _KINDS = ("diagnosis", "routine", "repair", "overhaul", "replacement")
 _FILL = {"routine": "#E4F0E0", "repair": "#FBE3C8", "overhaul": "#D9E4F5", "replacement": "#D9E4F5"}
 _HEADER_ROW = 9
 # Before the months: each column's figure, kind and width.
 _LEADING = (
-    ("number", "count", 6),
-    ("name", "text", 46),
-    ("equipment", "text", 22),
-    ("site", "text", 13),
+    ("number", "count", 8),
+    ("name", "text", 52),
+    ("equipment", "text", 24),
+    ("site", "text", 16),
     ("routine_interval", "tenths", 8),
-    ("overhaul_interval", "tenths", 8),
-    ("last_repair", "date", 12),
+    ("overhaul_interval", "tenths", 13),
+    ("last_repair", "date", 14),
     ("last_kind", "text", 6),
 )
 _GROUPS = {"interval": (4, 5), "last_repair": (6, 7)}
@@ -90,7 +90,8 @@ class AnnualForm:
                     words(f"book.form.{key}"),
                     cells.style(bold=row == 0, valign="bottom"),
                 )
-        self.sheet.set_row(4, 4)
+        for row, height in enumerate((15, 24, 24, 24, 10)):
+            self.sheet.set_row(row, height)
         self._line(5, words("book.form.title", year=str(self.year)), bold=True, font_size=14, align="center")
         self.sheet.set_row(5, 21)
         period = plan.schedule.period
@@ -118,7 +119,7 @@ class AnnualForm:
             words("book.form.column.hours"),
             words("book.form.column.cost", currency=self.plan.currency),
         ]
-        widths = [width for _, _, width in _LEADING] + [8.5] * len(self.months) + [11, 15]
+        widths = [width for _, _, width in _LEADING] + [8.5] * len(self.months) + [11, 17]
         for title, (first, last) in groups.items():
             cells.across(self.sheet, (top, first, top, last), title, style)
         for column, (title, width) in enumerate(zip(titles, widths, strict=True)):
@@ -133,16 +134,16 @@ class AnnualForm:
         figures = item | {
             "number": number,
             "name": item["name"] if pd.notna(item["name"]) else words.term("type", item["type"]),
-            "routine_interval": item[
-                "routine_years" if pd.notna(item["routine_years"]) else "fixed_routine_years"
-            ],
-            "overhaul_interval": None
-            if item["run_to_failure"]
-            else item["overhaul_years" if pd.notna(item["overhaul_years"]) else "fixed_overhaul_years"],
+            "routine_interval": item["planned_routine_years"],
+            "overhaul_interval": item["planned_overhaul_years"],
             "last_kind": words.term("mark", item["last_repair_kind"])
             if pd.notna(item["last_repair"])
             else None,
         }
+        if item["run_to_failure"] and pd.isna(item["planned_overhaul_years"]):
+            figures["overhaul_interval"] = words("book.form.run_to_failure")
+        if (lines := max(lines_of(figures[name], width) for name, _, width in _LEADING[1:4])) > 1:
+            self.sheet.set_row(row, 15 * lines)
         for column, (name, kind, _) in enumerate(_LEADING):
             cells.write(self.sheet, row, column, figures[name], cells.style(kind, **BOXED))
         empty = cells.style(**_CENTRED)

@@ -23,6 +23,11 @@ NUMBER_FORMATS: Mapping[str, str] = {
 _LONGEST_TEXT = 32_000
 
 
+def lines_of(value: object, width: float) -> int:
+    """About how many lines a cell's text wraps to. Not every spreadsheet program fits rows by itself."""
+    return math.ceil(len(value) / (width - 4)) if isinstance(value, str) else 1
+
+
 class Cells:
     """Writes the cells of one workbook in one language."""
 
@@ -38,6 +43,8 @@ class Cells:
             "num_format": self._formats.get(kind, "@"),
             "text_wrap": kind not in self._formats,
         } | look
+        if "align" not in look and kind not in self._formats:
+            look |= {"align": "left", "indent": 1}
         key = tuple(sorted(look.items()))
         if key not in self._styles:
             self._styles[key] = self.book.add_format(look)

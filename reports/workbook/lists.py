@@ -10,6 +10,8 @@ from remplan.reports.views import damage_unit, equipment_figures, labelled, repa
 from remplan.reports.workbook.table_sheet import TableSheet
 from remplan.templates.words import Words
 
+_MOST_RESERVE_NOTICES = 10_000
+
 
 def list_sheets(plan: Plan, words: Words) -> list[TableSheet]:
     """The sheets in order."""
@@ -99,7 +101,10 @@ def _standing(job: dict[object, object]) -> tuple[object, ...]:
 
 
 def _outage_notices(plan: Plan) -> pd.DataFrame:
-    """A row per consumer and job that cuts it or leaves it without reserve."""
+    """A row per consumer and job that cuts it or leaves it without reserve.
+
+    On a large field the second kind is one row per consumer; the jobs sheet still names every one.
+    """
     jobs = plan.schedule.jobs[
         ["equipment", "kind", "start", "end", "crew", "outage_hours", "cuts", "unreserved"]
     ]
@@ -107,6 +112,9 @@ def _outage_notices(plan: Plan) -> pd.DataFrame:
         jobs.assign(effect=effect, consumer=jobs[effect]).explode("consumer")
         for effect in ("cuts", "unreserved")
     ]
+    if len(effects[1]) > _MOST_RESERVE_NOTICES:
+        spans = effects[1].groupby("consumer", as_index=False).agg(start=("start", "min"), end=("end", "max"))
+        effects[1] = spans.assign(effect="often_unreserved")
     notices = pd.concat(effects).dropna(subset="consumer").astype({"consumer": "str"})
     consumers = plan.supply.consumers[["consumer", "name", "site"]].rename(columns={"name": "consumer_name"})
     return notices.merge(consumers, on="consumer").sort_values(["consumer", "start", "equipment"])

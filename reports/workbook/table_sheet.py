@@ -1,14 +1,17 @@
 """A frame as a sheet with a frozen header, filters and fitted widths."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from remplan.reports.workbook.cells import BOXED, HEADER, NUMBER_FORMATS, Cells
+from remplan.reports.workbook.cells import BOXED, HEADER, NUMBER_FORMATS, Cells, lines_of
 
-_WIDEST = 60
+_WIDEST = 70
+_MOST_LINES = 8
+_CHARACTERS_A_PAGE = 350
 _FILLED_BY_USER = {"bg_color": "#FFF8DC"}
 
 
@@ -35,7 +38,7 @@ def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> No
     words, rows = cells.words, len(table.frame)
     sheet = cells.add_sheet(table.name, (0, 0))
     specs = [spec.partition(":")[::2] for spec in table.columns.split()]
-    header_lines = 2
+    header_lines, lines, widths = 2, [1] * rows, []
     for index, (name, kind) in enumerate(specs):
         header = table.headers.get(name) or words(f"column.{name}")
         if name in units:
@@ -47,15 +50,23 @@ def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> No
         values = [cells.plain(value) for value in values]
         width = _width(header, values, kind)
         header_lines = max(header_lines, len(header) // (width - 3) + 1)
+        widths.append(width)
         sheet.set_column(index, index, width)
         cells.write(sheet, 0, index, header, cells.style(**HEADER, **BOXED))
         style = cells.style(kind, **BOXED, **(_FILLED_BY_USER if name in table.entries else {}))
         for row, value in enumerate(values, 1):
             cells.write(sheet, row, index, value, style)
+        if width == _WIDEST:
+            lines = [max(most, lines_of(value, width)) for most, value in zip(lines, values, strict=True)]
         if name in table.entries and rows:
             rule = {"validate": "date", "criteria": ">", "value": 36526, "input_message": table.entries[name]}
             sheet.data_validation(1, index, rows, index, rule)
     sheet.set_row(0, 15 * header_lines + 6)
+    for row, count in enumerate(lines, 1):
+        if count > 1:
+            sheet.set_row(row, 15 * min(count, _MOST_LINES))
+    sheet.fit_to_pages(math.ceil(sum(widths) / _CHARACTERS_A_PAGE), 0)
+    sheet.repeat_columns(0, max(table.frozen_columns - 1, 0))
     sheet.freeze_panes(1, table.frozen_columns)
     sheet.autofilter(0, 0, rows, len(specs) - 1)
 
@@ -69,4 +80,4 @@ def _width(header: str, values: list[Any], kind: str) -> int:
         longest = len(f"{max(map(abs, present), default=0):,.0f}") + (1 if kind in ("count", "money") else 5)
     else:
         longest = max((len(str(value)) for value in present), default=0)
-    return min(max(longest + 2, max(map(len, header.split())) + 4, len(header) // 3 + 4), _WIDEST)
+    return min(max(longest + 4, max(map(len, header.split())) + 4, len(header) // 3 + 4), _WIDEST)
