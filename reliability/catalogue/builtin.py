@@ -133,7 +133,7 @@ BUILT_IN: Mapping[str, TypeSettings] = {
     "electric_drill": _drill_part("электробур", 132.06, 1.55, 21.016, 4000),
     "drill_transformer": _drill_part("трансформатор электробура", 19729.2, 1.33, 1559, 2500),
     "drill_control_station": _drill_part("станция управления электробура", 1039.3, 1.17, 358.198, 1500),
-    "drill_current_collector": _drill_part("токоприёмник|токоприёмник электробура", 263.5, 1.05, 198.006, 400),
+    "drill_current_collector": _drill_part("токоприёмник", 263.5, 1.05, 198.006, 400),
     "drill_insulation_monitor": _drill_part("устройство контроля изоляции|УКИ", 168.7, 1.35, 40.926, 300),
     "drill_telemetry": _drill_part("телеметрическая система|телесистема", 115.0, 1.25, 41.465, 2000),
     "drill_cable": _drill_part("кабельные секции|токоподвод", 151.8, 1.72, 16.53, 1000),

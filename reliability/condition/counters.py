@@ -61,24 +61,16 @@ def read_counter(rows: pd.DataFrame, column: str, born: Floats, replaced: Floats
     for index in np.unique(item[1:][(np.diff(raw) < 0) & (np.diff(item) == 0)]).tolist():
         own = slice(starts[index], stops[index])
         totals[own], restarts = carry_on(days[own], raw[own], hours=column == "hours")
-        for day, value in zip(
-            days[own][np.isnan(totals[own])][-1:], raw[own][np.isnan(totals[own])][-1:], strict=True
-        ):
-            doubts.add(
-                "counters",
-                index,
-                say("condition.counter_glitch", counter=column, date=date_of(day), value=float(value)),
+        for row in own.start + np.flatnonzero(np.isnan(totals[own]))[-1:]:
+            message = say(
+                "condition.counter_glitch", counter=column, date=date_of(days[row]), value=float(raw[row])
             )
-        for row in reversed(restarts):
-            if (
-                not days[own][row - 1] < replaced[index] + 1 <= days[own][row] + 1
-                and not days[own][row] < replaced[index]
-            ):
-                doubts.add(
-                    "counters",
-                    index,
-                    say("condition.counter_restarted", counter=column, date=date_of(days[own][row])),
-                )
+            doubts.add("counters", index, message)
+        # A fall up to the first reading after a replacement needs no explaining.
+        for row in [own.start + row for row in restarts[-1:] if not days[own][row - 1] < replaced[index] + 1]:
+            doubts.add(
+                "counters", index, say("condition.counter_restarted", counter=column, date=date_of(days[row]))
+            )
     item, days, raw, totals = (values[~np.isnan(totals)] for values in (item, days, raw, totals))
     starts, stops = _bounds(item, len(born))
     if column == "hours":

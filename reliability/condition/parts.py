@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter, mul
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ TREND_DAYS = 5 * YEAR_DAYS
 SHORTEST_TREND_DAYS = 30
 _WHOLE = ""
 _SCORE, _WORK = 0, 1
+_score = attrgetter("score")
 _ITEM_COLUMNS = {
     **dict.fromkeys(("index", "scored", "changed", "oldest", "critical_since", "part_score"), float),
     "part": "str",
@@ -74,8 +75,11 @@ class _Scores:
         before = self.parts.get(key)
         if math.isnan(weight):
             weight = self.type_weights.get(key, before.weight if before else math.nan)
-        self.parts[key] = _Part(name, score, weight, day)
-        return before is None
+        if before is None:
+            self.parts[key] = _Part(name, score, weight, day)
+            return True
+        before.name, before.score, before.weight, before.day, before.mended = name, score, weight, day, False
+        return False
 
     def mend(self, day: float, key: str) -> bool:
         """Return a part, or all of them, to 1. False if there is no such score."""
@@ -96,13 +100,10 @@ class _Scores:
             return whole.score, [whole], [1.0]
         weights = [part.weight for part in parts]
         if not sum(weights) > 0:
-            known = [weight for weight in weights if weight > 0]
-            usual = sum(known) / len(known) if known else 1.0
-            weights = [usual if math.isnan(weight) else weight for weight in weights]
-            weights = weights if any(weights) else [1.0] * len(parts)
-        scores = [part.score for part in parts]
+            weights = _completed(weights)
+        scores = list(map(_score, parts))
         # Rounding keeps a mean of equal scores from slipping over the end of a band.
-        index = round(sum(map(float.__mul__, weights, scores)) / sum(weights), 12)
+        index = round(sum(map(mul, weights, scores)) / sum(weights), 12)
         if min(scores) <= settings.critical_up_to:
             index = min(index, settings.critical_part_cap)
         if whole is not None and whole.score < index:
@@ -118,6 +119,15 @@ class _Scores:
         self.whole = None
 
 
+def _completed(weights: list[float]) -> list[float]:
+    """A missing weight is the mean of the known ones; with none to go by, all are equal."""
+    if known := [weight for weight in weights if weight > 0]:
+        return [sum(known) / len(known) if math.isnan(weight) else weight for weight in weights]
+    return (
+        [float(weight != 0) for weight in weights] if 0 in weights and any(weights) else [1.0] * len(weights)
+    )
+
+
 def index_parts(
     scores: pd.DataFrame, fleet: pd.DataFrame, mending: Mending, settings: ConditionSettings, doubts: Doubts
 ) -> PartsResult:
@@ -127,7 +137,7 @@ def index_parts(
     items: dict[int, tuple[object, ...]] = {}
     in_force: list[tuple[object, ...]] = []
     history: list[tuple[int, float, float, bool]] = []
-    trend_starts, trend_stops = [], []
+    trend_starts, trend_stops, critical = [], [], settings.critical_up_to
     for item, events in groupby(_events(scores, fleet, mending), itemgetter(0)):
         state, critical_since, comparable_from = _Scores(by_type[cells[item]]), math.nan, len(history)
         for day, of_day in groupby(events, itemgetter(1)):
@@ -142,7 +152,7 @@ def index_parts(
             if not mended and state.scored != day:
                 continue
             index, parts, weights = state.in_force(settings)
-            if min(index, *(part.score for part in parts)) > settings.critical_up_to:
+            if index > critical and min(map(_score, parts)) > critical:
                 critical_since = math.nan
             elif math.isnan(critical_since):
                 critical_since = day

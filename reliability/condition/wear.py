@@ -93,6 +93,12 @@ def assess_wear(
     doubts.where(
         "counters", ~partial & ~np.isnan(wear) & np.isnan(operations.total), say("condition.no_operations")
     )
+    unsplit = (
+        (operations.day > reset) & (operations.stops - operations.starts == 1) & np.isnan(operations.pace)
+    )
+    doubts.where(
+        "counters", unsplit & (wear > 0), lambda i: say("condition.no_baseline", date=date_of(reset[i]))
+    )
     for row in np.flatnonzero(current > numbers(fleet, "breaking_current_ka")[item]).tolist():
         doubts.add(
             "trips",

@@ -1,5 +1,6 @@
 """What the failure log says about each type and model, and what it cannot say."""
 
+from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
@@ -117,17 +118,18 @@ def _weak_link(
     lives: pd.DataFrame, failures: pd.DataFrame, hours_per_day: "pd.Series[float]", settings: RateSettings
 ) -> dict[Any, object]:
     """The part that fails most often, and the fleet's operating hours per failure of it."""
-    named = failures["part"].dropna()
-    hours = float((lives["years"] * lives["size"] * hours_per_day).sum()) * YEAR_DAYS
-    if named.empty or not hours > 0:
-        return {}
-    parts = named.groupby(named.map(part_key)).agg(["size", "min"])
-    count, name = parts.sort_values("size", ascending=False, kind="stable").iloc[0]
-    return (
-        {"weak_link_hours": hours / count, "weak_link_part": name}
-        if count >= settings.weak_link_failures
-        else {}
+    named = sorted(failures["part"].dropna().tolist())
+    hours = (
+        float(np.nansum(numbers(lives, "years") * numbers(lives, "size") * hours_per_day.to_numpy(float)))
+        * YEAR_DAYS
     )
+    for key, count in Counter(map(part_key, named)).most_common(1):
+        if count >= settings.weak_link_failures and hours > 0:
+            return {
+                "weak_link_hours": hours / count,
+                "weak_link_part": next(name for name in named if part_key(name) == key),
+            }
+    return {}
 
 
 def _by_age(

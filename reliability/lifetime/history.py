@@ -10,7 +10,15 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import YEAR_DAYS, date_of, day_of, days_of, numbered, numbers
+from remplan.reliability.condition.arrays import (
+    YEAR_DAYS,
+    Floats,
+    date_of,
+    day_of,
+    days_of,
+    numbered,
+    numbers,
+)
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.lifetime.settings import RateSettings
@@ -45,16 +53,15 @@ def watch(
     lives = _lives(register, finished_work(tables, as_of))
     failures = numbered(tables.failures, register).sort_values(["item", "day", "restoration_hours", "part"])
     failures = failures.assign(first=~failures.duplicated(["item", "day"]), day=np.floor(failures["day"]))
-    failures["restoration_hours"] = failures.groupby(failures["first"].cumsum())[
-        "restoration_hours"
-    ].transform("max")
+    of_one_failure = failures.groupby(failures["first"].cumsum())
+    failures["restoration_hours"] = of_one_failure["restoration_hours"].transform("max")
     failures = failures[failures["day"].between(start, end)].reset_index(drop=True).merge(lives, on="item")
     # A failure on the day of a replacement belongs to the item that was replaced.
     begun = ~(failures["day"] < failures["born"] + failures["replaced"])
     inside = begun & ~(failures["day"] > failures["ended"])
     early = failures.loc[~failures["replaced"] & ~begun, "equipment"]
     doubts.where("failures", fleet["equipment"].isin(early).to_numpy(), say("lifetime.failed_before_service"))
-    failures = failures[inside].assign(age=np.maximum(failures["day"] - failures["born"], 0.5) / YEAR_DAYS)
+    failures = failures.assign(age=np.maximum(failures["day"] - failures["born"], 0.5) / YEAR_DAYS)[inside]
 
     since, until = np.fmax(numbers(lives, "born"), start), np.fmin(numbers(lives, "ended"), end)
     lives = lives.assign(
@@ -83,7 +90,7 @@ def _register(equipment: pd.DataFrame, fleet: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values("equipment", ignore_index=True)
 
 
-def _period(days: "np.ndarray", settings: RateSettings, today: float, doubts: Doubts) -> tuple[float, float]:
+def _period(days: Floats, settings: RateSettings, today: float, doubts: Doubts) -> tuple[float, float]:
     """The days that the log covers. A log that fell silent long ago ends at its last entry."""
     if not len(days):
         return np.nan, np.nan

@@ -190,3 +190,8 @@ def test_life_is_not_extended_past_the_turn():
     )
     assert (got["near"].diagnosis_cause, got["near"].next_diagnosis) == ("turn", ago(-100))
     assert "past_turn" in got.doubts()
+
+
+def test_a_failure_before_commissioning_is_left_out_and_reported():
+    got = rates(motors(1, commissioned=ago(100)), TEN_YEARS, failures=[("M0", ago(200))])
+    assert (got["M0"].rate_source, got.doubts("M0")) == ("catalogue", {"failed_before_service"})

@@ -134,3 +134,10 @@ def test_an_incomplete_nameplate_can_condemn_but_not_clear():
     )
     assert pd.isna(got["low"].its) and got["high"].its == 0.25 and pd.isna(got["swapped"].its)
     assert all("no_nameplate" in got.doubts(tag) for tag in ("low", "high", "swapped"))
+
+
+def test_a_lone_reading_after_an_overhaul_cannot_be_split():
+    got = condition(
+        {"Q": BREAKER}, counters=[("Q", ago(0), None, None, 27_000)], work_done=[("Q", ago(100), "overhaul")]
+    )
+    assert (got["Q"].switching_wear, got.doubts("Q")) == (0.9, {"no_baseline"})
