@@ -1,6 +1,6 @@
 """A lower bound by Lagrangian relaxation.
 
-Put a price on each crew-day, each day of a reserve, each rouble of budget and each day late, and split the
+Put a price on each crew-day, each day of a reserve, each unit of budget and each day late, and split the
 cost of each shared outage day among the tasks that may share it. Then every task picks its cheapest start
 alone, and
 
@@ -56,12 +56,12 @@ class _Windows:
     def by_start(self, by_day: Floats) -> Floats:
         """What a task pays from each start, given what it pays on each day."""
         np.cumsum(by_day, axis=1, out=self._sums[:, 1:])
-        return self._sums.take(self._after) - self._sums[:, :-1]
+        return np.asarray(self._sums.take(self._after) - self._sums[:, :-1])
 
     def by_day(self, by_start: Floats) -> Floats:
         """How much of a task is under way on each day, given how much starts on each."""
         np.cumsum(by_start, axis=1, out=self._sums[:, 1:])
-        return self._sums[:, 1:] - self._sums.take(self._before)
+        return np.asarray(self._sums[:, 1:] - self._sums.take(self._before))
 
 
 class _Shares:

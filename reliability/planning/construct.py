@@ -33,7 +33,7 @@ def baseline(model: Model, held: Layout, ranks: Mapping[str, float]) -> Board:
 
 
 def by_ratio(model: Model) -> list[int]:
-    """The tasks by damage per working day; urgent ones, then those sure to be late, first and shortest first."""
+    """The tasks by damage per working day, after urgent ones and, shortest first, those sure to be late."""
 
     def turn(j: int) -> tuple[bool, float, float, int]:
         task = model.tasks[j]

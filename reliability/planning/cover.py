@@ -41,7 +41,7 @@ def _can_cover(larger: Job, job: Job, period: Period) -> bool:
 
 
 def _window(job: Job, period: Period) -> tuple[date, date]:
-    if job.hold:
+    if job.hold and job.hold.why == "pinned":
         return max(job.hold.start, period.start), max(job.hold.end, period.start)
     first = max(job.earliest or period.start, period.start)
     return first, max(first, job.deadline or period.end)

@@ -63,7 +63,7 @@ class Norms:
 def listed_repairs(
     norms: Norms, priorities: pd.DataFrame, condition: Condition, settings: ScheduleSettings, as_of: date
 ) -> Iterator[Job]:
-    """A repair for each listed item. A critical item and a rapid discharge make it urgent, with a deadline."""
+    """A repair for each listed item. Critical condition or rapid discharge makes it urgent."""
     states = by_item(
         condition.items, "part", "critical", "critical_since", "evidence_date", "pd_state", "pd_limit_date"
     )

@@ -51,13 +51,16 @@ def jobs_frame(problem: ScheduleProblem, jobs: Sequence[Job], slots: Slots) -> p
 
 
 def unscheduled_frame(board: Board, risks: Mapping[str, float]) -> pd.DataFrame:
-    """The jobs left out, the most pressing first. What stays is a repair's avoidable damage, else the item's risk."""
+    """The jobs left out, the most pressing first.
+
+    The risk that stays is the damage that a repair would avoid; for other work, the item's whole risk.
+    """
     model = board.model
     out = [j for j, start in enumerate(board.start) if start == OUT]
     rows = _described(model.problem, [model.jobs[j] for j in out])
     for j, row in zip(out, rows, strict=True):
         row["rule"], row["reason"] = why_left_out(board, j)
-        row["remaining_risk"] = model.jobs[j].avoided_damage or risks.get(row["equipment"])
+        row["remaining_risk"] = row["avoided_damage"] if row["mends"] else risks.get(row["equipment"])
     rows.sort(key=lambda row: (not row["urgent"], -row["avoided_damage"], row["deadline"] or date.max))
     return frame_of(rows, _UNSCHEDULED)
 

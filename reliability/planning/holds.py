@@ -15,6 +15,9 @@ from remplan.reliability.planning.model import OUT, Model, bars, suits
 from remplan.reliability.planning.problem import Blackout, Job, ScheduleProblem
 from remplan.reliability.planning.reserves import cut_only_together, least_clash
 
+# A job of one rank outweighs all that it could keep from a crew in the next.
+_RANK_WEIGHT = 200.0
+
 
 def place_holds(problem: ScheduleProblem, first_call: Collection[str] = ()) -> tuple[Model, Layout]:
     """The model, and a layout of just its started, pinned and frozen jobs.
@@ -159,19 +162,19 @@ def _over_budget(model: Model, pins: list[int]) -> Iterator[tuple[int, Message]]
 
 
 def _share_crews(model: Model, *ranks: list[int]) -> dict[int, int]:
-    """A pool for as many fixed jobs as can have one, earlier ranks first, and the approved pool if possible."""
+    """A pool for as many fixed jobs as can have one, earlier ranks first; the approved pool if possible."""
     options = [
         (j, pool, rank) for rank, jobs in enumerate(ranks) for j in jobs for pool in model.tasks[j].starts
     ]
     if not options:
         return {}
     rows: dict[tuple[int, int], int] = {}
-    cells, gains, step = [], [], 2.0 * sum(map(len, ranks)) + 1
+    cells, gains = [], []
     for column, (j, pool, rank) in enumerate(options):
         task, start = model.tasks[j], _start(model, j)
         keys = [(OUT, j), *((pool, day) for day in range(start, start + task.length))]
         cells += [(rows.setdefault(key, len(rows)), column) for key in keys]
-        gains.append(step ** (len(ranks) - rank) + (pool == task.approved_pool))
+        gains.append(_RANK_WEIGHT ** (len(ranks) - rank) + (pool == task.approved_pool))
     matrix = coo_array((np.ones(len(cells)), tuple(np.array(cells).T)))
     limits = LinearConstraint(matrix, ub=[1 if pool == OUT else model.size[pool] for pool, _ in rows])
     chosen = milp(

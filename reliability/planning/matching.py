@@ -12,6 +12,7 @@ from remplan.reliability.planning.problem import SIZE
 
 # A due date that stays within this many days has not been reset by finished work.
 _SAME_DUE_DAYS = 3
+_LATE_RECORD_DAYS = 90
 
 
 class Entry(NamedTuple):
@@ -46,7 +47,8 @@ def match_jobs(
 
     ``since`` is the old plan's date. Work dated long before it only corrects the history.
     """
-    olds, news = defaultdict(list), defaultdict(list)
+    olds: dict[tuple[str, str], list[int]] = defaultdict(list)
+    news: dict[tuple[str, str], list[int]] = defaultdict(list)
     for entries, places in ((old, olds), (new, news)):
         for place, entry in enumerate(entries):
             places[entry[:2]].append(place)
@@ -56,7 +58,7 @@ def match_jobs(
         work = [
             (done, day)
             for done, day in finished.get(equipment, ())
-            if SIZE[done] >= SIZE[kind] and (since - day).days < 90
+            if SIZE[done] >= SIZE[kind] and (since - day).days < _LATE_RECORD_DAYS
         ]
         if work:
             done, day = max(work, key=lambda record: (record[0] == kind, record[1]))

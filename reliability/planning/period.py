@@ -10,7 +10,7 @@ NEXT_YEAR_FROM_MONTH = 10
 
 
 def plan_period(as_of: date, year: int | None = None) -> Period:
-    """That year less the days up to ``as_of``; by default from the next day to the end of the planning year."""
+    """That year less the days up to ``as_of``; by default, from the next day to 31 December."""
     tomorrow = as_of + timedelta(days=1)
     if year is None:
         return Period(tomorrow, date(as_of.year + (as_of.month >= NEXT_YEAR_FROM_MONTH), 12, 31))

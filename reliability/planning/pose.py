@@ -1,8 +1,8 @@
 """From the stages' results and the user's tables to a scheduling problem."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
@@ -13,12 +13,10 @@ from remplan.reliability.lifetime.result import Rates, Upkeep
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.result import Outages, Supply
 from remplan.reliability.plan import Plan
-from remplan.reliability.planning import construct
 from remplan.reliability.planning.cells import by_item, frame_of, records
 from remplan.reliability.planning.cover import cover
 from remplan.reliability.planning.demand import Norms, listed_repairs, name_menders, recurring_work
-from remplan.reliability.planning.holds import place_holds
-from remplan.reliability.planning.model import OUT
+from remplan.reliability.planning.frames import blackouts_frame, crews_frame
 from remplan.reliability.planning.problem import SIZE, Blackout, Crew, Job, ScheduleProblem
 from remplan.reliability.planning.replan import Approval
 from remplan.reliability.planning.requests import History, Requests
@@ -33,12 +31,15 @@ class Posed:
     """A problem, and what was learnt in posing it.
 
     before: fixed jobs that end before the period's first working day. alarming: jobs just turned critical.
+    steady: nothing that matters has changed since the approved plan. The rest is as in ``Schedule``.
     """
 
     problem: ScheduleProblem
     before: tuple[Job, ...]
     alarming: frozenset[str]
-    approval: Approval | None
+    steady: bool
+    crews: pd.DataFrame
+    blackouts: pd.DataFrame
     finished: pd.DataFrame
     closed_rows: tuple[str, ...]
     findings: tuple[Finding, ...]
@@ -53,6 +54,7 @@ def pose(
     priorities: pd.DataFrame,
     upkeep: Upkeep,
     outages: Outages,
+    apart: Set[str],
     *,
     calendar: CalendarSettings,
     settings: ScheduleSettings,
@@ -60,7 +62,7 @@ def pose(
     period: Period,
     approved: Plan | None,
 ) -> Posed:
-    """Gather the jobs, the crews and the limits."""
+    """Gather the jobs, the crews and the limits. The jobs named in ``apart`` cover no others."""
     norms, workdays = Norms(fleet, outages), WorkCalendar(calendar)
     history = _history(tables, upkeep, as_of, approved)
     finished = _latest_work(history)
@@ -72,17 +74,27 @@ def pose(
     ]
     requests = Requests(norms, history, workdays, as_of, period)
     wanted = requests.apply(tables.jobs, generated)
-    years = range(period.start.year, period.end.year + 1)
-    limits = {year: limit for year in years if (limit := settings.budget_of(year)) is not None}
-    spent = _spent(norms, history, requests.paid, years)
-    bare = ScheduleProblem(
+    may_cover = approval.covering(wanted) if approval else lambda larger, job: True
+    jobs = cover(wanted, period, lambda larger, job: larger.id not in apart and may_cover(larger, job))
+    avoided = supply.items["avoided_damage"].fillna(0).clip(0)
+    jobs = name_menders(jobs, dict(zip(supply.items["equipment"], avoided, strict=True)))
+    alarming: set[str] = set()
+    if approval:
+        alarming = approval.turned_critical(jobs, condition)
+        jobs = approval.bind(jobs, alarming, workdays, settings.frozen_days)
+    first_day = workdays.last_day(period.start, 1)
+    before = [job for job in jobs if _is_before(job, period, first_day)]
+    spent = _spent(norms, history, requests.paid, before, period)
+    problem = ScheduleProblem(
         period=period,
         calendar=workdays,
-        jobs=(),
+        jobs=tuple(job for job in jobs if not _is_before(job, period, first_day)),
         crews=_crews(tables.crews, fleet),
         outages=outages,
         blackouts=_blackouts(tables.blackouts, period),
-        budgets={year: limit - spent[year] for year, limit in limits.items()},
+        budgets={
+            year: limit - spent[year] for year in spent if (limit := settings.budget_of(year)) is not None
+        },
         spent=spent,
         failure_rates={
             tag: (row["failure_rate"] or 0.0, row["base_failure_rate"] or 0.0)
@@ -91,51 +103,25 @@ def pose(
         shift_hours=settings.shift_hours,
         move_threshold=settings.move_threshold,
     )
-    avoided = dict(
-        zip(supply.items["equipment"], supply.items["avoided_damage"].fillna(0).clip(0), strict=True)
-    )
-    first_day = workdays.last_day(period.start, 1)
-
-    def gathered(allowed: Callable[[Job, Job], bool]) -> tuple[ScheduleProblem, list[Job], set[str]]:
-        jobs, alarming = name_menders(cover(wanted, period, allowed), avoided), set[str]()
-        if approval:
-            jobs, alarming = approval.bind(jobs, workdays, settings.frozen_days)
-        before = [job for job in jobs if _is_before(job, period, first_day)]
-        inside = tuple(job for job in jobs if not _is_before(job, period, first_day))
-        return replace(bare, jobs=inside), before, alarming
-
-    may_cover = approval.covering(wanted) if approval else lambda larger, job: True
-    problem, before, alarming = gathered(may_cover)
-    if unfit := _covers_left_out(problem, alarming):
-        problem, before, alarming = gathered(
-            lambda larger, job: larger.id not in unfit and may_cover(larger, job)
-        )
-    for job in before:
-        if job.hold and job.hold.start.year in spent:
-            spent[job.hold.start.year] += job.work_cost
-    problem = replace(problem, budgets={year: limit - spent[year] for year, limit in limits.items()})
-    findings = (*requests.findings, *_doubts(problem, tables, settings, before))
+    crews = crews_frame(problem.crews, assumed=tables.crews.empty)
+    blackouts = blackouts_frame(ban for ban in problem.blackouts if ban.start <= period.end)
+    sections = {"calendar": calendar.model_dump(mode="json"), "schedule": settings.model_dump(mode="json")}
     return Posed(
-        problem, tuple(before), frozenset(alarming), approval, finished, tuple(requests.closed_rows), findings
+        problem=problem,
+        before=tuple(before),
+        alarming=frozenset(alarming),
+        steady=approval is not None and approval.is_steady(problem, crews, blackouts, sections),
+        crews=crews,
+        blackouts=blackouts,
+        finished=finished,
+        closed_rows=tuple(requests.closed_rows),
+        findings=(*requests.findings, *_doubts(problem, tables, settings, before)),
     )
 
 
 def _is_before(job: Job, period: Period, first_day: date) -> bool:
     """A pin on a day off within the period is not before it: it is a mistake, to be refused."""
     return job.hold is not None and job.hold.end < first_day and job.hold.start < period.start
-
-
-def _covers_left_out(problem: ScheduleProblem, alarming: set[str]) -> set[str]:
-    """The covering jobs that do not fit. What they cover may, and a repair must not be lost with them."""
-    if not any(job.covers and not job.approved for job in problem.jobs):
-        return set()
-    model, held = place_holds(problem, alarming)
-    board = construct.by_value(model, held)
-    return {
-        job.id
-        for job, start in zip(model.jobs, board.start, strict=True)
-        if job.covers and not job.approved and start == OUT
-    }
 
 
 def _history(tables: Tables, upkeep: Upkeep, as_of: date, approved: Plan | None) -> History:
@@ -161,10 +147,17 @@ def _latest_work(history: History) -> pd.DataFrame:
 
 
 def _spent(
-    norms: Norms, history: History, paid: Mapping[tuple[str, str, date], float], years: range
+    norms: Norms,
+    history: History,
+    paid: Mapping[tuple[str, str, date], float],
+    before: list[Job],
+    period: Period,
 ) -> dict[int, float]:
-    """What finished work has cost in each year: each item's largest work of each day, at its row's or norm's cost."""
-    spent = dict.fromkeys(years, 0.0)
+    """What earlier work has cost in each year. Of an item's records on one day, the largest counts."""
+    spent = dict.fromkeys(range(period.start.year, period.end.year + 1), 0.0)
+    for job in before:
+        if job.hold and job.hold.start.year in spent:
+            spent[job.hold.start.year] += job.work_cost
     for tag in sorted(history.work.keys() & norms.items.keys()):
         largest = {
             day: kind for kind, day in sorted(history.work[tag], key=lambda work: (work[1], SIZE[work[0]]))

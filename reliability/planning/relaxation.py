@@ -1,4 +1,4 @@
-"""A linear model that costs no schedule more than it truly costs, and admits every one as punctual as a given.
+"""A linear model that admits every schedule as punctual as a given one, at no more than its true cost.
 
 Each task takes one column of its row: a start, or the last column for being left out. Exposure is counted as
 if every partner had been mended at its earliest; the rest is exact, or eased where tasks may share an outage.
@@ -40,7 +40,7 @@ class Total:
 
 @dataclass(frozen=True)
 class Sharing:
-    """Tasks of one zone that pay ``price`` for each day on which any is under way; ``crews`` can be at once."""
+    """Tasks of one zone that pay ``price`` for each day that any is under way, ``crews`` at most at once."""
 
     tasks: list[int]
     price: float
@@ -183,7 +183,7 @@ def _least(model: Model, zone: int, whole_days: int) -> float:
 
 
 def _one_more_day(model: Model, zone: int) -> float:
-    """The least that a day adds to an unbroken outage: interruption grows ever slower, exposure ever faster."""
+    """The least that a day adds to an unbroken outage: interruption grows ever slower, exposure faster."""
     damage, name = model.problem.outages.interruption_damage, model.zones[zone]
     slope = damage(name, _LONG_OUTAGE_HOURS + 24) - damage(name, _LONG_OUTAGE_HOURS)
     return max(0.0, slope) + _least(model, zone, 1) - model.tariff(zone, 1).interruption

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from remplan.reliability.condition.result import Condition
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.cells import records
 from remplan.reliability.planning.cost import DAYS_A_YEAR, left_out_charges
@@ -23,7 +24,7 @@ class Approval:
 
     def __init__(self, plan: Plan, finished: pd.DataFrame, as_of: date) -> None:
         self.plan, self.as_of = plan, as_of
-        self.rows = records(plan.schedule.jobs) + records(plan.schedule.unscheduled)
+        self.rows: list[Row] = [*records(plan.schedule.jobs), *records(plan.schedule.unscheduled)]
         self._finished = finished_since(plan.schedule.finished, finished)
         self._entries = [Entry(row["equipment"], row["kind"], row["due"]) for row in self.rows]
 
@@ -50,7 +51,7 @@ class Approval:
         return list(missed.values())
 
     def covering(self, jobs: list[Job]) -> Callable[[Job, Job], bool]:
-        """Whether a larger job may cover a smaller: not if both were approved apart, or the smaller has begun."""
+        """Whether a larger job may cover a smaller: not if both were approved, or the smaller has begun."""
         rows, _ = self._match(jobs)
 
         def may_cover(larger: Job, job: Job) -> bool:
@@ -61,21 +62,19 @@ class Approval:
     def _under_way(self, row: Row) -> bool:
         return bool(row.get("start") and row["start"] <= self.as_of <= row["end"])
 
-    def bind(self, jobs: list[Job], calendar: WorkCalendar, frozen_days: int) -> tuple[list[Job], set[str]]:
-        """The jobs with their approved places and holds, and the ids of those that have turned critical."""
+    def turned_critical(self, jobs: list[Job], condition: Condition) -> set[str]:
+        """The urgent jobs of items that were not critical, or not urgent, when the plan was approved."""
+        now, then = (
+            set(own.items.query("critical")["equipment"]) for own in (condition, self.plan.condition)
+        )
+        known = {row["equipment"] for row in self.rows if row["urgent"]} - (now - then)
+        return {job.id for job in jobs if job.urgent and job.equipment not in known}
+
+    def bind(
+        self, jobs: list[Job], alarming: set[str], calendar: WorkCalendar, frozen_days: int
+    ) -> list[Job]:
+        """The jobs with their approved places and holds. One that has turned critical is not frozen."""
         rows, _ = self._match(jobs)
-        was_critical = set(self.plan.condition.items.query("critical")["equipment"])
-        was_urgent = {row["equipment"] for row in self.rows if row["urgent"]}
-        alarming = {job.id for job in jobs if job.urgent and job.equipment not in was_urgent}
-        alarming |= {
-            job.id
-            for job in jobs
-            if job.urgent
-            and job.equipment not in was_critical
-            and job.deadline
-            and job.deadline < (rows.get(job.id, {}).get("end") or date.min)
-            and job.deadline != rows[job.id]["deadline"]
-        }
         bound = []
         for job in jobs:
             row = rows.get(job.id)
@@ -83,7 +82,7 @@ class Approval:
                 frozen_until = self.as_of + DAY * (0 if job.id in alarming else frozen_days)
                 job = self._bound(job, row, calendar, frozen_until)
             bound.append(job)
-        return bound, alarming
+        return bound
 
     def _bound(self, job: Job, row: Row, calendar: WorkCalendar, frozen_until: date) -> Job:
         slot = Slot(row["start"], row["end"], row["crew"])
@@ -107,7 +106,9 @@ class Approval:
         frozen = allowed and slot.start <= frozen_until
         return replace(job, hold=Hold("frozen", slot.start, end)) if frozen else job
 
-    def is_steady(self, problem: ScheduleProblem, frames: Mapping[str, pd.DataFrame], settings: Row) -> bool:
+    def is_steady(
+        self, problem: ScheduleProblem, crews: pd.DataFrame, blackouts: pd.DataFrame, settings: Row
+    ) -> bool:
         """Whether nothing has changed that could be worth a move, so that there is nothing to search for."""
         old, period = self.plan.schedule, problem.period
         rows, gone = self._match(list(problem.jobs))
@@ -119,7 +120,7 @@ class Approval:
         if any(self.plan.settings.get(name, section) != section for name, section in settings.items()):
             return False
         ahead = [ban for ban in records(old.blackouts) if ban["end"] >= period.start]
-        if records(frames["crews"]) != records(old.crews) or records(frames["blackouts"]) != ahead:
+        if records(crews) != records(old.crews) or records(blackouts) != ahead:
             return False
         years = ((period.end - period.start).days + 1) / DAYS_A_YEAR
         charges = left_out_charges(problem, problem.jobs)

@@ -96,7 +96,11 @@ class Requests:
         day = row["due"]
         if day is None:
             return min(open_jobs, key=lambda job: job.due or date.min, default=None)
-        return min(open_jobs, key=lambda job: abs((job.due or day) - day), default=None)
+        nearest = min(open_jobs, key=lambda job: abs((job.due or day) - day), default=None)
+        # A date that has passed does not speak of a later turn whose window had not even opened.
+        if nearest and nearest.earliest and day <= self.as_of and day < nearest.earliest:
+            return None
+        return nearest
 
     def _done_on(self, row: Row, named: Job | None) -> date | None:
         """The day of recorded work that finishes an open row."""
@@ -113,23 +117,20 @@ class Requests:
     def _counts_from(self, row: Row, named: Job | None) -> date:
         """The first day on which recorded work can be the work that a row asks for."""
         since: date
+        pin, due, early = row["pinned_start"], row["due"], DAY * EARLY_DAYS
         if row["started"] or row["earliest"]:
             since = row["started"] or row["earliest"]
             return since
-        pin, due = row["pinned_start"], row["due"]
         if due:
-            # Once the work is done, the next time falls due a whole interval on, far from the row's date.
-            window = (
-                named.due - named.earliest if named and named.due and named.earliest else DAY * EARLY_DAYS
-            )
-            if named and named.due and named.due - due < window:
+            # Once the work is done, the next turn falls due a whole interval on, far from the row's date.
+            if named and named.earliest and named.earliest <= due:
                 return date.max
-            return min(due - window, pin or date.max)
-        if pin:
-            since = pin - DAY * EARLY_DAYS if pin <= self.as_of else pin
+            since = min(due, pin or due) - early
+        elif pin:
+            since = pin - early if pin <= self.as_of else pin
         else:
             last = row["deadline"] or self.period.end
-            since = min(date(last.year, 1, 1), last - DAY * EARLY_DAYS)
+            since = min(date(last.year, 1, 1), last - early)
         if self.history.approved_on and (row["equipment"], row["kind"]) in self.history.approved_work:
             return min(since, self.history.approved_on + DAY)
         return since
@@ -152,8 +153,11 @@ class Requests:
             overdue = True
             self._doubt(row, say("planning.pin_passed", kind=job.kind, day=start))
         elif start:
-            why = "started" if start <= self.as_of else "pinned"
-            hold = Hold(why, start, self.calendar.last_day(start, work_days))
+            hold = Hold(
+                "started" if start <= self.as_of else "pinned",
+                start,
+                self.calendar.last_day(start, work_days),
+            )
         # The user's own dates outrank the generated window.
         earliest = job.earliest
         if hold or (earliest and row["deadline"] and row["deadline"] < (job.due or date.max)):

@@ -4,40 +4,10 @@ A *clash* is a least set of zones that together cut a consumer whom none of them
 out on one day, even if a further job cuts that consumer anyway: that job may slip.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence
 
 from remplan.reliability.network.result import Outages
 from remplan.reliability.planning.bits import members
-
-
-class RememberedOutages:
-    """The network's answers, each asked for only once."""
-
-    def __init__(self, network: Outages) -> None:
-        self._network = network
-        self._cut = cache(network.cut)
-        self._unreserved = cache(network.unreserved)
-        self._interruption = cache(network.interruption_damage)
-        self._exposure = cache(network.exposure)
-
-    def zone(self, equipment: str) -> int:
-        return self._network.zone(equipment)
-
-    def group(self, zone: int) -> int | None:
-        return self._network.group(zone)
-
-    def cut(self, zones: frozenset[int]) -> frozenset[str]:
-        return self._cut(zones)
-
-    def unreserved(self, zone: int) -> frozenset[str]:
-        return self._unreserved(zone)
-
-    def interruption_damage(self, zone: int, hours: float) -> float:
-        return self._interruption(zone, hours)
-
-    def exposure(self, zone: int, hours: float) -> Mapping[str, float]:
-        return self._exposure(zone, hours)
 
 
 def cut_only_together(outages: Outages, zones: Iterable[int]) -> frozenset[str]:
@@ -59,7 +29,7 @@ def least_clash(outages: Outages, zones: Sequence[int]) -> list[int]:
 
 
 class Reserves:
-    """The clashes among the zones that have work. Here a zone is its place in ``zones``, and a set is bits."""
+    """The clashes among the zones that have work. A zone is its place in ``zones``, and a set is bits."""
 
     def __init__(self, outages: Outages, zones: Sequence[int]) -> None:
         self._outages, self._zones = outages, zones

@@ -38,7 +38,7 @@ class Schedule:
         interruption, exposure (both are parts of it), spending, jobs, urgent_days_late, days_late, cost
         (what the search minimises), unscheduled and moved (counts of jobs).
     damage_curve, the yearly rate of expected damage from each date on: date, with_plan, without_plan.
-    budget_curve, on request: budget, spending, expected_damage.
+    budget_curve, on request: budget (a year), spending, expected_damage, days_late, unscheduled.
     crew_worth, on request: skill, saving, days_late_saved.
     lower_bound and gap: no schedule as punctual as this costs less than the bound; gap = cost/bound − 1.
     stopped_by_clock: the time limit ended the search, so another run may differ.

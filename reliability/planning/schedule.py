@@ -1,8 +1,8 @@
 """The scheduling stage: pose the problem, solve it, check the answer, and report it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Set
 from datetime import date
-from itertools import accumulate
+from functools import partial
 
 import pandas as pd
 
@@ -15,21 +15,23 @@ from remplan.reliability.planning import frames
 from remplan.reliability.planning.board import Board
 from remplan.reliability.planning.cells import frame_of
 from remplan.reliability.planning.check import check_schedule
-from remplan.reliability.planning.construct import baseline
+from remplan.reliability.planning.construct import as_approved, baseline, by_value
 from remplan.reliability.planning.holds import place_holds
-from remplan.reliability.planning.model import suits
+from remplan.reliability.planning.model import OUT, suits
 from remplan.reliability.planning.outcomes import OUTCOMES, Forecast
 from remplan.reliability.planning.pose import Posed, pose
 from remplan.reliability.planning.problem import ScheduleProblem, Slot, Slots
-from remplan.reliability.planning.reserves import RememberedOutages, cut_only_together
+from remplan.reliability.planning.reserves import cut_only_together
+from remplan.reliability.planning.residual import Residual, after_each
 from remplan.reliability.planning.result import Period, Schedule
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
-from remplan.reliability.planning.solve import SafetyStop, solve
+from remplan.reliability.planning.solve import SafetyStop, Solution, solve
 from remplan.reliability.planning.staffing import name_crews
 from remplan.reliability.planning.what_if import BUDGET_CURVE, CREW_WORTH, budget_curve, crew_worth
 from remplan.reliability.tables import Tables
 
 _BASELINES = {"condition_first": "condition_rank", "priority_order": "rank"}
+_MOST_SOLVES = 3
 
 
 def build_schedule(
@@ -48,30 +50,18 @@ def build_schedule(
     period: Period,
     approved: Plan | None = None,
     what_if: bool = False,
+    residual: Residual | None = None,
 ) -> Schedule:
     """The annual schedule. Pins that contradict a rule raise ``InputError``; anything else gives a plan."""
     expired = SafetyStop(settings.time_limit_seconds)
-    posed = pose(
-        tables, fleet, condition, rates, supply, priorities, upkeep, RememberedOutages(outages),
+    posing = partial(
+        pose, tables, fleet, condition, rates, supply, priorities, upkeep, outages,
         calendar=calendar, settings=settings, as_of=as_of, period=period, approved=approved,
     )  # fmt: skip
-    model, held = place_holds(posed.problem, posed.alarming)
-    problem = model.problem
-    crews = frames.crews_frame(problem.crews, assumed=tables.crews.empty)
-    blackouts = frames.blackouts_frame(ban for ban in problem.blackouts if ban.start <= period.end)
-    steady = posed.approval is not None and posed.approval.is_steady(
-        problem,
-        {"crews": crews, "blackouts": blackouts},
-        {"calendar": calendar.model_dump(mode="json"), "schedule": settings.model_dump(mode="json")},
-    )
-    baselines = {
-        variant: baseline(model, held, dict(zip(priorities["equipment"], priorities[rank], strict=True)))
-        for variant, rank in _BASELINES.items()
-    }
-    solution = solve(model, held, list(baselines.values()), expired, steady=steady)
-    slots = checked_slots(solution.board)
+    posed, solution, baselines = _solve(posing, priorities, expired)
+    problem, slots = solution.board.model.problem, checked_slots(solution.board)
 
-    forecast = _forecast(posed, supply, outages)
+    forecast = _forecast(posed, supply, residual)
     variants = {"plan": slots, "no_work": {}} | {
         name: checked_slots(board) for name, board in baselines.items()
     }
@@ -85,15 +75,13 @@ def build_schedule(
     asked = what_if and bool(problem.jobs)
     return Schedule(
         period=period,
-        jobs=frames.jobs_frame(
-            problem, [*problem.jobs, *posed.before], {**slots, **_ending_today(posed, as_of)}
-        ),
+        jobs=frames.jobs_frame(problem, [*problem.jobs, *posed.before], {**slots, **_ending_today(posed)}),
         unscheduled=frames.unscheduled_frame(
             solution.board, dict(zip(supply.items["equipment"], supply.items["risk"], strict=True))
         ),
-        crews=crews,
+        crews=posed.crews,
         crew_load=frames.crew_load_frame(problem, slots),
-        blackouts=blackouts,
+        blackouts=posed.blackouts,
         outcomes=frame_of(outcomes, OUTCOMES),
         damage_curve=forecast.curve(problem, slots),
         budget_curve=budget_curve(problem, slots, forecast, expired) if asked else frame_of((), BUDGET_CURVE),
@@ -107,6 +95,39 @@ def build_schedule(
     )
 
 
+def _solve(
+    posing: Callable[[Set[str]], Posed], priorities: pd.DataFrame, expired: SafetyStop
+) -> tuple[Posed, Solution, dict[str, Board]]:
+    """Solve, and again if a job that covers others is left out: they may fit without it."""
+    apart: set[str] = set()
+    solves = 0
+    while True:
+        posed = posing(apart)
+        model, held = place_holds(posed.problem, posed.alarming)
+        if not apart and not posed.steady:
+            quick = as_approved if any(job.approved for job in model.jobs) else by_value
+            if apart := _covers_left_out(quick(model, held)):
+                continue
+        baselines = {
+            variant: baseline(model, held, dict(zip(priorities["equipment"], priorities[rank], strict=True)))
+            for variant, rank in _BASELINES.items()
+        }
+        solution = solve(model, held, list(baselines.values()), expired, steady=posed.steady)
+        solves += 1
+        unfit = _covers_left_out(solution.board)
+        if posed.steady or not unfit or solves == _MOST_SOLVES:
+            return posed, solution, baselines
+        apart |= unfit
+
+
+def _covers_left_out(board: Board) -> set[str]:
+    return {
+        job.id
+        for job, start in zip(board.model.jobs, board.start, strict=True)
+        if job.covers and start == OUT
+    }
+
+
 def checked_slots(board: Board) -> Slots:
     """The board's schedule, once the checker has passed it."""
     slots = name_crews(board.model, board.layout())
@@ -115,18 +136,15 @@ def checked_slots(board: Board) -> Slots:
     return slots
 
 
-def _forecast(posed: Posed, supply: Supply, outages: Outages) -> Forecast:
+def _forecast(posed: Posed, supply: Supply, residual: Residual | None) -> Forecast:
     yearly = supply.system.expected_damage
     avoided = {job.equipment: job.avoided_damage for job in (*posed.problem.jobs, *posed.before) if job.mends}
-
-    def after(items: Sequence[str]) -> list[float]:
-        return [max(0.0, yearly - saved) for saved in accumulate(avoided[item] for item in items)]
-
+    after = partial(after_each, yearly=yearly, avoided=avoided, residual=residual)
     return Forecast(yearly, after, tuple(job.equipment for job in posed.before if job.avoided_damage))
 
 
-def _ending_today(posed: Posed, as_of: date) -> Slots:
-    """Started work with no working day left in the period. It stays in the list until it is done or overdue."""
+def _ending_today(posed: Posed) -> Slots:
+    """Started work with no working day left in the period. It stays listed until it is done or overdue."""
     crews = posed.problem.crews
     return {
         job.id: Slot(

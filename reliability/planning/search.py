@@ -160,18 +160,17 @@ class _Search:
         for rest in self.model.reserves.against[task.zone] if task.zone != OUT else ():
             if reduce(int.__and__, (board.zone_days[zone] for zone in rest), days):
                 for other in self.model.in_zone[chance.choice(rest)]:
-                    if board.start[other] != OUT and board.start[other] <= start + task.length - 1:
-                        if board.end[other] >= start:
-                            self._lift(other)
+                    if OUT < board.start[other] < start + task.length and board.end[other] >= start:
+                        self._lift(other)
         for _ in range(4 * _MOST_LIFTED):
             if not board.unaffordable(j) >> start & 1 or len(self.lifted) > _MOST_LIFTED:
                 break
             other = chance.choice(self.movable)
             if board.start[other] != OUT and self.model.year[board.start[other]] == self.model.year[start]:
                 self._lift(other)
-        if board.start[j] == OUT and board.free_starts(j).get(pool, 0) >> start & 1:
-            if board.keeps_reserve(j, start):
-                board.put(j, start, pool)
+        fits = board.start[j] == OUT and board.free_starts(j).get(pool, 0) >> start & 1
+        if fits and board.keeps_reserve(j, start):
+            board.put(j, start, pool)
 
     def _call_back(self) -> None:
         """Give a few of the jobs that are left out another chance."""

@@ -1,4 +1,4 @@
-"""From a model to its best schedule and a bound: build, price, search, and solve exactly where that is small."""
+"""From a model to its best schedule and a bound: build, price, search, and solve exactly where small."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -55,7 +55,7 @@ def best_of(boards: Iterable[Board]) -> Board:
 def solve(
     model: Model, held: Layout, rivals: Sequence[Board], expired: SafetyStop, *, steady: bool = False
 ) -> Solution:
-    """The best schedule found; never worse than the rivals. ``steady``: keep the approved plan, and only bound it."""
+    """The best schedule found; never worse than the rivals. ``steady``: only bound the approved plan."""
     if not model.tasks or not model.days:
         board = Board(model, held)
         return Solution(board, board.cost)
@@ -125,7 +125,7 @@ def _price(board: Board, expired: SafetyStop) -> tuple[Relaxation, Priced]:
 
 
 def _search(board: Board, held: Layout, priced: Priced, steps: int, expired: SafetyStop) -> Board:
-    """Search briefly from the board and from the order that the prices give, then at length from the better."""
+    """Search briefly from the board and from the prices' order, then at length from the better."""
     model = board.model
     lengths = np.array([task.length for task in model.tasks])
     guided = best_of(
@@ -138,7 +138,7 @@ def _search(board: Board, held: Layout, priced: Priced, steps: int, expired: Saf
 
 
 def _realised(model: Model, held: Layout, starts: list[int], expired: SafetyStop) -> Board:
-    """The program's starts as a schedule. The program knows only some clashes, so the search mends the rest."""
+    """The program's starts as a schedule. It knows only some clashes, so the search mends the rest."""
     board = Board(model, held)
     for j in sorted(range(len(starts)), key=lambda j: (starts[j], len(model.tasks[j].starts))):
         if starts[j] != OUT and not model.tasks[j].held:
@@ -154,20 +154,22 @@ def _less_late_exactly(board: Board, held: Layout, expired: SafetyStop) -> Board
     if columns.sum() > _MOST_COLUMNS:
         return board
     starts = solve_exactly(relaxation, columns, expired.seconds_left(), relaxation.lateness).starts
-    return best_of([board, _realised(board.model, held, starts, expired)]) if starts else board
+    if expired() or not starts:
+        return board
+    return best_of([board, _realised(board.model, held, starts, expired)])
 
 
 def _cheaper_exactly(
     board: Board, held: Layout, relaxation: Relaxation, priced: Priced, expired: SafetyStop
 ) -> tuple[Board, float]:
-    """A column whose priced cost alone spans the gap is in no cheaper schedule, so few are left to choose from."""
+    """A column whose regret spans the gap is in no cheaper schedule, so few are left to choose from."""
     gap = board.cost - priced.bound
     columns = priced.regret <= gap * (1 + 1e-9)
     if gap <= _GAP_WORTH_CLOSING * board.cost or columns.sum() > _MOST_COLUMNS or expired():
         return board, priced.bound
     exact = solve_exactly(relaxation, columns, expired.seconds_left())
     bound = max(priced.bound, min(exact.bound, board.cost))
-    if exact.starts and not expired():
+    if not expired() and exact.starts:
         found = _realised(board.model, held, exact.starts, expired)
         if found.late <= board.late:
             board = best_of([board, found])

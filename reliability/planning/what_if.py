@@ -1,4 +1,4 @@
-"""What more would buy: damage against budget, and one more crew of each skill. Each point is a plan of its own."""
+"""What more would buy: damage against budget, and one more crew of each skill. Each point is a plan."""
 
 from dataclasses import replace
 from typing import Any
@@ -51,8 +51,8 @@ def budget_curve(
 def crew_worth(
     problem: ScheduleProblem, plan: Slots, forecast: Forecast, expired: SafetyStop
 ) -> pd.DataFrame:
-    """For each skill that a crew has or a job needs, the gain from one more such crew, free to go anywhere."""
-    named = sorted({holder.skill for holder in (*problem.crews, *problem.jobs) if holder.skill})
+    """For each skill that a crew has or a job needs, the gain from one more crew that goes to any site."""
+    named = sorted(filter(None, {crew.skill for crew in problem.crews} | {job.skill for job in problem.jobs}))
     skills: list[str | None] = list({skill.casefold(): skill for skill in named}.values())
     if not all(crew.skill for crew in problem.crews):
         skills.append(None)

@@ -118,8 +118,8 @@ def tangled(seed, size, days, crews=2):
         mended |= {zone} if mends else set()
         deadline = day(chance.randint(-3, days + 3)) if chance.random() < 0.5 else None
         made = job(
-            zone, kind, chance.randint(1, 3), chance.uniform(1, 400) * mends, chance.randint(1, 9), id=f"J{n}",
-            deadline=deadline, urgent=bool(mends and deadline and chance.random() < 0.4),
+            zone, kind, chance.randint(1, 3), chance.uniform(1, 400) * mends, chance.randint(1, 9),
+            id=f"J{n}", deadline=deadline, urgent=bool(mends and deadline and chance.random() < 0.4),
             earliest=day(chance.randrange(days // 2)) if chance.random() < 0.3 else None,
             skill=chance.choice((None, None, "lines", "Cables")), site=chance.choice((None, "north")),
         )  # fmt: skip
@@ -142,7 +142,7 @@ def tangled(seed, size, days, crews=2):
 def a_year_of_repairs(seed, size, load=0.85):
     """The waiting cost alone, with windows, deadlines, blackouts and reserving pairs and triples.
 
-    Durations are 1 to 10 days, damage is log-normal, and there are enough crews to be busy about ``load`` of the year.
+    Jobs take 1 to 10 days, damage is log-normal, and crews are busy about ``load`` of the year.
     """
     chance, skills = Random(seed), ("lines", "substations", "machines")[: 1 + size // 150]
     sites = [f"site {n}" for n in range(1 + size // 1000)]
@@ -152,11 +152,16 @@ def a_year_of_repairs(seed, size, load=0.85):
         deadline = min(364, opens + chance.randint(45, 200)) if chance.random() < 0.3 else None
         jobs.append(
             job(
-                zone, "repair", chance.choice((1, 1, 2, 2, 3, 3, 4, 5, 7, 10)), chance.lognormvariate(7, 1.3),
-                earliest=first + timedelta(days=opens), deadline=deadline and first + timedelta(days=deadline),
-                urgent=bool(deadline) and chance.random() < 0.1, skill=chance.choice(skills), site=chance.choice(sites),
+                zone,
+                days=chance.choice((1, 1, 2, 2, 3, 3, 4, 5, 7, 10)),
+                saves=chance.lognormvariate(7, 1.3),
+                earliest=first + timedelta(days=opens),
+                deadline=deadline and first + timedelta(days=deadline),
+                urgent=bool(deadline) and chance.random() < 0.1,
+                skill=chance.choice(skills),
+                site=chance.choice(sites),
             )
-        )  # fmt: skip
+        )
     crews = []
     for skill in skills:
         for site in sites:
