@@ -36,19 +36,6 @@ def read_files(
     return replace(batch, problems=(*batch.problems, *_network_problems(batch, settings, as_of)))
 
 
-def network_after(batch: Batch, known: Tables) -> Tables | None:
-    """The network as it would be with the batch stored; None if that leaves it alone or is unclear."""
-    if not set(NETWORK) & set(batch.given) or any(fault.table in NETWORK for fault in batch.faults):
-        return None
-    frames = {}
-    for name in NETWORK:
-        key, new = TABLES[name].key[0], batch.tables[name]
-        kept = [column for column in new.columns if column not in batch.given.get(name, (key,))]
-        new = new.drop(columns=kept).merge(known[name][[key, *kept]], on=key, how="left")
-        frames[name] = pd.concat([known[name], new]).drop_duplicates(key, keep="last")
-    return Tables.of(**frames)
-
-
 def _future_records(tables: Tables, as_of: date) -> list[Finding]:
     """Records after the plan's day are not used, and are often a mistyped year."""
     end = pd.Timestamp(as_of + timedelta(days=1))
@@ -79,7 +66,7 @@ def _network_problems(batch: Batch, settings: Settings, as_of: date) -> list[Pro
         return []
     left_out = batch.left_out
     if all(frame.empty for frame in left_out.values()):
-        return _placed(_topology(batch.tables, settings, as_of), batch)
+        return with_places(_topology(batch.tables, settings, as_of), batch)
     whole = Tables.of(
         equipment=_with(
             batch.tables.equipment, left_out["equipment"].fillna({"type": "other"}), "id", "from_node"
@@ -95,7 +82,7 @@ def _network_problems(batch: Batch, settings: Settings, as_of: date) -> list[Pro
     whole = replace(whole, consumers=whole.consumers[~whole.consumers["id"].isin(unknown_nodes)])
     faults = list(_topology(whole, settings, as_of)) if not whole.sources.empty else []
     if faults:
-        return _placed(faults if judged else [_perhaps(fault) for fault in faults], batch)
+        return with_places(faults if judged else [_perhaps(fault) for fault in faults], batch)
     good = batch.tables
     if any(good[name].empty for name in NETWORK) or _topology(good, settings, as_of):
         return [Problem(say("intake.cannot_skip"))]
@@ -117,7 +104,7 @@ def _topology(tables: Tables, settings: Settings, as_of: date) -> tuple[Problem,
     return check_topology(fleet, tables.sources, tables.consumers.reset_index(drop=True))
 
 
-def _placed(problems: Iterable[Problem], batch: Batch) -> list[Problem]:
+def with_places(problems: Iterable[Problem], batch: Batch) -> list[Problem]:
     """With the file and row of the item or consumer that each one names."""
     placed = []
     for problem in problems:

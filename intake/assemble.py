@@ -1,6 +1,8 @@
 """From sheets whose columns and rows are chosen to a batch: the steps that files and pulls share."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 
@@ -19,6 +21,16 @@ from remplan.reliability.messages import Finding, Problem
 from remplan.reliability.tables import TABLES, Tables
 
 NETWORK = ("equipment", "sources", "consumers")
+
+
+@cache
+def _empty() -> Tables:
+    return Tables.of()
+
+
+def no_tables() -> Tables:
+    """Empty tables, made far more quickly than by ``Tables.of``."""
+    return Tables(**{name: _empty()[name].copy(deep=False) for name in TABLES})
 
 
 def reading_for(
@@ -67,7 +79,7 @@ def assemble(
     rejects = tuple(reject for sheet in sheets for reject in sheet.close())
     network = {name: own for name, own in by_table.items() if name in NETWORK}
     return Batch(
-        Tables.of(**frames),
+        replace(no_tables(), **frames),
         given,
         (*problems, *(problem for sheet in sheets for problem in sheet.problems)),
         rejects,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from remplan.intake import limits
-from remplan.intake.assemble import assemble, reading_for
+from remplan.intake.assemble import assemble, no_tables, reading_for
 from remplan.intake.batch import Batch
 from remplan.intake.grid import Advance, Grid, refuse
 from remplan.intake.recognise import Recogniser
@@ -24,6 +24,7 @@ from remplan.reliability.tables import Tables
 # Told how much is done and how much there is, in bytes of input.
 Progress = Callable[[int, int], None]
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_OTHER_EXPORTS = (".mxl", ".dbf", ".xml", ".json", ".html", ".htm", ".pdf", ".docx", ".zip")
 # The sheets of the input workbook that hold no data.
 GUIDE_SHEETS = ("Guide", "Памятка", "Lists", "Списки")
 
@@ -60,7 +61,7 @@ def read_input(
         sheets += found
         done += size
         tell(done - size // 10, total)
-    known = Tables.of() if known is None else known
+    known = no_tables() if known is None else known
     if not sheets and not reader.problems:
         reader.problems.append(Problem(say("intake.nothing")))
     if known.equipment.empty and not any(sheet.table == "equipment" for sheet in sheets):
@@ -96,6 +97,11 @@ class _Reader:
                 inside = (
                     sorted(filter(is_input_file, path.iterdir()), key=_by_name) if path.is_dir() else [path]
                 )
+                self.findings += [
+                    Finding("", None, say("intake.other_format", place=str(file)))
+                    for file in (sorted(path.iterdir()) if path.is_dir() else ())
+                    if file.suffix.lower() in _OTHER_EXPORTS and TABLE_NAMES.find(file.stem)
+                ]
                 if not inside:
                     self.problems.append(Problem(say("intake.empty_folder"), file=str(path)))
                 for file in inside:

@@ -87,9 +87,12 @@ class Recogniser:
             return Verdict(layout(sure))
         named = [*filter(None, [by_file]), *(table for name in names for table in _named_in(name))]
         hinted = [layout(table) for table in dict.fromkeys(named)]
-        if whole := [found for found in hinted if _complete(found)]:
-            return Verdict(whole[0])
         fitting = sorted(filter(_complete, map(layout, TABLES)), key=lambda found: -len(found.names))
+        # "Работы 2025" with dates may be finished work: a word of the name does not outweigh the headers.
+        for found in filter(_complete, hinted):
+            if found.table.name == by_file or len(found.names) >= len(fitting[0].names):
+                return Verdict(found)
+        hinted = [found for found in hinted if not _complete(found)]
         telling = [found for found in fitting if found.table.name in _BY_HEADERS]
         if len(telling) == 1 and len(telling[0].names) == len(fitting[0].names):
             table = telling[0].table.name

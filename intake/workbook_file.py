@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, xls, xlsb or ods workbook as grids."""
+"""The sheets of an xlsx, xls or ods workbook as grids."""
 
 import io
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from remplan.intake.grid import Advance, Grid, check_size, columns_of, refuse
-from remplan.intake.workbook_scan import Package
+from remplan.intake.workbook_scan import Package, broken_xls_cells
 from remplan.reliability.messages import InputError, say
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -22,6 +22,7 @@ class Workbook:
         with _guarded():
             self._package = Package(data) if data.startswith(ZIP) else None
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self._broken = {} if self._package else broken_xls_cells(data)
         self.sheets = {
             sheet.name: sheet.visible == SheetVisibleEnum.Visible
             for sheet in self._book.sheets_metadata
@@ -31,7 +32,7 @@ class Workbook:
     def grid(self, name: str, advance: Advance) -> Grid:
         """One sheet. A cell merged down several rows stands in each; one merged across stays in the first."""
         with _guarded():
-            patches: dict[int, dict[int, object]] = self._package.broken_cells(name) if self._package else {}
+            patches = self._package.broken_cells(name) if self._package else self._broken.get(name, {})
             sheet = self._book.get_sheet_by_name(name)
             if sheet.start is None or sheet.end is None:
                 return Grid(self.file, name, [])

@@ -1,4 +1,4 @@
-"""What must be known of a zipped workbook before it is read, and what its reader does not tell.
+"""What must be known of a workbook before it is read, and what its reader does not tell.
 
 The reader lays a sheet out in memory from its first cell to its last, and gives a formula's error as an
 empty cell, which would quietly take a default. So the XML is looked through first.
@@ -25,18 +25,20 @@ _UNSTORED = re.compile(
     rb'<c (?![^>]*\bt="str")([^>]*)><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>',
 )
 _ADDRESS = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
-_ODS_TAG = re.compile(r"<table:(table|table-row|table-cell|covered-table-cell)((?: [^>]*)?)>")
+_ODS_TAG = re.compile(r"<table:(table|table-row|table-cell|covered-table-cell)((?:[ /][^>]*)?)>")
 _BLOCK = 2**23
 
 
 class Package:
-    """The parts of an xlsx, xlsb or ods file. One that unpacks past the limit is refused."""
+    """The parts of an xlsx or ods file. One that unpacks past the limit is refused."""
 
     def __init__(self, data: bytes) -> None:
         self._zip = ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in self._zip.infolist()) > limits.UNPACKED_BYTES:
             refuse(say("intake.unpacks_too_large", limit=limits.UNPACKED_BYTES // limits.MEGABYTE))
         self._parts = {name.lower().replace("\\", "/"): name for name in self._zip.namelist()}
+        if "xl/workbook.bin" in self._parts:  # Its errors and its size cannot be seen beforehand.
+            refuse(say("intake.xlsb"))
         self._sheets = self._sheet_parts() if "xl/workbook.xml" in self._parts else {}
         self._merged: dict[str, list[Area]] = {}
         if "content.xml" in self._parts:
@@ -112,6 +114,26 @@ class Package:
                     if "value-type" in attributes:
                         width = max(width, column)
                         check_size(next_row, width)
+
+
+def broken_xls_cells(data: bytes) -> dict[str, dict[int, dict[int, object]]]:
+    """By sheet, row and column, the errors in an xls file. xlrd shows them, but opens fewer files."""
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+        )
+    except Exception:
+        return {}
+    broken: dict[str, dict[int, dict[int, object]]] = {}
+    for sheet in book.sheets():
+        for row in range(sheet.nrows):
+            for column, kind in enumerate(sheet.row_types(row)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    text = xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#VALUE!")
+                    broken.setdefault(sheet.name, {}).setdefault(row, {})[column] = text
+    return broken
 
 
 def _count(attributes: str, name: str) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -19,11 +20,13 @@ from remplan.flows.commands.common import (
     console,
 )
 from remplan.flows.commands.problems import printable, show_problems
-from remplan.flows.input_files import network_after, read_files
+from remplan.flows.input_files import read_files, with_places
+from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.tables import Tables
 from remplan.sql.migrate import NoStoreError
+from remplan.sql.quarantine import with_batch
 from remplan.sql.soundness import new_network_faults
 from remplan.sql.store import open_store
 from remplan.templates.words import Words
@@ -56,8 +59,10 @@ def check(
             progress=lambda done, total: bar.update(task, completed=done, total=total),
         )  # fmt: skip
     faults = batch.faults
-    if known is not None and (after := network_after(batch, known)):
-        faults += new_network_faults(known, after, settings.types, as_of)
+    network = {name: columns for name, columns in batch.given.items() if name in NETWORK}
+    if known is not None and network and not any(fault.table in NETWORK for fault in faults):
+        after = with_batch(known, replace(batch, given=network))
+        faults += tuple(with_places(new_network_faults(known, after, settings.types, as_of), batch))
     _print(_summary(batch, words) + [words("intake.check.against", store=store)] * (known is not None))
     _print(_warnings(batch, words, None if everything else _FINDINGS))
     if faults:

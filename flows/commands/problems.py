@@ -82,7 +82,7 @@ def _rows(problems: list[Problem], words: Words, limit: int | None) -> str:
     """Such as "rows 3–7, 12", or "row 3 (Т-1)"."""
     rows = sorted({problem.row for problem in problems if problem.row is not None})
     if not rows:
-        return ""
+        return ", ".join(dict.fromkeys(problem.id for problem in problems[:limit] if problem.id))
     if len(rows) == 1:
         tag = problems[0].id
         return words("intake.report.row", row=str(rows[0])) + (
