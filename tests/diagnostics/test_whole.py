@@ -18,7 +18,7 @@ from remplan.reliability.network.damage import expected_damage
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.tables import TABLES
 from tests.diagnostics.build import Seen, ago, day, stages, tables_of, upkeep
-from tests.support import AS_OF, CASES, ROOT, clean_tables
+from tests.support import AS_OF, CASES, ROOT, clean_tables, remplan
 
 # Each part's α, b and published mean hours.
 DRILL = {
@@ -69,6 +69,16 @@ def test_the_drills_published_downtime_ratios(drill):
     points = drill.result.downtime_curves.query("equipment == 'ED1' and own").set_index("confidence")
     assert points.loc[[0.9, 0.99], "ratio"].tolist() == pytest.approx([0.1425, 0.0494], abs=5e-5)
     assert drill["ED1"].downtime_ratio == pytest.approx(0.1425, abs=5e-5)
+
+
+def test_the_drill_example_runs_and_its_report_has_the_curves(tmp_path):
+    example = ROOT / "examples" / "electric-drill"
+    done = remplan("plan", "--from", example, "--as-of", AS_OF, "--out", "out", "--direct", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    plan = json.loads((tmp_path / "out" / "plan.json").read_text(encoding="utf-8"))
+    ratios = {item["id"]: item["downtime_ratio"] for item in plan["equipment"]}
+    assert ratios["ED1"] == pytest.approx(0.1425, abs=5e-5)
+    assert "P = 0.99" in (tmp_path / "out" / "plan.html").read_text(encoding="utf-8")
 
 
 def test_every_part_and_the_chain_follow_the_published_laws(drill):
