@@ -117,9 +117,10 @@ def _schedule(plan: Plan) -> Iterator[Message]:
     if isinstance(settings.budget, Mapping):
         for year, budget in sorted(settings.budget.items()):
             yield say("assumption.year_budget", year=str(year), budget=budget, currency=plan.currency)
-    elif settings.budget is None:
-        yield say("assumption.no_budget")
-    else:
+    elif settings.budget is not None:
         yield say("assumption.budget", budget=settings.budget, currency=plan.currency)
+    elif not plan.schedule.outcomes.empty:
+        # A plan cut down to some sites has no outcomes, and is not told the field's budget.
+        yield say("assumption.no_budget")
     if plan.changes is not None:
         yield say("assumption.frozen", days=settings.frozen_days, threshold=settings.move_threshold)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from markupsafe import Markup
 
@@ -46,6 +47,11 @@ class Table:
     fold: int | None = None
     sortable: bool = False
     css: str = ""
+
+    @cached_property
+    def prose(self) -> bool:
+        """Whether it has a column of sentences. On a phone its rows then stand as paragraphs."""
+        return any("wide" in head.css for head in self.heads)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
+from markupsafe import Markup
 
 from remplan.reports.page.arithmetic import arithmetic
 from remplan.reports.page.blocks import Block, Cell, Head, Line, Table
@@ -32,7 +33,8 @@ class Card:
     reason: str
     diagram: str | None
     parts: Table | None
-    charts: list[Block]
+    history: Markup | None
+    discharge: list[Block]
     facts: list[tuple[str, Cell]]
     steps: list[Cell]
 
@@ -73,7 +75,8 @@ def cards(page: Page, diagrams: Mapping[str, str]) -> list[Card]:
                 words.show(listed["reason"]),
                 diagrams.get(tag),
                 _parts(page, scored),
-                [*_discharge(page, channels[tag], series[tag]), *_history(page, history[tag])],
+                _history(page, history[tag]),
+                _discharge(page, channels[tag], series[tag]),
                 [*_usage(page, item), *_work(page, jobs[tag], left_out[tag]), *doubted],
                 arithmetic(page, item, scored),
             )
@@ -110,16 +113,16 @@ def _points(readings: list[Row], name: str) -> list[tuple[float, float]]:
     return points[:: -math.ceil(len(points) / _MAX_POINTS)][::-1] if points else []
 
 
-def _history(page: Page, history: list[Row]) -> list[Block]:
+def _history(page: Page, history: list[Row]) -> Markup | None:
     words, points = page.words, _points(history, "its")
     if len(points) < 2:
-        return []
+        return None
     x = date_axis(date.fromordinal(int(points[0][0]) - 20), page.plan.as_of, words, 6)
     title = words("page.card.history")
     chart = Chart(x, Axis(0, 1, [(tick, words.number(tick)) for tick in (0, 0.5, 1)], title), 280, 105)
     chart.curve(points, "series-0")
     chart.dots(points, "series-0")
-    return [Block(figure=chart.finish(title))]
+    return chart.finish(title)
 
 
 def _discharge(page: Page, channels: list[Row], series: list[Row]) -> list[Block]:
@@ -140,7 +143,7 @@ def _discharge(page: Page, channels: list[Row], series: list[Row]) -> list[Block
         limits = {name: channel[name] for name in ("warning", "limit") if channel[name] is not None}
         levels = [level for _, level in points] + list(limits.values())
         unit = words.term("condition_unit", channel["unit"]) if channel["unit"] else ""
-        title = ", ".join(filter(None, (words("column.pd_state"), channel["channel"], unit)))
+        title = ", ".join(filter(None, (words("page.card.level_axis"), channel["channel"], unit)))
         # Decibels are logarithmic already.
         if channel["unit"] == "dB" or min(levels) <= 0:
             y = linear_axis(max(levels), words.number, title, min(0, *levels))
@@ -148,7 +151,7 @@ def _discharge(page: Page, channels: list[Row], series: list[Row]) -> list[Block
             y = log_axis(min(levels), max(levels), words.number, title)
         last = max([today, *(day for day, _ in trend)])
         chart = Chart(
-            date_axis(date.fromordinal(int(points[0][0]) - 20), date.fromordinal(last), words, 6), y, 280, 150
+            date_axis(date.fromordinal(int(points[0][0]) - 20), date.fromordinal(last), words, 6), y, 280, 170
         )
         for name, level in limits.items():
             chart.level(level, f"{words.term('page.card.level', name)} {words.number(level)}", name)
@@ -197,7 +200,11 @@ def _work(page: Page, jobs: list[Row], left_out: list[Row]) -> list[tuple[str, C
             (title, Cell(words("page.does_not_fit"), words.show(job["reason"]), "alarm")) for job in stopped
         ]
     dates = " – ".join(dict.fromkeys(words.date(job[end]) for end in ("start", "end")))
-    what = [words.term("kind", job["kind"]), job["part"] and words.term("part", job["part"]), job["crew"]]
+    what = [
+        words.term("kind", job["kind"]),
+        job["part"] and words.term("part", job["part"]),
+        page.crew(job["crew"]),
+    ]
     if job["work_cost"] is not None:
         what.append(page.sum(job["work_cost"], page.plan.currency))
     facts = [(title, Cell(dates, ", ".join(filter(None, what))))]

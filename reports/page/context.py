@@ -11,7 +11,7 @@ from remplan.reports.views import damage_unit, equipment_figures
 from remplan.templates.words import Words
 
 # Each listed item has a row and a card. The workbook has the rest.
-MAX_LISTED = 500
+MAX_LISTED = 300
 BANDS = ("critical", "poor", "fair", "good", "very_good", "not_assessed")
 KINDS = ("repair", "overhaul", "replacement", "routine", "diagnosis")
 MENDING = KINDS[:3]
@@ -36,10 +36,13 @@ class Page:
         figures = equipment_figures(plan)
         # One critical part makes the item critical, although its J may lie in the band above.
         self.figures = figures.assign(band=figures["band"].mask(figures["critical"].eq(True), "critical"))
+        # The schedule's outcome is known only for the whole field.
+        self.whole = not plan.schedule.outcomes.empty
         self.listed = rows(plan.priorities.head(MAX_LISTED))
-        self.cards = {row["equipment"]: f"item-{number}" for number, row in enumerate(self.listed, 1)}
         brief = self.figures[["equipment", "name", "type", "site", "its", "band"]]
         self._items = {row["equipment"]: row for row in rows(brief)}
+        numbered = enumerate((row["equipment"] for row in self.listed), 1)
+        self.cards = {tag: f"item-{number}" for number, tag in numbered if tag in self._items}
         self._blank = dict.fromkeys(map(str, brief.columns))
 
     def item(self, tag: str) -> Row:
@@ -48,13 +51,17 @@ class Page:
 
     def tag(self, tag: str) -> Cell:
         """An item's tag over its name, leading to its card if it has one."""
-        return Cell(tag, self.item(tag)["name"] or "", "tag", self.cards.get(tag))
+        return Cell(tag, self.item(tag)["name"] or "", anchor=self.cards.get(tag))
 
     def its(self, value: float | None, band: str | None) -> Cell:
         """J with its band in words."""
         band = band or "not_assessed"
         name = self.words.term("page.band", band)
         return Cell(self.words.number(value, 2), name, f"its {band}", order=value)
+
+    def crew(self, name: str) -> str:
+        """A crew's name; a bare number would not read as one."""
+        return self.words("page.crew", number=name) if name.isdigit() else name
 
     def rounded(self, value: float) -> str:
         """A sum to three digits, in millions where it is that large."""

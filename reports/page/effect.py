@@ -14,6 +14,8 @@ _COSTLIEST = 5
 def effect_blocks(page: Page) -> list[Block]:
     """Empty where the plan has no work."""
     schedule = page.plan.schedule
+    if not page.whole:
+        return _outages(page)
     if schedule.jobs.empty and schedule.unscheduled.empty:
         return []
     return [*_damage_curve(page), _variants(page), *_outages(page), *_budget_curve(page), *_crew_worth(page)]
@@ -69,6 +71,8 @@ def _variants(page: Page) -> Block:
         cost, bound = page.sum(own["cost"].iloc[0]), page.sum(schedule.lower_bound)
         if schedule.gap is None or schedule.gap > 1:
             notes.append(words("page.variants.bound", cost=cost, bound=bound))
+        elif schedule.gap < 1e-9:
+            notes.append(words("page.variants.best", cost=cost))
         else:
             notes.append(
                 words(

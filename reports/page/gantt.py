@@ -3,6 +3,8 @@
 from collections import defaultdict
 from datetime import date
 
+from markupsafe import Markup
+
 from remplan.reports.page.blocks import Block, Key
 from remplan.reports.page.charts import months
 from remplan.reports.page.context import KINDS, MENDING, Page, Row, rows
@@ -10,7 +12,8 @@ from remplan.reports.page.diagram.network import natural
 from remplan.reports.page.svg import LETTER, Canvas, shorten
 
 MAX_ITEMS, MAX_CREWS, MAX_BLACKOUTS, MAX_SHARED = 40, 30, 8, 1500
-_WIDTH, _LANE, _HEAD, _LETTERS = 1180, 18, 22, 34
+_WIDTH, _LANE, _HEAD = 1180, 18, 22
+_MIN_LETTERS, _LETTERS = 20, 34
 # A kind is told by its bar's height as well as by its colour.
 _HEIGHTS = {"diagnosis": 5, "routine": 9}
 _FULL = 13
@@ -62,7 +65,7 @@ def gantt(page: Page) -> Block:
         ("page.gantt.cut_shared", min(len(shared), MAX_SHARED), len(shared)),
     )
     notes = [words(key, shown=shown, total=total) for key, shown, total in counts if shown < total]
-    figure = chart.canvas.finish(_WIDTH, chart.finish(), words("page.section.schedule"), "gantt")
+    figure = chart.finish(words("page.section.schedule"))
     return Block(figure=figure, legend=legend, note=" ".join([*notes, words("page.gantt.note")]))
 
 
@@ -89,7 +92,7 @@ class _Chart:
         period = page.plan.schedule.period
         self._first, self._days = period.start.toordinal(), (period.end - period.start).days + 1
         self._months = months(period.start, period.end)
-        self._left = 16 + LETTER * min(max(map(len, labels)), _LETTERS)
+        self._left = 16 + LETTER * min(max(_MIN_LETTERS, *map(len, labels)), _LETTERS)
         self._y = 0.0
         self.marks: set[str] = set()
 
@@ -111,7 +114,7 @@ class _Chart:
             name = self.words.month(month.month)
             if right - left > 55 and (month.month == 1 or month == self._months[0]):
                 name = f"{name} {month.year}"
-            if right - left > LETTER * len(name) and left > LETTER * 1.1 * len(title):
+            if right - left > LETTER * len(name):
                 self.canvas.text((left + right) / 2, self._y - 6, name, "soft middle")
         self.canvas.line((0, self._y), (_WIDTH, self._y), css="axis")
 
@@ -123,9 +126,8 @@ class _Chart:
             self.canvas.text(0, self._y - 5, shorten(label, _LETTERS))
 
     def _bar(self, job: Row) -> tuple[float, float]:
-        hint = self.words(
-            "page.gantt.job", **{name: job[name] for name in ("equipment", "kind", "start", "end", "crew")}
-        )
+        facts = {name: job[name] for name in ("equipment", "kind", "start", "end")}
+        hint = self.words("page.gantt.job", crew=self.page.crew(job["crew"]), **facts)
         if job["cuts"]:
             hint += "\n" + self.words("page.job.cuts", consumers=self.page.few(job["cuts"]))
         return self._span(
@@ -152,7 +154,7 @@ class _Chart:
 
     def crew(self, crew: str, jobs: list[Row]) -> None:
         """All of a crew's jobs."""
-        self._lane(crew)
+        self._lane(self.page.crew(crew))
         for job in jobs:
             self._bar(job)
 
@@ -173,7 +175,10 @@ class _Chart:
             if job is not main:
                 self._bar(job)
         left, right = self._bar(main)
-        parts = [f"{self.words.term('mark', main['kind'])} {self.words.date(main['start'])}", main["crew"]]
+        parts = [
+            f"{self.words.term('mark', main['kind'])} {self.words.date(main['start'])}",
+            self.page.crew(main["crew"]),
+        ]
         if len(outages.get(main["outage"], ())) > 1:
             parts.append(self.words("page.gantt.in_shared"))
         if main["days_late"]:
@@ -187,6 +192,6 @@ class _Chart:
             right = x if 0 < x - right < 8 + LETTER * len(" · ".join(parts)) else right
         self._caption(left, right, " · ".join(parts), "late" if main["days_late"] else "soft")
 
-    def finish(self) -> float:
-        """The chart's height."""
-        return self._y + 2
+    def finish(self, label: str) -> Markup:
+        """The chart as SVG."""
+        return self.canvas.finish(_WIDTH, self._y + 2, label, "gantt")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from remplan.reports.page.blocks import Cell, Head, Line, Table
-from remplan.reports.page.context import MAX_LISTED, MENDING, Page, Row, rows
+from remplan.reports.page.context import MENDING, Page, Row, rows
 from remplan.reports.page.diagram.network import natural
 from remplan.reports.page.tables import Column, Columns, noted
 
@@ -67,7 +67,7 @@ def priorities(page: Page) -> Priorities:
         return replace(plain, facets=facets(row))
 
     table = make.table(
-        page.plan.priorities, columns, most=MAX_LISTED, sortable=True, css="repairs", line=line
+        page.plan.priorities, columns, most=len(page.listed), sortable=True, css="repairs", line=line
     )
     sites, types = ({line.facets[name] for line in table.lines} - {""} for name in ("site", "type"))
     return Priorities(table, sorted(sites, key=natural), sorted(types))
@@ -84,7 +84,10 @@ def _when(page: Page, *, crew: bool = False) -> Column:
     """The first day of the job that mends the item, or that there is none."""
     words, schedule = page.words, page.plan.schedule
     mending = schedule.jobs[schedule.jobs["kind"].isin(MENDING)].drop_duplicates("equipment")
-    jobs = {row["equipment"]: row for row in rows(mending[mending["equipment"].isin(list(page.cards))])}
+    jobs = {
+        row["equipment"]: row
+        for row in rows(mending[mending["equipment"].isin([row["equipment"] for row in page.listed])])
+    }
     left_out = set(schedule.unscheduled["equipment"])
 
     def cell(row: Row) -> Cell:
@@ -93,7 +96,7 @@ def _when(page: Page, *, crew: bool = False) -> Column:
                 return Cell(words("page.does_not_fit"), css="alarm", anchor="unscheduled")
             return Cell(words.show(None))
         late = words("page.late_by", days=job["days_late"]) if job["days_late"] else ""
-        note = late or (job["crew"] if crew else "")
+        note = late or (page.crew(job["crew"]) if crew else "")
         return Cell(words.date(job["start"]), note, "late" if late else "", order=job["start"].toordinal())
 
     return Column(Head(words("page.column.repair_start"), css="date"), cell)

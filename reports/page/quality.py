@@ -80,7 +80,11 @@ def _findings(page: Page) -> Block:
     words, findings = page.words, page.plan.findings
     title = words("page.findings.title")
     if not findings:
-        return Block(title, words("page.findings.none"), anchor="findings")
+        return Block(
+            title,
+            words("page.findings.none") if page.whole else words("page.findings.none_here"),
+            anchor="findings",
+        )
     counts = Counter(finding.message.key for finding in findings)
 
     def kind(finding: Finding) -> tuple[int, str]:

@@ -42,7 +42,7 @@ def _by_month(page: Page) -> Block:
         note = ", ".join(
             filter(None, (crew["skill"], crew["site"], crew["assumed"] and words("page.assumed")))
         )
-        lines.append(Line([Cell(crew["crew"], note), *(_load(page, *pair) for pair in days)]))
+        lines.append(Line([Cell(page.crew(crew["crew"]), note), *(_load(page, *pair) for pair in days)]))
 
     started: Counter[date] = Counter()
     spent = dict.fromkeys(firsts, 0.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from remplan.reports.page.blocks import Cell, Table
-from remplan.reports.page.context import Page, rows
+from remplan.reports.page.context import KINDS, Page, rows
 from remplan.reports.page.priorities import first_repairs
 
 _NAMED = 2
@@ -72,7 +72,7 @@ def _at_risk(page: Page) -> Tile:
 def _effect(page: Page) -> tuple[float, float] | None:
     """Over the period: the damage that repairs avoid, and the damage of the outages for all the work."""
     outcomes = {row["variant"]: row for row in rows(page.plan.schedule.outcomes)}
-    if page.plan.schedule.jobs.empty or not {"plan", "no_work"} <= outcomes.keys():
+    if page.plan.schedule.jobs.empty or not page.whole:
         return None
     planned = outcomes["plan"]
     outages = planned["interruption"] + planned["exposure"]
@@ -82,7 +82,7 @@ def _effect(page: Page) -> tuple[float, float] | None:
 def _saving(page: Page) -> Tile:
     words = page.words
     if (effect := _effect(page)) is None:
-        why = words("page.tile.no_work") if page.plan.schedule.jobs.empty else ""
+        why = words("page.tile.no_work") if page.whole else words("page.tile.whole_field_only")
         return Tile(words("page.tile.saves"), words.show(None), "", [why], "effect")
     avoided, outages = effect
     lines = [words("page.tile.saves_how", failures=page.sum(avoided), outages=page.sum(outages))]
@@ -96,15 +96,17 @@ def _work(page: Page) -> Tile:
     kinds = Counter(jobs["kind"])
     lines = []
     if len(jobs):
+        counts = [
+            f"{words.term('page.kinds', kind)}\N{NO-BREAK SPACE}{words.number(kinds[kind])}"
+            for kind in KINDS
+            if kinds[kind]
+        ]
         lines = [
-            words("page.tile.work_cost", cost=page.sum(jobs["work_cost"].sum(), page.plan.currency)),
             words(
-                "page.tile.work_kinds",
-                repairs=kinds["repair"],
-                overhauls=kinds["overhaul"] + kinds["replacement"],
-                routine=kinds["routine"],
-                diagnoses=kinds["diagnosis"],
-            ),
+                "page.tile.work_cost",
+                cost=page.sum(jobs["work_cost"].sum(), page.plan.currency),
+                kinds=counts,
+            )
         ]
     count = len(jobs)
     return Tile(

@@ -31,10 +31,13 @@ class Columns:
         return Column(head, lambda row: Cell(form(row[name]), order=row[name]))
 
     def number(self, title: str, name: str, decimals: int | None = None, unit: str = "") -> Column:
-        """A number with these decimals, or with three significant digits."""
-        return self._figure(
-            Head(title, unit, "number"), name, lambda value: self.words.number(value, decimals)
-        )
+        """A number with these decimals, or with three significant digits. A small one is not shown as 0."""
+
+        def form(value: float | None) -> str:
+            hidden = value and decimals and not round(value, decimals)
+            return self.words.number(value, None if hidden else decimals)
+
+        return self._figure(Head(title, unit, "number"), name, form)
 
     def money(self, title: str, name: str, unit: str) -> Column:
         """A sum in whole units."""
@@ -62,7 +65,9 @@ class Columns:
 
     def item(self) -> Column:
         """The item's tag and name."""
-        return Column(Head(self.words("column.equipment")), lambda row: self.page.tag(row["equipment"]))
+        return Column(
+            Head(self.words("column.equipment"), css="tag"), lambda row: self.page.tag(row["equipment"])
+        )
 
     def its(self) -> Column:
         """The item's J and band."""
@@ -71,7 +76,7 @@ class Columns:
             item = self.page.item(row["equipment"])
             return self.page.its(item["its"], item["band"])
 
-        return Column(Head(self.words("column.its")), cell)
+        return Column(Head(self.words("column.its"), css="state"), cell)
 
     def table(
         self,
