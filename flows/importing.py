@@ -80,7 +80,8 @@ def checked_batch(
         ]
     # The store checks the network again under its lock. Here it is so that all problems come at once.
     network = {name: columns for name, columns in batch.given.items() if name in NETWORK}
-    if network and not problems and not replace and (skip_bad_rows or not rejected.intersection(NETWORK)):
+    judged = (first or not set(replace) & set(NETWORK)) and (skip_bad_rows or not rejected & set(NETWORK))
+    if network and judged and not problems:
         after = with_batch(known, with_changes(batch, given=network))
         problems += _placed(new_network_faults(known, after, settings.types, today), batch)
     batch = with_changes(batch, problems=tuple(problems))

@@ -9,6 +9,7 @@ A reject is settled when:
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -132,6 +133,26 @@ def corrected(
         return False
 
     return [reject for reject in waiting if settled(reject)]
+
+
+def siblings(
+    table: Table, waiting: list[KeptReject], stored: pd.DataFrame, incoming: pd.DataFrame
+) -> list[int]:
+    """The index labels of stored events that came with a rejected one of the same key.
+
+    Of two trips on one day, one was set aside. If that one now comes alone, it must not overwrite the other.
+    """
+    if not waiting:
+        return []
+    rows = {(_key(each.readable, table.key), each.import_number, each.problem.row) for each in waiting}
+    rejected = Counter((key, number) for key, number, _ in rows)
+    arriving = _rows_like(incoming, table.key, waiting)
+    return [
+        row["label"]
+        for key, same in _rows_like(stored.assign(label=stored.index), table.key, waiting).items()
+        for row in same
+        if len(arriving.get(key, ())) <= rejected[key, row["import_number"]]
+    ]
 
 
 def _key(values: Mapping[str, Any], columns: tuple[str, ...]) -> tuple[Any, ...]:

@@ -1,6 +1,7 @@
 """Frames into and out of the input tables, a chunk at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from remplan.reliability.tables.declaration import DTYPES
 from remplan.sql.schema import LIVE
 
 CHUNK_ROWS = 50_000
+_OWN = {"row_id": "int64", "import_number": "int64"}
 REGISTERS = tuple(name for name, table in TABLES.items() if table not in RECORDS)
 
 
@@ -23,19 +25,28 @@ def read_rows(
     source: its history, in place of the rows in force.
     """
     source = LIVE[name] if source is None else source
-    dtypes = {column.name: DTYPES[column.kind] for column in TABLES[name].columns}
-    dtypes |= {"row_id": "int64", "import_number": "int64"}
+    dtypes = _dtypes(name)
     # Untyped, because pandas converts a column far faster than SQLAlchemy converts its cells.
     columns = [sa.type_coerce(source.c[each], sa.types.NullType()) for each in dtypes]
     query = sa.select(*columns).where(*where).order_by(source.c.row_id)
     with connection.execute(query.execution_options(yield_per=CHUNK_ROWS)) as result:
         chunks = [_frame(rows, dtypes) for rows in result.partitions()]
-    return pd.concat(chunks or [_frame([], dtypes)], ignore_index=True)
+    return pd.concat(chunks, ignore_index=True) if chunks else _no_rows(name).copy(deep=False)
 
 
 def read_tables(connection: sa.Connection, names: Sequence[str]) -> Tables:
     """These tables as stored; the others are empty."""
-    return Tables.of(**{name: read_rows(connection, name) for name in names})
+    frames = {name: read_rows(connection, name) if name in names else _no_rows(name) for name in TABLES}
+    return Tables(**{name: frame.drop(columns=list(_OWN)) for name, frame in frames.items()})
+
+
+def _dtypes(name: str) -> dict[str, str]:
+    return {column.name: DTYPES[column.kind] for column in TABLES[name].columns} | _OWN
+
+
+@cache
+def _no_rows(name: str) -> pd.DataFrame:
+    return _frame([], _dtypes(name))
 
 
 def _frame(rows: Sequence[Sequence[Any]], dtypes: dict[str, str]) -> pd.DataFrame:

@@ -10,15 +10,16 @@ import pandas as pd
 import sqlalchemy as sa
 
 from remplan.intake.batch import Batch
+from remplan.intake.merge import REPEATABLE
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, InputError, Problem
 from remplan.reliability.tables import TABLES
-from remplan.sql.corrections import PullScope, corrected, describe
+from remplan.sql.corrections import PullScope, corrected, describe, siblings
 from remplan.sql.frames import REGISTERS, insert_rows, read_rows, read_tables
 from remplan.sql.matching import Difference, compare
-from remplan.sql.remarks import KeptReject, count_rows, update_findings, update_rejects
-from remplan.sql.schema import HISTORY, LIVE, imports, store_state
+from remplan.sql.remarks import KeptReject, count_rows, read_rejects, update_findings, update_rejects
+from remplan.sql.schema import HISTORY, LIVE, imports, rejects, store_state
 from remplan.sql.soundness import NETWORK, new_network_faults, orphans
 
 # Told the rows done so far and the rows in all.
@@ -85,14 +86,17 @@ def apply_import(connection: sa.Connection, batch: Batch, terms: Terms) -> Impor
     number = connection.scalar(sa.select(sa.func.coalesce(sa.func.max(imports.c.number), 0))) or 0
     number += 1
     names = [name for name in TABLES if name in batch.given]
-    registers_before = read_tables(connection, NETWORK) if set(names) & set(NETWORK) else None
+    registers_before = None
     advance = _counter(terms.progress, sum(len(batch.tables[name]) for name in names))
     counts, differences, builds_on = {}, {}, set[int]()
     for name in names:
         replace = name in terms.replace
-        difference = differences[name] = differ(connection, batch, name, whole=replace)
+        difference = differences[name] = _differ(connection, batch, name, whole=replace)
         removed = difference.absent if replace else difference.absent.iloc[:0]
         advance(len(difference.unchanged))
+        touched = len(difference.added) or len(difference.changed) or len(removed)
+        if touched and name in NETWORK and registers_before is None:
+            registers_before = read_tables(connection, NETWORK)
         _write(connection, name, number, difference, removed, advance)
         for rows in (difference.changed, difference.unchanged, removed):
             builds_on.update(rows["import_number"].unique().tolist())
@@ -148,7 +152,7 @@ def move_state(connection: sa.Connection) -> None:
     connection.execute(store_state.update().values(input_state=store_state.c.input_state + 1))
 
 
-def differ(connection: sa.Connection, batch: Batch, name: str, *, whole: bool) -> Difference:
+def _differ(connection: sa.Connection, batch: Batch, name: str, *, whole: bool) -> Difference:
     """The batch's table against the stored one. Of dated records, only those that could match are read."""
     incoming, live = batch.tables[name], LIVE[name]
     where: list[sa.ColumnElement[bool]] = []
@@ -161,7 +165,11 @@ def differ(connection: sa.Connection, batch: Batch, name: str, *, whole: bool) -
         where.append(live.c.date.between(first, last))
         if len(tags := incoming["equipment"].unique()) <= _IDS_AT_ONCE:
             where.append(live.c.equipment.in_(list(tags)))
-    return compare(TABLES[name], incoming, read_rows(connection, name, *where), batch.given[name])
+    stored, spared = read_rows(connection, name, *where), []
+    if name in REPEATABLE and not whole and len(stored):
+        own = (rejects.c.table_name == name, rejects.c.closed_by.is_(None), ~imports.c.pulled)
+        spared = siblings(TABLES[name], read_rejects(connection, *own), stored, incoming)
+    return compare(TABLES[name], incoming, stored, batch.given[name], spared)
 
 
 def _counter(progress: Progress | None, rows: int) -> Callable[[int], None]:

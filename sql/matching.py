@@ -1,6 +1,6 @@
 """Which incoming rows are new, which correct stored ones, and which are stored already."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,11 +27,18 @@ class Difference:
         return pd.concat([self.unchanged, self.absent, self.changed, self.added], ignore_index=True)
 
 
-def compare(table: Table, incoming: pd.DataFrame, stored: pd.DataFrame, given: Sequence[str]) -> Difference:
+def compare(
+    table: Table,
+    incoming: pd.DataFrame,
+    stored: pd.DataFrame,
+    given: Sequence[str],
+    spared: Collection[int] = (),
+) -> Difference:
     """Match rows by key, an empty part equalling only an empty part. Only ``given`` columns can change.
 
     Among rows that share a key, equal ones pair off first and the rest in their order. So an export that
     starts in the middle of a day repeats that day's later trips, and does not overwrite its first.
+    ``spared``: the index labels of stored rows that no incoming row corrects.
     """
     key = list(table.key)
     values = [column.name for column in table.columns if column.name in given and column.name not in key]
@@ -39,7 +46,9 @@ def compare(table: Table, incoming: pd.DataFrame, stored: pd.DataFrame, given: S
         incoming = incoming.drop_duplicates(key, keep="last")
     same, same_stored = _pair(incoming, stored, key + values)
     rest, rest_stored = _without(incoming, same), _without(stored, same_stored)
-    corrections, corrected = _pair(rest, rest_stored, key)
+    open_to_change = np.flatnonzero(~rest_stored.index.isin(spared))
+    corrections, partners = _pair(rest, rest_stored[key].iloc[open_to_change], key)
+    corrected = open_to_change[partners]
     return Difference(
         added=_without(rest, corrections),
         changed=rest_stored.iloc[corrected].assign(

@@ -2,7 +2,7 @@
 
 import sqlite3
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -43,8 +43,9 @@ def upgrade(connection: sa.Connection, revision: str = "head") -> None:
 
 def migrate(database: Database, *, create: bool) -> None:
     """Create or upgrade the schema in one transaction. A current store is only read."""
-    if database.file and not create and not database.file.exists():
-        raise NoStoreError(database.name)
+    with suppress(OSError):  # A folder that cannot be entered is explained on connecting.
+        if database.file and not create and not database.file.exists():
+            raise NoStoreError(database.name)
     head = revisions(SCRIPTS)[0]
     with database.reading() as connection:
         found = _revision(connection, database.name)

@@ -1,5 +1,6 @@
 """Reading from a plant's own database, which is never written to."""
 
+import os
 import time
 from collections.abc import Generator
 from datetime import date
@@ -52,6 +53,8 @@ def read_chunks(
     The transaction is read-only where the database has such a thing, and is always rolled back.
     """
     if file := sqlite_file(url):
+        if not os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises where a share is down.)
+            raise SourceError(say("pull.no_file", file=file.name), passing=True, connected=False)
         url = with_sqlite_mode(url, file, "ro")
     engine = make_engine(url, wait_seconds=min(_LOCK_SECONDS, timeout_seconds))
     statement = sa.text(query.text)

@@ -20,9 +20,9 @@ def _passwords_in(text: str) -> set[str]:
     return {unquote(password).strip("{}'\"") for password in found}
 
 
-def remember(url: str) -> None:
+def remember(url: str, password: str | None = None) -> None:
     """Note the passwords in a URL, so that ``redact`` finds them even where a driver quotes them bare."""
-    _remembered.update(_passwords_in(url))
+    _remembered.update(_passwords_in(url), [password or ""])
 
 
 def redact(text: str) -> str:

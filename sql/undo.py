@@ -36,7 +36,7 @@ def undo_import(
         numbers = tuple(map(str, sorted(later, reverse=True)))
         raise InputError([Problem(say("store.undo_later_first", number=str(number), later=numbers))])
 
-    before = read_tables(connection, NETWORK)
+    before = read_tables(connection, NETWORK) if set(record.counts) & set(NETWORK) else None
     for name in record.counts:
         live, history = LIVE[name], HISTORY[name]
         replaced = history.c.replaced_by == number
@@ -44,17 +44,17 @@ def undo_import(
         connection.execute(live.delete().where(live.c.import_number == number))
         connection.execute(live.insert().from_select(live.c.keys(), old_rows))
         connection.execute(history.delete().where(replaced))
-    faults = new_network_faults(before, read_tables(connection, NETWORK), types, as_of) + orphans(connection)
+    faults = orphans(connection)
+    if before is not None:
+        faults += new_network_faults(before, read_tables(connection, NETWORK), types, as_of)
     if faults:
         raise InputError([Problem(say("store.undo_breaks", number=str(number))), *faults])
 
     for remarks in (rejects, findings):
         connection.execute(remarks.delete().where(remarks.c.import_number == number))
         connection.execute(remarks.update().where(remarks.c.closed_by == number).values(closed_by=None))
-    if (
-        record.pulled
-    ):  # The next pull starts from the beginning, or the undone rows could be skipped for ever.
-        connection.execute(pulls.update().where(pulls.c.table_name.in_(record.counts)).values(newest=None))
+    # The next pull of these tables starts from the beginning, or it could skip the undone rows for ever.
+    connection.execute(pulls.update().where(pulls.c.table_name.in_(record.counts)).values(newest=None))
     connection.execute(imports.update().where(imports.c.number == number).values(undone=datetime.now(UTC)))
     move_state(connection)
     return read_import(connection, number)

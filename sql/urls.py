@@ -17,11 +17,11 @@ _AMBIGUOUS = re.compile(r"://[^:/]*:[^@]*@.*@")
 
 def parse_url(text: str) -> sa.URL:
     """The URL, with psycopg as PostgreSQL's default driver."""
-    remember(text)
     try:
         url = sa.make_url(text.strip())
     except (ArgumentError, ValueError):
         url = None
+    remember(text, url.password if url else None)
     if url is None or (url.get_backend_name() != "sqlite" and _AMBIGUOUS.search(text)):
         raise InputError([Problem(say("store.bad_url"))])
     return url.set(drivername="postgresql+psycopg") if url.drivername in ("postgres", "postgresql") else url

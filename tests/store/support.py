@@ -1,10 +1,14 @@
 """A small network, and batches made without the product's reader."""
 
+from dataclasses import replace
+
 import pandas as pd
 from pandas.testing import assert_frame_equal
 
 from remplan.intake.batch import Batch
 from remplan.reliability.tables import TABLES, Tables
+
+NOTHING = Tables.of()
 
 
 def rows(header, *lines):
@@ -12,7 +16,8 @@ def rows(header, *lines):
 
 
 def batch(**frames):
-    return Batch(Tables.of(**frames), {name: tuple(frame.columns) for name, frame in frames.items()})
+    tables = replace(NOTHING, **{name: TABLES[name].conform(frame) for name, frame in frames.items()})
+    return Batch(tables, {name: tuple(frame.columns) for name, frame in frames.items()})
 
 
 def network():

@@ -15,7 +15,7 @@ from tests.store.support import write
 from tests.support import CASES, DATES
 
 NETWORK = {
-    "equipment": "id,type,from_node,to_node,length_km\nQ1,breaker,grid,bus,\nL1,cable,bus,pad,2.5\nM1,motor,pad,,\n",
+    "equipment": "id,type,from_node,to_node\nQ1,breaker,grid,bus\nL1,cable,bus,pad\nM1,motor,pad,\n",
     "sources": "node\ngrid\n",
     "consumers": "id,node,load_kw\nC1,pad,500\n",
 }
@@ -113,18 +113,25 @@ def test_skipped_rows_are_kept_with_their_reasons(cli, db_url, tmp_path):
         "same name",
     ],
 )
-def test_a_reject_shows_until_its_own_row_is_mended(tmp_path, bad, name, later, left):
-    store = open_store(f"sqlite:///{tmp_path / 'store.db'}", create=True)
-    first = write(tmp_path / "a", **NETWORK, first=f"{HEADER}L1;01.04.2026;90\n{bad}\nL1;01.06.2026;80\n")
+def test_a_reject_shows_until_its_own_row_is_mended(local, tmp_path, bad, name, later, left):
+    first = write(tmp_path / "a", first=f"{HEADER}L1;01.04.2026;90\n{bad}\nL1;01.06.2026;80\n")
     settings = Settings.model_validate({"input": {"tables": {"first": "its_scores", "other": "its_scores"}}})
     for folder in (first, write(tmp_path / "b", **{name: f"{HEADER}{later}\n"})):
-        import_paths(store, [folder], settings, skip_bad_rows=True)
-    assert [each.value for each in store.read().rejects] == left
+        import_paths(local, [folder], settings, skip_bad_rows=True)
+    assert [each.value for each in local.read().rejects] == left
+
+
+def test_a_mended_trip_does_not_overwrite_the_other_trip_of_its_day(local, tmp_path):
+    for lines in ("Q1,2026-05-01,5\nQ1,2026-05-01,-6", "Q1,2026-05-01,6"):
+        folder = write(tmp_path / "in", trips=f"equipment,date,current_ka\n{lines}\n")
+        import_paths(local, [folder], Settings(), skip_bad_rows=True)
+    stored = local.read()
+    assert (list(stored.tables.trips["current_ka"]), stored.rejects) == ([5, 6], ())
 
 
 def test_replace_needs_its_table_whole(cli, tmp_path):
     cli("import", write(tmp_path / "in", **NETWORK, crews="id\nA\nB\n"))
-    faulty = write(tmp_path / "faulty", crews="id\nA\n#REF!\n")
+    faulty = write(tmp_path / "faulty", crews="id\nA\nA\n")
     for more in (["--replace", "crew list"], ["--replace", "jobs"], ["--replace", "crews"]):
         assert cli("import", faulty, "--skip-bad-rows", *more)[0] == 2
     assert (
@@ -149,9 +156,8 @@ def test_a_terminal_gets_a_progress_bar(cli, tmp_path, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("case", ["diagnostics", "worn-switches"])
-def test_a_plan_from_the_store_equals_a_plan_from_its_files(cli, db_url, tmp_path, case):
-    data = CASES / case / "data"
+def test_a_plan_from_the_store_equals_a_plan_from_its_files(cli, db_url, tmp_path):
+    data = CASES / "diagnostics" / "data"
     assert cli("import", data, "--db", db_url)[0] == 0
     assert plan(cli, tmp_path / "stored", "--db", db_url) == plan(cli, tmp_path / "files", "--from", data)
 

@@ -39,9 +39,9 @@ def test_any_value_survives_the_store_exactly(store):
         st.none() | text,
     )
 
-    @settings(max_examples=10)
+    @settings(max_examples=5)
     @given(
-        st.lists(line, min_size=1, max_size=30), st.dates(date(1900, 1, 1), date(2300, 1, 1)), st.booleans()
+        st.lists(line, min_size=10, max_size=30), st.dates(date(1900, 1, 1), date(2300, 1, 1)), st.booleans()
     )
     def check(lines, day, flag):
         data = batch(

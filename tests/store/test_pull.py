@@ -12,9 +12,8 @@ from remplan.intake.settings import InputSettings
 from remplan.reliability.messages import InputError
 from remplan.sql import plant, pull, schema
 from remplan.sql.pull_settings import PullSettings
-from remplan.sql.store import open_store
 from remplan.templates.words import Words
-from tests.store.support import batch, network, rows
+from tests.store.support import batch, rows
 
 TRIPS = "SELECT tag AS equipment, day AS date, value AS current_ka FROM log WHERE day >= :since"
 SCORES = "SELECT tag AS equipment, day AS date, value AS score FROM log WHERE day >= :since"
@@ -29,8 +28,8 @@ class Source:
         self.run(
             """CREATE TABLE log (tag, day, value);
             CREATE TABLE assets (id, type, from_node, to_node, retired);
-            INSERT INTO assets VALUES ('Q1', 'breaker', 'grid', 'bus', NULL), ('L1', 'cable', 'bus', 'pad', NULL),
-                ('M1', 'motor', 'pad', NULL, NULL);"""
+            INSERT INTO assets VALUES ('Q1', 'breaker', 'grid', 'bus', NULL),
+                ('L1', 'cable', 'bus', 'pad', NULL), ('M1', 'motor', 'pad', NULL, NULL);"""
         )
 
     def run(self, script):
@@ -54,14 +53,6 @@ class Source:
 @pytest.fixture
 def source(tmp_path):
     return Source(tmp_path)
-
-
-@pytest.fixture
-def local(tmp_path):
-    """A SQLite store, for what does not depend on the store's database."""
-    with open_store(f"sqlite:///{tmp_path / 'local.db'}", create=True) as store:
-        store.import_batch(network(), "network")
-        yield store
 
 
 def currents(store):
@@ -131,7 +122,8 @@ def test_the_scale_of_scores_is_judged_once(local, source):
 def test_rows_that_would_cut_a_consumer_off_are_set_aside_and_the_others_applied(store, source):
     source.run(
         """UPDATE assets SET retired = '2020-01-01' WHERE id IN ('L1', 'M1');
-        INSERT INTO assets VALUES ('L2', 'cable', 'bus', 'far', NULL), ('L3', 'cable', 'sea', 'island', NULL)"""
+        INSERT INTO assets VALUES ('L2', 'cable', 'bus', 'far', NULL),
+            ('L3', 'cable', 'sea', 'island', NULL)"""
     )
     loads = "SELECT 'C2' AS id, 'far' AS node, 5 AS load_kw UNION SELECT 'C3', 'island', 5"
     notices = source.pull(store, equipment=ASSETS, consumers=loads)
