@@ -5,7 +5,7 @@ switch can only lengthen an interruption or cause a new one, so its effect is a 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -63,7 +63,7 @@ def find_interruptions(
     def windows(found: Restored, fault: Ints, start: Floats, stop: Floats, stuck: Ints) -> Windows:
         lo, hi, stop = first_consumer[found.lo], first_consumer[found.hi], np.minimum(stop, found.hours)
         real = np.flatnonzero((lo < hi) & (start < stop) & can_fail[fault])
-        return Windows(fault, lo, hi, start, stop, stuck)[real]
+        return _merged(Windows(fault, lo, hi, start, stop, stuck)[real])
 
     faults = np.flatnonzero(can_fail)
     parts = list(solved(Cases(faults, faults, can_fail[faults], np.full(len(faults), -1))))
@@ -100,6 +100,15 @@ def find_interruptions(
 
     every = Windows(*(np.concatenate([getattr(part, f.name) for part in found]) for f in fields(Windows)))
     return every[np.argsort(every.dead, kind="stable")], picked_up
+
+
+def _merged(windows: Windows) -> Windows:
+    """With each run of windows that differ only in their adjoining consumers made one."""
+    continues = windows.lo[1:] == windows.hi[:-1]
+    for column in (windows.dead, windows.start, windows.stop, windows.stuck):
+        continues &= column[1:] == column[:-1]
+    first = np.flatnonzero(np.r_[True, ~continues][: len(windows.lo)])
+    return replace(windows[first], hi=windows.hi[np.roll(first, -1) - 1])
 
 
 def _joined_by_stuck_switches(

@@ -13,7 +13,7 @@ class Reserves:
 
     Per reserve: a, b; item; hours (0 if it is closed); stuck_hours; meet (the zone where the feeds of its
     two ends part). A cold reserve has an end without supply in the normal scheme, and no ``meet``.
-    Per zone: reserved (some reserve ends in its subtree).
+    Per zone: reserved (some reserve ends in its subtree); ways_out (how many, not cold, lead out of it).
     """
 
     def __init__(self, zones: Zones, items: Items) -> None:
@@ -34,6 +34,9 @@ class Reserves:
         self.reserved = lo < hi
         self._size = zones.count
         self._index_ends()
+        lo, hi = within(self.end_zone, np.arange(zones.count), zones.end)
+        first, last = within(np.sort(self.meet[self.warm]), np.arange(zones.count), zones.end)
+        self.end_lo, self.end_hi, self.ways_out = lo, hi, (hi - lo) - 2 * (last - first)
         self._index_cold(zones.live)
 
     def _index_ends(self) -> None:
@@ -51,7 +54,7 @@ class Reserves:
             quickest = np.minimum.accumulate(self._end_by_place[order] - block * len(zone)) + block * len(
                 zone
             )
-            self._levels.append((keys[order], quickest))
+            self._levels.append((keys[order], order, quickest))
 
     def _index_cold(self, live: int) -> None:
         cold = np.flatnonzero(self.b >= live)
@@ -70,10 +73,20 @@ class Reserves:
         none = len(self.end_zone)
         best = np.full(len(lo), none)
         for level, owner, block in halves(lo, hi):
-            keys, quickest = self._levels[level]
+            keys, _, quickest = self._levels[level]
             last = np.searchsorted(keys, block * self._size + top[owner]) - 1
             best[owner] = np.minimum(best[owner], np.where(last >= block << level, quickest[last], none))
         return np.asarray(np.r_[self._place_by_end, -1][best])
+
+    def every_way_out(self, top: Ints) -> tuple[Ints, Ints]:
+        """All the reserves that lead out of each top's subtree, as (the top's number, reserve)."""
+        found = [np.empty((2, 0), np.int64)]
+        for level, owner, block in halves(self.end_lo[top], self.end_hi[top]):
+            keys, places, _ = self._levels[level]
+            pair, index = expand(block << level, np.searchsorted(keys, block * self._size + top[owner]))
+            found.append(np.stack([owner[pair], self.end_reserve[places[index]]]))
+        owner, reserve = np.concatenate(found, axis=1)
+        return owner, reserve
 
     def cold_count(self, lo: Ints, hi: Ints) -> Ints:
         """At most how many reserves ``cold`` gives for each range of zones."""

@@ -63,7 +63,8 @@ class Restoration:
         meet = dead.place[reserves.meet[reserves.warm]]
         self._across = reserves.warm[np.argsort(meet, kind="stable")]
         self._across_lo, self._across_hi = within(np.sort(meet), dead.lo, dead.hi)
-        self._end_lo, self._end_hi = within(reserves.end_zone, np.arange(zones.count), zones.end)
+        ways_before = np.r_[0, np.cumsum(reserves.ways_out[self._hanging % self._size])]
+        self._ways_out = ways_before[self._hang_hi] - ways_before[self._hang_lo]
 
     def _find_hanging(self) -> Ints:
         """The subtrees with a reserve that hang from each dead zone, as sorted keys (dead zone, top)."""
@@ -87,7 +88,7 @@ class Restoration:
             top = self._dead.top[dead]
             total += 2 * (self._hang_hi - self._hang_lo)[dead] + (self._across_hi - self._across_lo)[dead]
             total += self._reserves.cold_count(top, self._zones.end[top])
-            total += np.where(cases.whole, 0, self._end_hi[top] - self._end_lo[top])
+            total += np.where(cases.whole, 0, self._ways_out[dead])
         return total
 
     def solve(self, cases: Cases) -> Restored:
@@ -135,18 +136,19 @@ class Restoration:
         """The reserves that can be on a best route, as (case, reserve).
 
         Round a connected dead zone they are those between its pieces, and each piece's quickest way out.
+        Round two that the tree does not join, they are all the ways out of the pieces.
         """
         reserves, top = self._reserves, self._dead.top
-        whole, apart = np.flatnonzero(cases.whole[case]), np.flatnonzero(~cases.whole[case])
+        whole, apart = np.flatnonzero(cases.whole[case]), np.flatnonzero(~cases.whole[piece_case])
         owner, index = expand(self._across_lo[dead[whole]], self._across_hi[dead[whole]])
         found = [(case[whole][owner], self._across[index])]
-        owner, index = expand(self._end_lo[top[dead[apart]]], self._end_hi[top[dead[apart]]])
-        found.append((case[apart][owner], reserves.end_reserve[index]))
+        owner, out = reserves.every_way_out(piece_top[apart])
+        found.append((piece_case[apart][owner], out))
         owner, cold = reserves.cold(top[dead], self._zones.end[top[dead]])
         found.append((case[owner], cold))
 
         highest = np.minimum(top[cases.first], top[cases.second])[piece_case]
-        lo, hi = self._end_lo[piece_top], self._end_hi[piece_top]
+        lo, hi = reserves.end_lo[piece_top], reserves.end_hi[piece_top]
         best = reserves.quickest_out(lo, hi, highest)
         some = np.flatnonzero(best >= 0)
         found.append((piece_case[some], reserves.end_reserve[best[some]]))

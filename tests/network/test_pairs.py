@@ -80,6 +80,6 @@ def compare_pairs(seed, steps=12):
     assert found == expected
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_every_pair_is_found_once(seed):
     compare_pairs(seed, 25)

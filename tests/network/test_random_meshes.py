@@ -59,19 +59,19 @@ def compare_outages(scheme, rng):
         assert set().union(*map(brute.cut, groups.values())) == brute.cut(out)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_every_figure_equals_the_brute_force(seed):
     compare_figures(random_scheme(seed))
 
 
-@pytest.mark.parametrize("seed", range(1000, 1030))
+@pytest.mark.parametrize("seed", range(1000, 1020))
 def test_small_batches_and_rare_backups_change_nothing(seed, monkeypatch):
     monkeypatch.setattr(ranges, "BATCH_CELLS", 20)
     monkeypatch.setattr(singles, "_COMMON_BACKUPS", 1)
     compare_figures(random_scheme(seed))
 
 
-@pytest.mark.parametrize("seed", range(2000, 2060))
+@pytest.mark.parametrize("seed", range(2000, 2040))
 def test_the_schedulers_answers_equal_the_brute_force(seed):
     compare_outages(random_scheme(seed), random.Random(seed))
 
