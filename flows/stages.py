@@ -54,7 +54,9 @@ def compute_plan(
     )
     supply = run("damage", expected_damage)(network)
     priorities = run("priorities", rank_repairs)(condition, supply, settings.priorities)
-    upkeep = run("upkeep", plan_upkeep)(tables, fleet, condition, rates, supply, settings.intervals, as_of)
+    upkeep = run("upkeep", plan_upkeep)(
+        tables, fleet, condition, rates, supply, settings.intervals, as_of, network
+    )
     schedule = run("schedule", build_schedule)(
         tables, fleet, condition, rates, supply, priorities, upkeep, outages_of(network),
         calendar=settings.calendar, settings=settings.schedule, as_of=as_of, period=period,

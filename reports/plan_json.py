@@ -23,7 +23,7 @@ KEYS: Mapping[str, str] = {
     "equipment": "id its base_failure_rate failure_rate operating_hours switching_wear pd_state "
     "extension_hours next_diagnosis risk avoided_damage band critical evidence unverified rate_source "
     "repair_hours availability operations_left wear_out_date diagnosis_reason overhaul_years routine_years "
-    "downtime_ratio",
+    "downtime_ratio replacement_age_years its_trend data_age_days",
     "priorities": "rank equipment consumer avoided_damage reason its critical risk_rank condition_rank "
     "benefit_rank",
     "schedule": "equipment kind start end crew part work_days work_cost outage_hours outage deadline "

@@ -44,11 +44,12 @@ def list_sheets(plan: Plan, words: Words) -> list[TableSheet]:
             "equipment",
             equipment_figures(plan),
             "equipment name type:@type site its:hundredths band:@band evidence:@book.evidence assessed:date "
+            "data_age_days:count its_trend:hundredths "
             "unverified pd_state:@pd_state switching_wear:percent operating_hours:count "
             "base_failure_rate:rate failure_rate:rate rate_source:@book.source repair_hours:tenths "
             "risk:money avoided_damage:money extension_hours:count next_diagnosis:date diagnosis_reason "
             "routine_years:tenths fixed_routine_years:tenths overhaul_years:tenths run_to_failure "
-            "fixed_overhaul_years:tenths",
+            "fixed_overhaul_years:tenths replacement_age_years:tenths interval_reason",
         ),
         TableSheet("findings", _findings(plan), "table:@table id remark"),
         TableSheet(

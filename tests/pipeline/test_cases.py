@@ -38,6 +38,8 @@ def test_case(name, route, cli):
         rows = {row["id"]: row for row in plan[table]}
         pairs += [(rows[tag], figures) for tag, figures in expected.get(table, {}).items()]
     for row, figures in pairs:
-        assert {key: row[key] for key in figures} == pytest.approx(figures, rel=expected["tolerance"]), row
+        for key, value in figures.items():
+            wanted = value if isinstance(value, str) else pytest.approx(value, rel=expected["tolerance"])
+            assert row[key] == wanted, (key, row)
     if "priorities" in expected:
         assert [row["equipment"] for row in plan["priorities"]] == expected["priorities"]
