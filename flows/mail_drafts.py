@@ -1,6 +1,5 @@
 """One plan's letters for all its readers. Readers who would get the same letter share it."""
 
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from io import BytesIO
@@ -64,34 +63,27 @@ class Drafts:
         )
         workbook = BytesIO()
         write_workbook(plan, words, workbook)
-        attached = workbook.tell() <= self.settings.max_attachment_mb * 1e6
-        try:
-            light = plan_letter(content, self._shelve(workbook.getvalue(), reader), words)
-        except OSError as error:
-            if not attached:
-                fault = say("mail.cannot_write", folder=str(self.edition.folder), cause=error.strerror)
-                raise OperationError(fault) from None
-            light = None
-        if light and not attached:
-            return Letter(light)
+        if workbook.tell() > self.settings.max_attachment_mb * 1e6:
+            return Letter(plan_letter(content, self._shelve(workbook.getvalue(), reader), words))
         attachment = Attachment(f"plan-{plan.as_of}.xlsx", workbook.getvalue())
-        return Letter(plan_letter(content, attachment, words), light)
+        return Letter(plan_letter(content, attachment, words), plan_letter(content, None, words))
 
     def _shelve(self, workbook: bytes, reader: Reader) -> str:
         """Put the reader's own workbook beside the reports, and give its location as the reader sees it."""
-        folder = self.edition.folder.resolve()
-        file = folder / "mail" / f"{'-'.join(filter(None, ('plan', reader.group)))}.xlsx"
+        folder, number = self.edition.folder.resolve(), self.edition.number
+        shelf = "-".join(filter(None, (f"run-{number}" if number else "files", reader.group)))
+        file = folder / "mail" / shelf / "plan.xlsx"
         if not self.dry_run:
-            file.parent.mkdir(parents=True, exist_ok=True)
-            draft = file.with_name(f".draft-{uuid.uuid4().hex[:8]}")
             try:
+                file.parent.mkdir(parents=True, exist_ok=True)
+                draft = file.with_name(".draft")
                 draft.write_bytes(workbook)
                 draft.replace(file)
-            finally:
-                draft.unlink(missing_ok=True)
+            except OSError as error:
+                fault = say("mail.cannot_write", folder=str(file.parent), cause=error.strerror)
+                raise OperationError(fault) from None
         link = self.settings.reports_link
         if not link:
             return str(file)
-        return ("\\" if "\\" in link else "/").join(
-            (link.rstrip("/\\"), *file.relative_to(folder.parent).parts)
-        )
+        steps = (link.rstrip("/\\"), *file.relative_to(folder.parent).parts)
+        return ("\\" if "\\" in link else "/").join(steps)

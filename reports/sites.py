@@ -58,8 +58,8 @@ def for_sites(plan: Plan, sites: Collection[str]) -> Plan:
             blackouts=view.blackouts(plan.schedule.blackouts),
             lower_bound=float("nan"),
             gap=None,
+            closed_rows=(),
         ),
-        settings=view.settings(plan.settings),
         changes=plan.changes and replace(plan.changes, rows=view.frame(plan.changes.rows)),
         notices=(*(each for each in plan.notices if not view.names_others(each)), _limited(sites)),
         input_findings=view.findings(plan.input_findings),
@@ -197,8 +197,3 @@ class _View:
         touch = blackouts["equipment"].isna() | blackouts["equipment"].isin(self.equipment)
         touch &= blackouts["site"].isna() | blackouts["site"].isin(self.sites)
         return self.masked(blackouts[touch & ~blackouts["crew"].isin(self.hidden)])
-
-    def settings(self, settings: Any) -> Any:
-        """The settings in force, without the field's budget."""
-        schedule = settings.get("schedule")
-        return {**settings, "schedule": {**schedule, "budget": None}} if schedule else settings

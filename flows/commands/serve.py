@@ -12,8 +12,9 @@ from remplan.flows.serving.field import DB_VARIABLE, Field
 from remplan.flows.serving.journal import Journal
 from remplan.flows.serving.supervisor import Supervisor
 from remplan.flows.settings_file import find_settings
-from remplan.reliability.messages import OperationError, say
+from remplan.reliability.messages import InputError, OperationError, Problem, say
 from remplan.sql.store import open_store
+from remplan.sql.urls import parse_url, sqlite_file
 
 
 def serve(
@@ -30,6 +31,11 @@ def serve(
         check_mail(settings, readers=False)
     file = find_settings(config)
     field = Field(str(out.resolve()), file and str(file), language=lang and lang.value)
+    inbox = field.inbox(settings)
+    # Whatever lies in the inbox gets moved.
+    for path in filter(None, (file, sqlite_file(parse_url(db)), out.resolve())):
+        if path.is_relative_to(inbox):
+            raise InputError([Problem(say("serve.inbox_shared", inbox=str(inbox), path=str(path)))])
     journal = Journal(words)
     os.environ[DB_VARIABLE] = db
     try:

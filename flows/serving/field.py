@@ -34,6 +34,10 @@ class Field:
         settings = load_settings(Path(self.config) if self.config else None)
         return settings.model_copy(update={"language": self.language or settings.language})
 
+    def inbox(self, settings: Settings) -> Path:
+        """The inbox. Like any path in the settings, the default one starts from their file's folder."""
+        return ((Path(self.config).parent if self.config else Path()) / settings.serve.inbox).resolve()
+
     def url(self) -> str:
         """The store's URL."""
         if not os.environ.get(self.db_env):

@@ -18,8 +18,11 @@ from remplan.reliability.messages import InputError, Message, say
 from remplan.sql.secrets import redact
 from remplan.templates.words import Language, Words
 
+# A run that hangs would hold the store's lock, and so stop all later ones.
+LONGEST_RUN_SECONDS = 4 * 3600
 
-@flow(name="remplan-nightly", persist_result=False)
+
+@flow(name="remplan-nightly", persist_result=False, timeout_seconds=LONGEST_RUN_SECONDS)
 def nightly(
     reports: str, config: str | None = None, db_env: str = DB_VARIABLE, language: Language | None = None
 ) -> State[Any]:
@@ -27,7 +30,7 @@ def nightly(
     return _run(Field(reports, config, db_env, language), "nightly")
 
 
-@flow(name="remplan-replan", persist_result=False)
+@flow(name="remplan-replan", persist_result=False, timeout_seconds=LONGEST_RUN_SECONDS)
 def replan(
     reports: str,
     config: str | None = None,

@@ -55,13 +55,9 @@ class Supervisor:
     def run(self) -> int:
         """Serve until a signal comes, and give the exit status."""
         self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
-        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-            # Under nohup SIGHUP is ignored, and stays so.
-            if (number := getattr(signal, name, None)) and (name, signal.getsignal(number)) != (
-                "SIGHUP",
-                signal.SIG_IGN,
-            ):
-                signal.signal(number, self._on_signal)
+        for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), self._on_signal)
         with self._alone():
             if self.server:
                 self.server.write_login()

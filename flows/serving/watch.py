@@ -41,8 +41,7 @@ class Watch:
     ) -> None:
         self.field, self.store, self.settings, self.tell = field, store, settings, tell
         self.request, self.clock = request, clock
-        folder = Path(field.config).parent if field.config else Path.cwd()
-        self.inbox = Inbox(folder / settings.serve.inbox, tell, clock)
+        self.inbox = Inbox(field.inbox(settings), tell, clock)
         self.catch_up = False
         self._state = store.input_state()
         self._changed = self._chores_done = self._asked = -float("inf")

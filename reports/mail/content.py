@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from remplan.reliability.plan import Plan
-from remplan.reports.mail.news import News
+from remplan.reports.mail.news import News, is_remote
 from remplan.reports.views import change_of, damage_unit, repairs
 from remplan.templates.words import Words
 
-MOST_CHANGES = 15
+MOST_CHANGES = 10
 _CHANGE_ORDER = ("critical", "condition", "new", "dropped", "done", "moved")
 
 
@@ -97,7 +97,8 @@ def _text(words: Words, *values: Any) -> str:
 def _changes(plan: Plan, news: News, words: Words) -> tuple[list[Change], list[str]]:
     if news.changes is None:
         return [], []
-    rows = news.changes.to_dict("records")
+    remote = is_remote(news.changes, plan.as_of)
+    rows = news.changes[~remote].to_dict("records")
     named = {row["equipment"] for row in rows if row["change"] == "critical"}
     state = plan.condition.items.set_index("equipment")
     rows += [
@@ -123,9 +124,11 @@ def _changes(plan: Plan, news: News, words: Words) -> tuple[list[Change], list[s
         )
         for row in shown
     ]
-    if len(rows) > len(shown):
-        return changes, [words("mail.more_changes", count=len(rows) - len(shown))]
-    return changes, [] if rows else [words("mail.reordered" if news.reordered else "mail.no_changes")]
+    counts = {"mail.more_changes": len(rows) - len(shown), "mail.remote_moves": int(remote.sum())}
+    notes = [words(key, count=count) for key, count in counts.items() if count]
+    if not (changes or notes):
+        notes = [words("mail.reordered" if news.reordered else "mail.no_changes")]
+    return changes, notes
 
 
 def _what_changed(row: Mapping[Any, Any], words: Words) -> str:

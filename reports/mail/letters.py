@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from email import policy
+from email.header import Header
 from email.message import EmailMessage
-from email.utils import format_datetime
+from email.utils import format_datetime, formataddr
 from functools import cache
 from pathlib import PureWindowsPath
 from urllib.parse import quote
@@ -41,35 +42,48 @@ def _templates() -> Environment:
     )
 
 
-def plan_letter(content: Content, workbook: Attachment | str, words: Words) -> bytes:
-    """A message about a plan, not yet addressed. The workbook is attached, or is a location."""
+def plan_letter(content: Content, workbook: Attachment | str | None, words: Words) -> bytes:
+    """A message about a plan, not yet addressed. The workbook is attached, is a location, or is left out."""
     location = workbook if isinstance(workbook, str) else None
-    values = {"content": content, "words": words, "location": location, "link": location and _link(location)}
-    message = _message(content.subject, _templates().get_template("plan.txt").render(values))
+    values = {
+        "content": content,
+        "words": words,
+        "ending": words("mail.too_large" if location else "mail.attached" if workbook else "mail.left_out"),
+        "location": location,
+        "link": location and _link(location),
+    }
+    message = _message(_templates().get_template("plan.txt").render(values))
     message.add_alternative(_templates().get_template("plan.html").render(values), subtype="html")
     if isinstance(workbook, Attachment):
         message.add_attachment(workbook.data, *_XLSX, filename=workbook.name)
-    return message.as_bytes()
+    return _subject(content.subject) + message.as_bytes()
 
 
 def alert_letter(subject: str, paragraphs: Sequence[str]) -> bytes:
     """A plain message for the administrator, not yet addressed."""
-    return _message(subject, "\n\n".join(paragraphs) + "\n").as_bytes()
+    return _subject(subject) + _message("\n\n".join(paragraphs) + "\n").as_bytes()
 
 
 def addressed(letter: bytes, *, sender: str, recipient: str, made: datetime, identity: str) -> bytes:
     """The letter with one recipient's headers. Sending it again gives the same Message-ID."""
-    headers = EmailMessage(_POLICY)
-    headers["From"] = parse_address(sender)
-    headers["To"] = parse_address(recipient)
-    headers["Date"] = format_datetime(made)
-    headers["Message-ID"] = f"<{identity}@{parse_address(sender).domain}>"
-    return b"".join(_POLICY.fold_binary(name, value) for name, value in headers.items()) + letter
+    source, target = parse_address(sender), parse_address(recipient)
+    headers = {
+        "From": formataddr((source.display_name, source.addr_spec)),
+        "To": formataddr((target.display_name, target.addr_spec)),
+        "Date": format_datetime(made),
+        "Message-ID": f"<{identity}@{source.domain}>",
+    }
+    return "".join(f"{name}: {value}\r\n" for name, value in headers.items()).encode("ascii") + letter
 
 
-def _message(subject: str, text: str) -> EmailMessage:
+def _subject(text: str) -> bytes:
+    """Encoded with ``Header``, since ``EmailMessage`` loses spaces where it folds Cyrillic."""
+    folded = Header(one_line(text)[:_LONGEST_SUBJECT], header_name="Subject").encode(linesep="\r\n")
+    return f"Subject: {folded}\r\n".encode("ascii")
+
+
+def _message(text: str) -> EmailMessage:
     message = EmailMessage(_POLICY)
-    message["Subject"] = one_line(subject)[:_LONGEST_SUBJECT]
     message["Auto-Submitted"] = "auto-generated"
     message["X-Auto-Response-Suppress"] = "OOF, AutoReply"
     message.set_content(text.encode("utf-8", "replace").decode("utf-8"))

@@ -10,6 +10,7 @@ from remplan.reliability.planning.changes import compare_plans
 from remplan.reports.mail.settings import When
 
 _WEEKEND_DAYS = 3
+_NEAR_DAYS = 30
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,22 @@ def news_of(plan: Plan, last: Plan | None) -> News:
     notable = (
         bool(turned)
         or reordered
-        or not _slid(changes, (plan.as_of - last.as_of).days).all()
+        or not (is_remote(changes, plan.as_of) | _slid(changes, (plan.as_of - last.as_of).days)).all()
         or not {notice.key for notice in plan.notices} <= {notice.key for notice in last.notices}
     )
     return News(last.as_of, changes, turned, reordered, notable)
 
 
+def is_remote(changes: pd.DataFrame, as_of: date) -> "pd.Series[bool]":
+    """The moves of diagnoses and routine repairs that are, and were, more than a month away."""
+    horizon = pd.Timestamp(as_of + timedelta(days=_NEAR_DAYS))
+    far = (changes["old_start"] > horizon) & (changes["new_start"] > horizon)
+    return far & (changes["change"] == "moved") & changes["kind"].isin(["diagnosis", "routine"])
+
+
 def _slid(changes: pd.DataFrame, days_passed: int) -> "pd.Series[bool]":
     """The jobs that only slid along with today's date, as waiting work does every night."""
-    shift = (pd.to_datetime(changes["new_start"]) - pd.to_datetime(changes["old_start"])).dt.days
+    shift = (changes["new_start"] - changes["old_start"]).dt.days
     longest = days_passed + _WEEKEND_DAYS if days_passed > 0 else 0
     return (changes["change"] == "moved") & shift.between(1, longest)
 

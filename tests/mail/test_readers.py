@@ -2,13 +2,17 @@
 
 import re
 from dataclasses import replace
+from email import message_from_bytes, policy
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from remplan.flows.mailing import mail_run
+from remplan.reports.mail.content import content_of
+from remplan.reports.mail.letters import alert_letter
 from remplan.reports.mail.news import news_of
+from remplan.templates.words import Words
 from tests.mail.post import attachment_of, cells_of, text_of
 from tests.mail.two_sites import plan_with, settings_for, store_run
 
@@ -128,8 +132,8 @@ def test_past_the_size_limit_a_group_is_pointed_at_its_own_workbook(mail):
     assert ("KEDR-T1" in cells, "SOSNA" in cells.upper()) == (True, False)
 
     message = mail(plan_with(), groups=groups, max_attachment_mb=0, reports_link="\\\\files\\plans\\")[B]
-    assert "\\\\files\\plans\\2026-12-15-run-2\\mail\\plan-kedr.xlsx" in text_of(message)
-    assert 'href="file://files/plans/2026-12-15-run-2/mail/plan-kedr.xlsx"' in text_of(message, "html")
+    assert "\\\\files\\plans\\2026-12-15-run-2\\mail\\run-2-kedr\\plan.xlsx" in text_of(message)
+    assert 'href="file://files/plans/2026-12-15-run-2/mail/run-2-kedr/plan.xlsx"' in text_of(message, "html")
 
 
 def test_the_server_s_own_size_limit_drops_the_attachment_and_not_the_message(mail, post):
@@ -137,7 +141,7 @@ def test_the_server_s_own_size_limit_drops_the_attachment_and_not_the_message(ma
     post.stop()
     post.start(data_size_limit=whole - 2000)
     message = mail(plan_with(), recipients=[B])[B]
-    assert (list(message.iter_attachments()), "too large to attach" in text_of(message)) == ([], True)
+    assert (list(message.iter_attachments()), "refused the workbook" in text_of(message)) == ([], True)
 
 
 @pytest.mark.parametrize("end", ["\r\n", "\n", "\u2028", "\x85", " =?utf-8?q?=0D=0A?="])
@@ -156,3 +160,25 @@ def test_users_text_adds_no_header_and_no_markup(mail, end):
     assert str(messages[A]["Subject"]).isprintable()
     assert "&lt;script&gt;" in text_of(messages[A], "html")
     assert "<script>" not in text_of(messages[A], "html")
+
+
+@pytest.mark.parametrize(
+    "subject", ["Plans as of 16 Dec 2026. " * 3 + "Южное месторождение нефти", "a b " * 40 + "c"]
+)
+def test_a_long_subject_keeps_its_spaces(subject):
+    assert message_from_bytes(alert_letter(subject, ["x"]), policy=policy.default)["Subject"] == subject
+
+
+def test_remote_routine_moves_are_only_counted_and_wake_nobody():
+    plan = plan_with()
+
+    def with_routine_on(day):
+        job = plan.schedule.jobs.head(1).assign(
+            job="r", kind="routine", start=pd.Timestamp(day), end=pd.Timestamp(day)
+        )
+        return replace(plan, schedule=replace(plan.schedule, jobs=job))
+
+    news = news_of(with_routine_on("2027-06-01"), with_routine_on("2027-06-20"))
+    content = content_of(plan, news, Words("en"), top=5, sites=(), number=2)
+    assert (news.notable, content.changes, len(content.changes_notes)) == (False, [], 1)
+    assert news_of(with_routine_on("2027-01-11"), with_routine_on("2027-06-20")).notable

@@ -116,7 +116,11 @@ def test_a_port_that_is_taken_is_named(plant):
     assert (result.returncode, f"Port {plant.port} cannot be used" in result.stderr) == (1, True)
 
 
-def test_a_wrong_time_zone_is_named(plant, capsys):
-    plant.configure(timezone="Asia/Surgut")
+@pytest.mark.parametrize(
+    ("serve", "words"),
+    [({"timezone": "Asia/Surgut"}, 'no time zone "Asia/Surgut"'), ({"inbox": "."}, "a folder of its own")],
+)
+def test_wrong_settings_are_named(plant, capsys, serve, words):
+    plant.configure(**serve)
     status, printed = in_process(capsys, "serve", "--config", plant.config)
-    assert (status, 'no time zone "Asia/Surgut"' in printed) == (2, True)
+    assert (status, words in printed) == (2, True)

@@ -16,6 +16,15 @@ from tests.postgres import new_database
 from tests.serve.plant import READER, Plant, alive, wait_for
 from tests.support import in_process, remplan
 
+# As the manual has it.
+WORKER = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+    "NO_PROXY": "127.0.0.1",
+    "no_proxy": "127.0.0.1",
+}
+
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
@@ -26,12 +35,11 @@ def server(tmp_path_factory):
         configure_prefect()
         server.write_login()
         process = server.start()
-        server.quiet = {
-            name: value for name, value in os.environ.items() if "PREFECT_" in name or "TRACK" in name
-        }
-    wait_for(server.answers, explain=lambda: server.log.read_text(encoding="utf-8"))
-    yield server
-    stop(process, 5)
+    try:
+        wait_for(server.answers, explain=lambda: server.log.read_text(encoding="utf-8"))
+        yield server
+    finally:
+        stop(process, 5)
 
 
 def ask(server, path, **body):
@@ -104,7 +112,7 @@ def test_two_fields_on_postgresql_run_on_two_workers(server, tmp_path, post):
                         "PREFECT_WORKER_QUERY_SECONDS": "1",
                         "PREFECT_HOME": str(plant.folder / "prefect"),
                     }
-                    plant.start("prefect", "worker", "start", *options, **server.quiet | environment | quick)
+                    plant.start("prefect", "worker", "start", *options, **WORKER | environment | quick)
                 started = [
                     ask(server, f"deployments/{each['id']}/create_flow_run", state={"type": "SCHEDULED"})[
                         "id"
