@@ -68,7 +68,10 @@ def _variants(page: Page) -> Block:
 
     notes = [words("page.variants.note")]
     if len(own):
-        cost, bound = page.sum(own["cost"].iloc[0]), page.sum(schedule.lower_bound)
+        cost, bound = (
+            f"{words.money(value)}\N{NO-BREAK SPACE}{page.unit}"
+            for value in (own["cost"].iloc[0], schedule.lower_bound)
+        )
         if schedule.gap is None or schedule.gap > 1:
             notes.append(words("page.variants.bound", cost=cost, bound=bound))
         elif schedule.gap < 1e-9:
@@ -131,6 +134,8 @@ def _budget_curve(page: Page) -> list[Block]:
         make.money(words("page.column.budget"), "budget", page.plan.currency),
         make.money(words("column.work_cost"), "spending", page.plan.currency),
         make.money(words("column.expected_damage"), "expected_damage", page.unit),
+        make.number(words("page.column.left_out"), "unscheduled", 0),
+        make.number(words("page.column.days_late"), "days_late", 0),
     ]
     return [
         Block(

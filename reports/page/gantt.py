@@ -181,15 +181,17 @@ class _Chart:
         ]
         if len(outages.get(main["outage"], ())) > 1:
             parts.append(self.words("page.gantt.in_shared"))
-        if main["days_late"]:
-            parts.append(self.words("page.late_by", days=main["days_late"]))
         deadline = main["deadline"]
         if deadline is not None and (main["urgent"] or main["days_late"]):
             x, y = self._x(deadline, 1), self._y
             hint = self.words("page.job.deadline", day=deadline)
             self.canvas.line((x - 4, y - 16), (x + 4, y - 16), (x, y - 8), css="deadline", hint=hint)
             self.marks.add("deadline")
-            right = x if 0 < x - right < 8 + LETTER * len(" · ".join(parts)) else right
+            late = self.words("page.late_by", days=main["days_late"])
+            parts.append(late if main["days_late"] else self.words("page.gantt.due", day=deadline))
+            if 0 < x - right < 8 + LETTER * len(" · ".join(parts)):
+                self.canvas.line((right, y - _LANE / 2), (x, y - _LANE / 2), css="axis")
+                right = x
         self._caption(left, right, " · ".join(parts), "late" if main["days_late"] else "soft")
 
     def finish(self, label: str) -> Markup:

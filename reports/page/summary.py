@@ -144,8 +144,14 @@ def _alerts(page: Page, unassessed: int) -> list[Cell]:
         ("page.alert.urgent_late", urgent_late, "equipment", "alarm", "late"),
         ("page.alert.critical", critical, "equipment", "alarm", "priorities"),
         ("page.alert.overdue", jobs[jobs["overdue"].astype(bool)], "equipment", "warn", "late"),
-        ("page.alert.left_out", left_out.drop(urgent_out.index), "equipment", "warn", "unscheduled"),
-        ("page.alert.late", late.drop(urgent_late.index), "equipment", "warn", "late"),
+        (
+            "page.alert.left_out",
+            left_out if len(left_out) > len(urgent_out) else left_out[:0],
+            "equipment",
+            "warn",
+            "unscheduled",
+        ),
+        ("page.alert.late", late if len(late) > len(urgent_late) else late[:0], "equipment", "warn", "late"),
         ("page.alert.do_now", jobs[jobs["do_now"].astype(bool)], "equipment", "warn", "late"),
         ("page.alert.over_limit", over, "consumer", "warn", "consumers"),
     ]

@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -34,12 +34,22 @@ def natural(text: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), text), text
 
 
-def items_of(fleet: pd.DataFrame) -> list[Item]:
-    """The fleet's items in the natural order of their tags."""
+def items_of(fleet: pd.DataFrame, likes: Mapping[str, str] | None = None) -> list[Item]:
+    """The fleet's items in the natural order of their tags. ``likes`` maps a type to the one drawn."""
+    likes = likes or {}
     names = ["equipment", "type", "role", "from_node", "to_node", "site", "substation"]
     rows = zip(fleet[names].astype(object).fillna("").to_numpy(), fleet["normally_open"], strict=True)
     items = [
-        Item(tag, type_, role, start, "" if end == start else end, bool(is_open), site, substation)
+        Item(
+            tag,
+            likes.get(type_, type_),
+            role,
+            start,
+            "" if end == start else end,
+            bool(is_open),
+            site,
+            substation,
+        )
         for (tag, type_, role, start, end, site, substation), is_open in rows
     ]
     return sorted(items, key=lambda item: natural(item.tag))

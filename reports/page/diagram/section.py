@@ -1,6 +1,7 @@
 """The diagrams of a plan: which are shown, what leaves each, and what the labels say."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -51,6 +52,7 @@ class Diagrams:
     sheets: list[Diagram]
     anchors: dict[str, str]
     symbols: list[str]
+    any_open: bool
     cut: str
 
 
@@ -65,12 +67,20 @@ def diagrams(page: Page) -> Diagrams:
         shown,
         {item.tag: _anchor(number) for item, number in drawn},
         [symbol for symbol in SYMBOLS if symbol in used],
+        any(item.open for item, _ in drawn),
         page.words("page.diagram.cut", shown=len(shown), total=total) if len(shown) < total else "",
     )
 
 
 def _anchor(number: int) -> str:
     return f"diagram-{number + 1}"
+
+
+def _likes(types: object) -> dict[str, str]:
+    """A user's type is drawn as the one that it is like."""
+    own = types if isinstance(types, Mapping) else {}
+    likes = {name: entry["like"] for name, entry in own.items() if entry.get("like")}
+    return {"drill_transformer": "transformer", "drill_cable": "cable"} | likes
 
 
 def _symbol_of(item: Item) -> str:
@@ -84,7 +94,7 @@ class _Atlas:
 
     def __init__(self, page: Page) -> None:
         self.page, self.words, plan = page, page.words, page.plan
-        self.network = Network(items_of(plan.fleet), plan.sources["node"])
+        self.network = Network(items_of(plan.fleet, _likes(plan.settings.get("types"))), plan.sources["node"])
         self.sheets = split_into_sheets(self.network)
         self.items = {item.tag: item for item in self.network.order}
         self.sheet_of = {item.tag: number for number, sheet in enumerate(self.sheets) for item in sheet.items}
@@ -122,7 +132,8 @@ class _Atlas:
 
     def _title(self, number: int) -> str:
         sheet = self.sheets[number]
-        name = sheet.substation or sheet.bus or sheet.site or self.words("page.diagram.network")
+        around = sheet.bus and self.words("page.diagram.around", bus=sheet.bus)
+        name = sheet.substation or around or sheet.site or self.words("page.diagram.network")
         return f"{name} ({sheet.part}/{sheet.parts})" if sheet.parts > 1 else name
 
     def _leaves(self, number: int) -> dict[str, list[Mark]]:

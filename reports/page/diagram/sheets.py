@@ -1,8 +1,9 @@
 """Which items go on which diagram."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import igraph
 
@@ -43,11 +44,23 @@ def split_into_sheets(network: Network) -> list[Sheet]:
         depth = min(network.depth[network.upper[item.tag]] for item in groups[key])
         return natural(key[0]), depth, natural(key[1]), natural(key[2])
 
-    sheets = []
+    names = {key: key[1] or (key[2] and _shared_name(network, items)) for key, items in groups.items()}
+    uses, sheets = Counter(names.values()), []
     for key in sorted(groups, key=place):
+        site, substation, bus = key
+        name = names[key] if uses[names[key]] == 1 else substation
         parts = list(_halves(network, groups[key]))
-        sheets += [Sheet(*key, number, len(parts), part) for number, part in enumerate(parts, 1)]
+        sheets += [Sheet(site, name, bus, number, len(parts), part) for number, part in enumerate(parts, 1)]
     return sheets
+
+
+def _shared_name(network: Network, items: list[Item]) -> str:
+    """The words that the names of all the buses begin with, as "SS-1" in "SS-1 bus 1" and "SS-1 bus 2"."""
+    buses = {item.start for item in items if item.type == "busbar"} & network.buses
+    if len(buses) < 2:
+        return ""
+    columns = zip(*(bus.split() for bus in buses), strict=False)
+    return " ".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns))
 
 
 def _by_substation(network: Network) -> dict[tuple[str, str], list[Item]]:

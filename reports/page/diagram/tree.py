@@ -29,7 +29,7 @@ class Forest:
         self.links: list[Item] = []
         fed = {node for item in items if (node := network.fed(item))}
         own = fed | {network.upper[item.tag] for item in items if not item.end or network.fed(item)}
-        roots = {}
+        roots: dict[str, None] = {}
         for item in items:
             upper = network.upper[item.tag]
             if not item.end:
