@@ -1,5 +1,6 @@
 """The synthetic example rows of the input workbook: two feeders, a tie, and rows in every table."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 
 import pandas as pd
@@ -33,7 +34,7 @@ def example_field(words: Words, today: date) -> Tables:
         "breaking_current_ka": 16,
         "breaking_operations": 20,
     }
-    items = (
+    items: tuple[tuple[str, str, str, str | None, Mapping[str, object]], ...] = (
         (t1, "transformer", grid, bus, {"pd_warning": 500, "pd_limit": 2500, "pd_unit": "pC"}),
         (q1, "breaker", bus, feeder_1, wear),
         (l1, "overhead_line", feeder_1, station, {"length_km": 7.5}),
@@ -44,7 +45,7 @@ def example_field(words: Words, today: date) -> Tables:
     )
     common = {"site": site, "voltage_kv": 6, "commissioned": date(today.year - 9, 1, 1)}
     equipment = [
-        {"id": tag, "type": kind, "from_node": start, "to_node": end, "name": name} | common | rest
+        {"id": tag, "type": kind, "from_node": start, "to_node": end, "name": name, **common, **rest}
         for (tag, kind, start, end, rest), name in zip(items, names, strict=True)
     ]
     year = today.year + (today.month > 4)

@@ -109,5 +109,7 @@ def with_places(problems: Iterable[Problem], batch: Batch) -> list[Problem]:
     placed = []
     for problem in problems:
         place = batch.places.get((problem.table or "", problem.id or ""))
-        placed.append(replace(problem, file=place[0], sheet=place[1], row=place[2]) if place else problem)
+        if place:  # The user's header for our column is not known here, and the row says enough.
+            problem = replace(problem, file=place[0], sheet=place[1], row=place[2], column=None)
+        placed.append(problem)
     return placed

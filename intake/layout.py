@@ -40,12 +40,13 @@ class Layout:
     def merit(self) -> tuple[bool, int, int, int]:
         """Larger for the likelier header."""
         headers = self.matches.values()
-        sure = sum(not header.remark for header in headers)
-        return not self.missing, len(self.names), sure, sum(header.has_unit for header in headers)
+        sure = sum(header.doubtful or not header.remark for header in headers)
+        units = sum(header.doubtful or header.has_unit for header in headers)
+        return not self.missing, len(self.names), sure, units
 
 
 def find_layout(head: Sequence[Sequence[str]], table: Table, own: Mapping[str, str]) -> Layout:
-    """The best header among a sheet's first rows: one row, or two where groups or units have their own."""
+    """The best header among a sheet's first rows: one row, or more where groups or units have their own."""
     best = Layout(table, 0, -1, (), {})
     for number, row in enumerate(head):
         texts = tuple(map(clean, row))
@@ -54,8 +55,10 @@ def find_layout(head: Sequence[Sequence[str]], table: Table, own: Mapping[str, s
         if not best.missing and len(best.names) > 1 and number > best.last + 1:
             break
         options = [single]
-        if number + 1 < len(head) and (single.matches or best.last < 0 or best.missing):
-            options += _two_rows(single, tuple(map(clean, head[number + 1])), own)
+        for below in head[number + 1 : number + 3] if single.matches or best.missing else ():
+            if not (taller := _with_row(options[-1], tuple(map(clean, below)), own)):
+                break
+            options.append(taller)
         best = max([best, *options], key=lambda layout: layout.merit)
     return best
 
@@ -65,7 +68,7 @@ def _matches(texts: Sequence[str], table: Table, own: Mapping[str, str]) -> dict
     return {position: header for position, header in found.items() if header}
 
 
-def _two_rows(upper: Layout, lower: tuple[str, ...], own: Mapping[str, str]) -> list[Layout]:
+def _with_row(upper: Layout, lower: tuple[str, ...], own: Mapping[str, str]) -> Layout | None:
     """The header together with the row under it, unless that row is data."""
     texts, matches, group, gained = [], {}, "", False
     for position, (top, bottom) in enumerate(zip(upper.texts, lower, strict=True)):
@@ -82,13 +85,13 @@ def _two_rows(upper: Layout, lower: tuple[str, ...], own: Mapping[str, str]) -> 
                     match_header(f"{top}, {bottom}", upper.table, own) if above else None
                 )
             if header and header.remark and (header.column.required and not header.doubtful):
-                return []
+                return None
             if header and header.remark and bottom[0].isdigit() and "/" not in bottom:
-                return []
+                return None
             gained |= header is not None and (header.doubtful or not header.remark)
         texts.append(header.text if header else text)
         if header:
             matches[position] = header
     if not gained or not any(upper.texts):
-        return []
-    return [Layout(upper.table, upper.first, upper.first + 1, tuple(texts), matches)]
+        return None
+    return Layout(upper.table, upper.first, upper.last + 1, tuple(texts), matches)

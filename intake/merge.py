@@ -60,7 +60,7 @@ def merge_sheets(table: Table, sheets: list[Sheet], stored: pd.DataFrame) -> pd.
 
 def _codes(frame: pd.DataFrame) -> Rows:
     """A number for each row, the same for equal rows."""
-    return frame.groupby(list(frame.columns), dropna=False, sort=False).ngroup().to_numpy(np.intp)
+    return frame.groupby(list(frame.columns), dropna=False, sort=False).ngroup().to_numpy().astype(np.intp)
 
 
 def _counted(codes: Rows, origin: Rows) -> Rows:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ def check_rows(
     return assemble([sheet], types, known)
 
 
-def _cells(header: str, values: "pd.Series[object]") -> Cells:
+def _cells(header: str, values: "pd.Series[Any]") -> Cells:
     """The column with its header as row 0."""
     try:
         codes, distinct = pd.factorize(values)

@@ -132,15 +132,8 @@ class Resolver:
                 )
             for twins in [twins for twins in own.alike.values() if len(twins) > 1][:_TOLD]:
                 sheet.doubt(say("intake.twins", place=sheet.grid.place, names=tuple(twins)), twins[0])
-            ids = sheet.frame["id"]
-            repeated = ids.duplicated() & ids.notna()
-            if repeated.any():
-                first = {tag: index for index, tag in reversed(list(enumerate(ids)))}
-                rows = [str(sheet.number(first.get(tag, 0))) for tag in ids]
-                sheet.reject(
-                    repeated, "id", lambda index, rows=rows: say("intake.duplicate", row=rows[index])
-                )
-            seen |= set(ids[~sheet.bad])
+            _reject_duplicates(sheet)
+            seen |= set(sheet.frame["id"][~sheet.bad])
 
     def _unify(
         self, places: Places, preferred: Iterable[str] = (), apart: Callable[[list[str]], bool] | None = None
@@ -190,11 +183,23 @@ class Resolver:
         counts: Counter[str] = Counter()
         for sheet, column in self._columns(places):
             names = sheet.frame[column][~sheet.bad] if good else sheet.frame[column]
-            counts.update(dict((names[names.isin(among)] if among else names).value_counts().items()))
+            found = (names[names.isin(among)] if among else names).value_counts()
+            counts.update({str(name): count for name, count in found.items()})
         return counts
 
     def _stored(self, places: Places) -> set[str]:
         return {name for table, column in places for name in self.known[table][column].dropna().unique()}
+
+
+def _reject_duplicates(sheet: Sheet) -> None:
+    ids = sheet.frame["id"]
+    tags = ids.tolist()
+    first = {tag: index for index, tag in reversed(list(enumerate(tags)))}
+    sheet.reject(
+        ids.duplicated() & ids.notna(),
+        "id",
+        lambda index: say("intake.duplicate", row=str(sheet.number(first[tags[index]]))),
+    )
 
 
 def _oddity(name: str) -> tuple[bool, bool, int]:

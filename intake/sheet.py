@@ -86,14 +86,14 @@ class Sheet:
             self.stop(say("intake.too_many_faults", listed=len(self._faults), more=self._unlisted))
         names = [text or str(position + 1) for position, text in enumerate(self.layout.texts)]
         named = next((name for name in ("id", "equipment") if name in self.frame), None)
-        tags = self.frame[named].to_numpy(object, na_value=None) if named and self._faults else None
+        tags = self.frame[named].fillna("").tolist() if named and self._faults else None
         rejects, last = [], -1
         cells: dict[str, str] = {}
         for index, column, message in sorted(self._faults, key=lambda fault: fault[0]):
             if index != last:
                 row = self.grid.row(int(self.rows[index]))
                 cells, last = {name: text for name, text in zip(names, row, strict=True) if text}, index
-            problem = self._problem(message, column, index, None if tags is None else tags[index])
+            problem = self._problem(message, column, index, (tags[index] or None) if tags else None)
             rejects.append(Reject(problem, cells))
         return rejects
 

@@ -173,7 +173,8 @@ def _apart(counts: Rows, last_whole: int, row: int) -> bool:
 
 def _is_remark(sheet: Sheet, row: int, texts: list[str], *, lone: bool, below: bool, apart: bool) -> bool:
     if lone:
-        return "___" in "".join(texts) or bool(_FOOTER.search(texts[0]) and re.search(r"[:#(]", texts[0]))
+        set_off = re.search(r"[:#(]", texts[0]) or not any(sheet.grid.row(row - 1))
+        return "___" in "".join(texts) or bool(_FOOTER.search(texts[0]) and set_off)
     if len(texts) == 1 and (row in sheet.grid.banners or (apart and " " in texts[0])):
         return True
     if len(texts) > 4 or any(re.fullmatch(r"[\d ]+([.,]\d+)?", text) for text in texts):
@@ -182,12 +183,15 @@ def _is_remark(sheet: Sheet, row: int, texts: list[str], *, lone: bool, below: b
 
 
 def _numbers_columns(sheet: Sheet, row: int) -> bool:
-    """Whether the row is 1, 2, 3… under the headers."""
-    texts = [text.strip("() ") for text in map(clean, sheet.grid.row(row)) if text]
+    """Whether the row is 1, 2, 3… under the headers. Where a type or date is due, any order will do."""
+    texts = [text.strip("() ").removesuffix(".0") for text in map(clean, sheet.grid.row(row))]
+    if any(sheet.header(name).column.kind in ("choice", "date", "moment") for name in sheet.positions):
+        ours = {texts[position] for position in sheet.positions.values()}
+        return len(ours) == len(sheet.positions) and all(text.isdecimal() and len(text) < 3 for text in ours)
+    texts = [text for text in texts if text]
     if len(texts) < max(2, len(sheet.positions)) or texts != [str(n + 1) for n in range(len(texts))]:
         return False
-    if not any(sheet.header(name).column.kind in ("choice", "date", "moment") for name in sheet.positions):
-        sheet.doubt(say("intake.rows_skipped", place=sheet.grid.place, rows=sheet.numbers([row])))
+    sheet.doubt(say("intake.rows_skipped", place=sheet.grid.place, rows=sheet.numbers([row])))
     return True
 
 

@@ -174,7 +174,7 @@ def _words(sheet: Sheet, column: Column, cells: Cells, reading: Reading) -> None
             faults[index] = value
         else:
             values[index] = value
-    distinct = pd.array(np.array(values, object), dtype=DTYPES[column.kind])
+    distinct = pd.Series(np.array(values, object), dtype=DTYPES[column.kind]).array
     sheet.frame[column.name] = distinct.take(cells.codes)
     _finish(sheet, column, cells, np.asarray(distinct.isna()), faults)
 

@@ -131,7 +131,7 @@ def broken_xls_cells(data: bytes) -> dict[str, dict[int, dict[int, object]]]:
         for row in range(sheet.nrows):
             for column, kind in enumerate(sheet.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:
-                    text = xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#VALUE!")
+                    text = xlrd.error_text_from_code.get(int(sheet.cell_value(row, column)), "#VALUE!")
                     broken.setdefault(sheet.name, {}).setdefault(row, {})[column] = text
     return broken
 

@@ -75,10 +75,11 @@ class _Writer:
         row = len(notes) + 2
         for table in TABLES.values():
             name, band = self._sheet_name(table), {"bold": True, "bg_color": HEADER["bg_color"]}
-            link = cells.style(**band, underline=1, font_color="#0B5394")
+            sheet.set_row(row, 32)
+            link = cells.style("text", **band, underline=1, font_color="#0B5394")
             sheet.write_url(row, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
             cells.write(
-                sheet, row, 1, table.about_ru if self.russian else table.about_en, cells.style(**band)
+                sheet, row, 1, table.about_ru if self.russian else table.about_en, cells.style("text", **band)
             )
             for column in table.columns:
                 row += 1
@@ -100,7 +101,7 @@ class _Writer:
             width = max(17 if column.kind == "moment" else 12, longest + 2, max(map(len, header.split())) + 3)
             sheet.set_column(index, index, min(width, 45), style)
             look = HEADER | BOXED | (_REQUIRED if column.required else {})
-            cells.write(sheet, 0, index, header, cells.style(**look))
+            cells.write(sheet, 0, index, header, cells.style("text", **look))
             dated = cells.style("date") if column.name == "commissioned" else style
             for row, value in enumerate(values, 1):
                 if cells.plain(value) is not None:

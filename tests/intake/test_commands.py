@@ -83,6 +83,7 @@ def test_the_workbook_reads_back_and_has_hints_and_lists(tmp_path, language):
         row[0].value for row in book[name.strip("'")][area]
     ]
     assert (sheet["A2"].number_format, sheet["E2"].data_type) == ("@", "s")
+    assert (sheet["J4"].number_format, sheet["J4"].value) == ("General", 7.5)
 
 
 def test_a_whole_field_reads_back(tmp_path):

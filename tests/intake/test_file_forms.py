@@ -145,6 +145,7 @@ def test_layouts(tmp_path, text):
         ("id,node,load_kw,customers\nП1,ДНС,1,5,\nП2,ДНС,2,\n", (2, None, None, "long_row")),
         ('id;node;load_kw;name\nП1;ДНС;1;"Север\nП2;ДНС;2;Юг\n', (2, None, None, "open_quote")),
         ("id;node;Мощность, кВА\nП1;ДНС;1\n", (None, "Мощность, кВА", None, "unknown_unit")),
+        ("id;node;Мощность\n;;кВА\nП1;ДНС;1\n", (None, "Мощность, кВА", None, "unknown_unit")),
         ("id;node;Мощность;Нагрузка\nП1;ДНС;1;2\n", (None, "Мощность", None, "two_columns")),
         ("id;node;Мощнсть\nП1;ДНС;1\n", (None, None, None, "missing_column_near")),
         ("id;node;load_kw\nП1;ДНС;1\nГлавный насос;;5\n", (3, "node", None, "required")),
@@ -157,6 +158,17 @@ def test_layouts(tmp_path, text):
 )
 def test_what_would_be_misread_is_refused(tmp_path, text, expected):
     assert places(read_text(tmp_path, "consumers.csv", text))[0] == expected
+
+
+def test_a_signature_is_not_a_crew(tmp_path):
+    batch = read_text(tmp_path, "Бригады.csv", "Бригада\nГлавный участок\nИтого\n\nГлавный энергетик\n")
+    assert (values(batch, "crews", "id"), keys(batch.findings)) == (["Главный участок"], ["rows_skipped"])
+
+
+def test_a_header_of_groups_names_and_units_over_column_numbers_with_gaps(tmp_path):
+    text = "Обозначение;Тип;Узел;;Длина\n;;начала;конца;\n;;;;м\n1;2;5;6;9\nЛ;КЛ;а;б;250\n"
+    batch = read_text(tmp_path, "Оборудование.csv", text)
+    assert [values(batch, "equipment", name) for name in ("to_node", "length_km")] == [["б"], [0.25]]
 
 
 def test_an_unknown_column_is_a_warning_with_the_nearest(tmp_path):

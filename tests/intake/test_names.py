@@ -124,7 +124,8 @@ def test_all_errors_come_at_once(tmp_path):
     )
     faults = read_files([tmp_path], Settings(), AS_OF).faults
     assert sorted((Path(fault.file).stem, fault.row, fault.id) for fault in faults) == [
-        ("consumers", 3, "cut"), ("equipment", 2, "Q"), ("equipment", 4, "L"), ("trips", 2, "ghost"), ("trips", 3, "Q"),
+        ("consumers", 3, "cut"), ("equipment", 2, "Q"), ("equipment", 4, "L"),
+        ("trips", 2, "ghost"), ("trips", 3, "Q"),
     ]  # fmt: skip
 
 
