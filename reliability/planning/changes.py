@@ -16,6 +16,8 @@ _COLUMNS = "equipment kind change old_start:date new_start:date old_its:number n
 _ORDER = ("critical", "condition", "new", "moved", "dropped", "done")
 # A change of J within one band is listed from this size.
 NOTABLE_CHANGE = 0.05
+# A window that has shifted no further than this, and still holds the job, does not explain a move.
+_DRIFT_DAYS = 14
 
 
 def compare_plans(old: Plan, new: Plan) -> pd.DataFrame:
@@ -140,12 +142,13 @@ class _Comparison:
         if tag in self.changed:
             reading: Message = self.now[tag]["reason"]
             return reading
-        if was["due"] != now["due"] and now["due"]:
-            return say("planning.cause_due", due=now["due"], reason=now["reason"])
-        if (
-            any(was[name] != now[name] for name in ("work_days", "deadline", "earliest"))
-            or was["fixed"] == "pinned"
-        ):
+        dates = [(was[name] or date.max, now[name] or date.max) for name in ("earliest", "deadline")]
+        misfit = was["start"] < (now["earliest"] or date.min) or was["end"] > (now["deadline"] or date.max)
+        if any(old != new and (misfit or abs((new - old).days) > _DRIFT_DAYS) for old, new in dates):
+            if now["due"] and was["due"] != now["due"]:
+                return say("planning.cause_due", due=now["due"], reason=now["reason"])
+            return say("planning.cause_terms")
+        if was["work_days"] != now["work_days"] or was["fixed"] == "pinned":
             return say("planning.cause_terms")
         return self._outside_cause(was, now)
 

@@ -8,6 +8,8 @@ from remplan.reliability.planning.board import Board, Layout, better
 from remplan.reliability.planning.model import OUT, Model
 from remplan.reliability.planning.problem import Slots
 
+_MOST_POURS, _MOST_FRUITLESS_POURS = 50, 8
+
 
 def pour(model: Model, held: Layout, order: Iterable[int], choose: placing.Choice) -> Board:
     """Place the tasks in this order around the held ones."""
@@ -74,20 +76,22 @@ def deadlines_set_aside(model: Model, held: Layout) -> Board:
     return board
 
 
-def with_promotions(model: Model, held: Layout, turns: Sequence[float], rounds: int) -> Board:
-    """Pour in the order of ``turns``, then again and again with the tasks that came out late moved up."""
-    turns, best = list(turns), None
-    least_late = model.least_late
-    for _ in range(rounds):
+def with_promotions(model: Model, held: Layout, turns: Sequence[float]) -> Board:
+    """Pour in the order of ``turns``, then again with the tasks that came out late moved up, while it helps."""
+    turns, best, fruitless = list(turns), None, 0
+    for _ in range(_MOST_POURS):
         board = pour(model, held, sorted(range(len(turns)), key=turns.__getitem__), placing.cheapest)
+        fruitless += 1
         if best is None or better(board.score, best.score):
-            best = board
-        late = [j for j, least in enumerate(least_late) if model.days_late(j, board.start[j]) > least]
-        for j in late:
-            turns[j] -= 1 + min(5.0, (model.days_late(j, board.start[j]) - least_late[j]) / 2)
-        if not late:
+            best, fruitless = board, 0
+        excess = [model.days_late(j, start) - model.least_late[j] for j, start in enumerate(board.start)]
+        if not any(excess) or fruitless == _MOST_FRUITLESS_POURS:
             break
-    return best or Board(model, held)
+        for j, days in enumerate(excess):
+            if days:
+                turns[j] = min(turns[j], len(model.days)) - 1 - min(5.0, days / 2)
+    assert best
+    return best
 
 
 def as_given(model: Model, held: Layout, slots: Slots) -> Board:

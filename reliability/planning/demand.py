@@ -84,13 +84,15 @@ def listed_repairs(
         )
 
 
-def recurring_work(norms: Norms, due: pd.DataFrame, period: Period, early_share: float) -> Iterator[Job]:
+def recurring_work(
+    norms: Norms, due: pd.DataFrame, period: Period, early_share: float, until: date
+) -> Iterator[Job]:
     """A job for each time that work falls due. After overdue work, the count starts with the period."""
     for row in records(due):
         day, reason = row["due"], row["reason"]
         interval = max(SHORTEST_INTERVAL_DAYS, row["interval_days"] or ASSUMED_INTERVAL_DAYS)
         interval = min(interval, 200 * 365)
-        while day is not None and day <= period.end:
+        while day is not None and day <= until:
             earliest = day - DAY * int(early_share * interval + 1e-9)
             yield norms.job(row["equipment"], row["kind"], reason, day, deadline=day, earliest=earliest)
             day = max(day, period.start) + DAY * round(interval) if row["interval_days"] else None

@@ -22,8 +22,11 @@ from remplan.reliability.planning.replan import Approval
 from remplan.reliability.planning.requests import History, Requests
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
-from remplan.reliability.planning.workdays import WorkCalendar
+from remplan.reliability.planning.workdays import DAY, WorkCalendar
 from remplan.reliability.tables import Tables
+
+# Approved work stays although its due date has drifted up to this far past the period's end.
+_MOST_DRIFT_DAYS = 90
 
 
 @dataclass(frozen=True)
@@ -67,11 +70,14 @@ def pose(
     history = _history(tables, upkeep, as_of, approved)
     finished = _latest_work(history)
     approval = Approval(approved, finished, as_of) if approved else None
-    generated = [
-        *listed_repairs(norms, priorities, condition, settings, as_of),
-        *recurring_work(norms, upkeep.due, period, settings.early_share),
-        *(approval.missed_turns(norms, upkeep.due) if approval else ()),
+    generated = list(listed_repairs(norms, priorities, condition, settings, as_of))
+    turns = recurring_work(
+        norms, upkeep.due, period, settings.early_share, period.end + DAY * _MOST_DRIFT_DAYS
+    )
+    generated += [
+        job for job in turns if (job.due or as_of) <= period.end or (approval and approval.has(job))
     ]
+    generated += approval.missed_turns(norms, upkeep.due) if approval else ()
     requests = Requests(norms, history, workdays, as_of, period)
     wanted = requests.apply(tables.jobs, generated)
     may_cover = approval.covering(wanted) if approval else lambda larger, job: True

@@ -1,5 +1,6 @@
 """Holding to the approved plan: what has started, what is frozen, what is overdue, and what has changed."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
@@ -25,6 +26,9 @@ class Approval:
     def __init__(self, plan: Plan, finished: pd.DataFrame, as_of: date) -> None:
         self.plan, self.as_of = plan, as_of
         self.rows: list[Row] = [*records(plan.schedule.jobs), *records(plan.schedule.unscheduled)]
+        self._by_item: dict[str, list[Row]] = defaultdict(list)
+        for row in self.rows:
+            self._by_item[row["equipment"]].append(row)
         self._finished = finished_since(plan.schedule.finished, finished)
         self._entries = [Entry(row["equipment"], row["kind"], row["due"]) for row in self.rows]
 
@@ -36,6 +40,13 @@ class Approval:
             row for place, row in enumerate(self.rows) if place not in match.same and place not in match.done
         ]
         return {jobs[new].id: self.rows[old] for old, new in match.same.items()}, gone
+
+    def has(self, turn: Job) -> bool:
+        """Whether this turn of recurring work was approved for a day that is within its window."""
+        return any(
+            row["kind"] == turn.kind and row["due"] and row.get("start") and row["start"] >= turn.earliest
+            for row in self._by_item[turn.equipment]
+        )
 
     def missed_turns(self, norms: Norms, due: pd.DataFrame) -> list[Job]:
         """Approved work that has fallen due undone, on items whose past turns are otherwise presumed done."""

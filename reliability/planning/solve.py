@@ -86,7 +86,7 @@ def solve_from(model: Model, held: Layout, known: Sequence[Slots], expired: Safe
 
 def _steps(model: Model) -> int:
     count = len(model.tasks)
-    return min(30 * count + 15 * count**2, 5000 + 10 * count, 100_000)
+    return min(30 * count + 15 * count**2, 4000 + 20 * count, 50_000)
 
 
 def _simple_starts(model: Model, held: Layout) -> list[Board]:
@@ -129,8 +129,7 @@ def _search(board: Board, held: Layout, priced: Priced, steps: int, expired: Saf
     model = board.model
     lengths = np.array([task.length for task in model.tasks])
     guided = best_of(
-        construct.with_promotions(model, held, list(priced.turns + share * lengths), 8)
-        for share in (0.0, 0.5)
+        construct.with_promotions(model, held, list(priced.turns + share * lengths)) for share in (0.0, 0.5)
     )
     heat = 0.3 * float(np.median(_scales(model)))
     trials = [improve(start, steps // 8, expired, seed) for seed, start in enumerate((board, guided), 1)]

@@ -117,12 +117,25 @@ def test_one_turn_of_recurring_work_is_done_and_the_others_stay():
 
 
 def test_approved_work_that_falls_due_undone_is_not_presumed_done():
-    tables = feeders(None, diagnosis_years=1, commissioned=date(2020, 4, 1))
+    tables = feeders(None, commissioned=date(2020, 4, 1))
     old = plan(tables)
-    missed = jobs(plan(tables, date(2027, 5, 3), approved=old), "diagnosis")["L1"]
-    assert (missed["start"], missed["overdue"], missed["do_now"]) == (date(2027, 5, 4), True, True)
+    new = plan(tables, date(2027, 6, 1), approved=old)
+    missed = jobs(new, "routine")["L1"]
+    assert missed["due"] == jobs(old, "routine")["L1"]["due"] < new.upkeep.items["next_routine"][0].date()
+    assert (missed["start"], missed["overdue"], missed["do_now"]) == (date(2027, 6, 2), True, True)
 
 
 def test_an_undated_row_stays_closed_in_later_years():
     tables = feeders(None) | {"jobs": [row("L1")], "work_done": [done("L1", "repair", march(2))]}
     assert jobs(plan(tables, date(2028, 2, 1), approved=plan(tables, march(5)))) == {}
+
+
+def test_a_due_date_that_drifts_past_the_years_end_drops_nothing():
+    def field(days):
+        return feeders(None, diagnosis_years=days / 365) | {
+            "work_done": [done("L1", "routine", date(2027, 2, 20))]
+        }
+
+    old = plan(field(312))
+    assert starts(plan(field(317)), "diagnosis") == {}
+    assert starts(plan(field(317), approved=old), "diagnosis") == starts(old, "diagnosis") != {}

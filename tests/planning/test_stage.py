@@ -78,16 +78,16 @@ def test_a_critical_items_deadline_runs_from_the_first_evidence():
     assert [jobs(later)["L1"][name] for name in ("urgent", "do_now", "days_late")] == [True, True, 7]
 
 
-def test_a_rapid_discharge_has_until_its_limit_date():
+def test_a_rapid_discharge_has_until_its_limit_date_and_its_check_comes_no_later():
+    """Doubling each 30 days, 800 reaches 3200 in 60; the diagnosis that the repair covers is due in 30."""
     readings = [
         {"equipment": "L1", "date": TODAY - timedelta(days=30 * age), "level": 800 / 2**age}
         for age in range(4)
     ]
-    repair = jobs(plan(feeders(None, pd_warning=1000, pd_limit=3200, pd_unit="pC"), pd_readings=readings))[
-        "L1"
-    ]
-    assert repair["urgent"]
-    assert abs((repair["deadline"] - TODAY).days - 60) <= 1
+    tables = feeders(None, pd_warning=1000, pd_limit=3200, pd_unit="pC") | {"pd_readings": readings}
+    for rows, days in (([], 30), ([row("L1", "diagnosis")], 60)):
+        repair = jobs(plan(tables, jobs=rows))["L1"]
+        assert (repair["urgent"], (repair["deadline"] - TODAY).days) == (True, pytest.approx(days, abs=1))
 
 
 def test_recurring_work_comes_each_time_and_within_the_last_fifth_of_its_interval():
