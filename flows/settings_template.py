@@ -74,9 +74,9 @@ def _setting(path: str, field: FieldInfo, words: Words) -> list[str]:
     if path in _EXAMPLES and default in (None, (), {}):
         return [
             *_comment(words("intake.template.example", about=about)),
-            f"#{name} = {_toml(_EXAMPLES[path])}",
+            f"#{name} = {toml_value(_EXAMPLES[path])}",
         ]
-    return [*_comment(about), f"#{name} =" + ("" if default is None else f" {_toml(default)}")]
+    return [*_comment(about), f"#{name} =" + ("" if default is None else f" {toml_value(default)}")]
 
 
 def _about(field: FieldInfo, words: Words) -> str:
@@ -88,12 +88,13 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(text, _WIDTH, initial_indent="# ", subsequent_indent="# ", break_on_hyphens=False)
 
 
-def _toml(value: object) -> str:
+def toml_value(value: object) -> str:
+    """A value as it is written in TOML."""
     if isinstance(value, Mapping):
-        pairs = ", ".join(f"{_toml(str(key))} = {_toml(each)}" for key, each in value.items())
+        pairs = ", ".join(f"{toml_value(str(key))} = {toml_value(each)}" for key, each in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, tuple | list):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, date):
         return value.isoformat()
     return json.dumps(value, ensure_ascii=False, default=str)

@@ -1,6 +1,5 @@
 """``remplan check``."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -16,6 +15,7 @@ from remplan.flows.commands.common import (
     ConfigOption,
     DbOption,
     LangOption,
+    ScoreScaleOption,
     begin,
     console,
 )
@@ -23,7 +23,7 @@ from remplan.flows.commands.problems import printable, show_problems
 from remplan.flows.input_files import read_files, with_places
 from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
-from remplan.reliability.messages import InputError, Problem, say
+from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
 from remplan.sql.migrate import NoStoreError
 from remplan.sql.quarantine import with_batch
@@ -36,9 +36,7 @@ _FINDINGS = 30
 
 def check(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or workbooks.")],
-    score_scale: Annotated[
-        float | None, typer.Option(metavar="N", help="The ideal score in these files, such as 4 or 100.")
-    ] = None,
+    score_scale: ScoreScaleOption = None,
     everything: Annotated[bool, typer.Option("--all", help="List every problem, however many.")] = False,
     as_of: AsOfOption = None,
     db: DbOption = DEFAULT_DB,
@@ -47,8 +45,6 @@ def check(
 ) -> None:
     """List every problem in the input, taking the store into account if there is one. Stores nothing."""
     settings, words = begin(config, lang)
-    if score_scale is not None and not 0 < score_scale < math.inf:
-        raise InputError([Problem(say("intake.check.scale"))])
     as_of = as_of or date.today()
     known, store = _registers(db)
     columns = (TextColumn(words("intake.check.reading")), BarColumn(), TaskProgressColumn())

@@ -1,5 +1,6 @@
 """What every command shares: its options, settings and terminal."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -30,6 +31,12 @@ def _day(text: str) -> date:
         raise typer.BadParameter(f"{text}: write the date as 2026-12-15 or 15.12.2026") from None
 
 
+def _scale(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("give the ideal score, such as 4 or 100")
+    return value
+
+
 DbOption = Annotated[
     str, typer.Option("--db", envvar="REMPLAN_DB", metavar="URL", help="The store's database.")
 ]
@@ -48,6 +55,12 @@ AsOfOption = Annotated[
 ]
 YearOption = Annotated[
     int | None, typer.Option("--year", min=1900, max=2200, metavar="Y", help="The year to schedule.")
+]
+ScoreScaleOption = Annotated[
+    float | None,
+    typer.Option(
+        "--score-scale", metavar="N", callback=_scale, help="The ideal score in these files, such as 4."
+    ),
 ]
 
 # Markup is off, so that users' text stays text.

@@ -14,6 +14,7 @@ from remplan.flows.commands.common import (
     ConfigOption,
     DbOption,
     LangOption,
+    ScoreScaleOption,
     YearOption,
     begin,
 )
@@ -46,6 +47,7 @@ def plan(
         "remplan-reports"
     ),
     strategy: Annotated[StrategyChoice | None, typer.Option(help="The order of the repair list.")] = None,
+    score_scale: ScoreScaleOption = None,
     direct: Annotated[bool, typer.Option("--direct", help="Run the same stages without Prefect.")] = False,
     what_if: Annotated[
         bool, typer.Option("--what-if", help="Also work out what more money or crews would buy.")
@@ -60,6 +62,9 @@ def plan(
     if strategy:
         priorities = settings.priorities.model_copy(update={"strategy": strategy.value})
         settings = settings.model_copy(update={"priorities": priorities})
+    if score_scale and files:
+        reading = settings.input.model_copy(update={"score_scale": score_scale})
+        settings = settings.model_copy(update={"input": reading})
     request = Request(settings, db, as_of or date.today(), out, year, what_if=what_if)
     if files:
         outcome = execute(replace(request, files=tuple(files)), words, direct=direct)
