@@ -36,7 +36,7 @@ def rank_repairs(condition: Condition, supply: Supply, settings: PrioritySetting
     """
     state = condition.items
     worn = numbers(state, "its").round(12) < settings.repair_below
-    listed = state.loc[worn | state["critical"], ["equipment", "its", "critical", "reason"]]
+    listed: pd.DataFrame = state.loc[worn | state["critical"], ["equipment", "its", "critical", "reason"]]
     listed = listed.merge(supply.items[["equipment", "consumer", "avoided_damage", "risk"]], on="equipment")
     consumer_rank = listed["consumer"].map(supply.consumers.set_index("consumer")["rank"]).astype(float)
     lost = pd.Series(-significant(numbers(listed, "avoided_damage")))

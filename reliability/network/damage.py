@@ -13,7 +13,7 @@ from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.diesel import advise_diesel
 from remplan.reliability.network.figures import numbers, price_per_kwh, significant
 from remplan.reliability.network.overlaps import Overlaps
-from remplan.reliability.network.ranges import Floats, Ints
+from remplan.reliability.network.ranges import Flags, Floats, Ints
 from remplan.reliability.network.result import Supply, SystemIndices
 from remplan.reliability.network.singles import Singles, first_in_singles, sum_singles
 from remplan.reliability.network.solve import Network
@@ -63,7 +63,7 @@ def _consumers(network: Network, singles: Singles, overlaps: Overlaps) -> pd.Dat
     longest = np.minimum(longest, backed_up)
     order = pd.DataFrame({"less": -significant(damage), "id": given["id"]}).sort_values(["less", "id"]).index
 
-    def over(figure: Floats, limit: str) -> np.ndarray:
+    def over(figure: Floats, limit: str) -> Flags:
         return np.asarray(significant(figure) > significant(numbers(given, limit)))
 
     return given.rename(columns={"id": "consumer"}).assign(
@@ -133,12 +133,11 @@ def _system(consumers: pd.DataFrame) -> SystemIndices:
 def _price_findings(network: Network) -> tuple[Finding, ...]:
     given = network.consumers
     unpriced = np.isnan(price_per_kwh(given))
-    doubts = {
+    empty = {column: given[column].isna().to_numpy() for column in given.columns}
+    doubts: dict[str, Flags] = {
         "network.unpriced": unpriced & ~unpriced.all(),
-        "network.half_priced": unpriced
-        & (given["tonnes_per_kwh"].notna() | given["price_per_tonne"].notna()),
-        "network.backup_without_start": given["backup_availability"].notna()
-        & given["backup_start_hours"].isna(),
+        "network.half_priced": unpriced & (empty["tonnes_per_kwh"] != empty["price_per_tonne"]),
+        "network.backup_without_start": ~empty["backup_availability"] & empty["backup_start_hours"],
     }
     findings = [
         finding_about("consumers", key, given["id"][rows]) for key, rows in doubts.items() if rows.any()

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from remplan.reliability.network.figures import Loads, numbers, price_per_kwh, significant
-from remplan.reliability.network.ranges import Floats
+from remplan.reliability.network.ranges import Flags, Floats
 from remplan.reliability.network.settings import DieselSettings
 
 
@@ -22,7 +22,7 @@ def advise_diesel(
     tonnes = loads.load_kw * numbers(consumers, "tonnes_per_kwh")
     priced = ~np.isnan(price_per_kwh(consumers))
 
-    def loses(threshold: float) -> np.ndarray:
+    def loses(threshold: float) -> Flags:
         return np.asarray(significant(tonnes) >= significant(np.array(threshold, np.float64)))
 
     cases = {

@@ -55,7 +55,7 @@ class Loads:
 
 def numbers(frame: pd.DataFrame, column: str, empty: float = np.nan) -> Floats:
     """A column as floats, with this value for its empty cells."""
-    return frame[column].astype(np.float64).fillna(empty).to_numpy()
+    return np.asarray(frame[column].astype(np.float64).fillna(empty), np.float64)
 
 
 def items_of(fleet: pd.DataFrame, rates: pd.DataFrame, settings: NetworkSettings) -> Items:

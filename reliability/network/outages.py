@@ -110,9 +110,9 @@ class NetworkOutages:
         last = np.searchsorted(meshes.ring, slot, "right") - 1
         slot, first = slot[last >= 0], meshes.ring[last[last >= 0]]
         owner, cut = expand(*within(meshes.ring, first, first + 1))
-        left = (meshes.left_lo[cut] <= slot[owner]) & (slot[owner] < meshes.left_hi[cut])
-        right = (meshes.right_lo[cut] <= slot[owner]) & (slot[owner] < meshes.right_hi[cut])
-        left, right = cut[left], cut[right]
+        on_left = (meshes.left_lo[cut] <= slot[owner]) & (slot[owner] < meshes.left_hi[cut])
+        on_right = (meshes.right_lo[cut] <= slot[owner]) & (slot[owner] < meshes.right_hi[cut])
+        left, right = cut[on_left], cut[on_right]
         return (
             np.concatenate([left, right]),
             np.concatenate([meshes.right_lo[left], meshes.left_lo[right]]),

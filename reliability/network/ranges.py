@@ -12,7 +12,7 @@ Flags = NDArray[np.bool_]
 
 # Work that grows faster than the network is done in batches of about this many array cells.
 BATCH_CELLS = 1_000_000
-_NEUTRAL = {np.add: 0.0, np.minimum: np.inf, np.maximum: -np.inf}
+_NEUTRAL: dict[np.ufunc, float] = {np.add: 0.0, np.minimum: np.inf, np.maximum: -np.inf}
 
 
 def expand(lo: Ints, hi: Ints) -> tuple[Ints, Ints]:
@@ -30,7 +30,7 @@ def within(ordered: NDArray[Any], lo: NDArray[Any], hi: NDArray[Any]) -> tuple[I
 def distinct(values: Ints) -> Ints:
     """The different values, in order."""
     values = np.sort(values)
-    return values[np.diff(values, prepend=values[:1] - 1) != 0]
+    return values[np.flatnonzero(np.diff(values, prepend=values[:1] - 1))]
 
 
 def sums(index: Ints, values: NDArray[Any], size: int) -> Floats:

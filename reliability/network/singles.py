@@ -74,12 +74,10 @@ class _Faults:
 def sum_singles(windows: Windows, dead: DeadZones, items: Items, loads: Loads) -> Singles:
     """Add up the windows."""
     consumers, count = len(loads.loss), len(items.rate)
-    total = Singles(
-        *(np.zeros(consumers) for _ in range(6)),
-        np.zeros(count),
-        np.zeros(count),
-        np.zeros(len(windows.lo), bool),
-    )
+    rate, hours, damage, planned, longest, longest_planned = np.zeros((6, consumers))
+    per_failure, if_stuck = np.zeros((2, count))
+    happens = np.zeros(len(windows.lo), bool)
+    total = Singles(rate, hours, damage, planned, longest, longest_planned, per_failure, if_stuck, happens)
     times, time_rank = np.unique(items.repair_hours, return_inverse=True)
     numbers, first, rows = np.unique(windows.dead, return_index=True, return_counts=True)
     first = np.r_[first, len(windows.dead)]
@@ -120,7 +118,7 @@ def _add(total: Singles, windows: Windows, faults: _Faults, items: Items, loads:
     total.if_stuck[:] += sums(windows.stuck[stuck], damage[stuck], count)
 
     slowest = failing.gather(np.where(items.rate > 0, items.repair_hours, -1)[faults.item], np.maximum)
-    happens = (slowest > windows.start) | (rate > 0)
+    happens: Flags = (slowest > windows.start) | (rate > 0)
     longest = np.where(happens, np.minimum(slowest, windows.stop), 0)
     np.maximum(total.longest, who.spread(longest, np.maximum), out=total.longest)
     if items.planned.any():
