@@ -164,7 +164,9 @@ def every_figure(frames):
 
 
 def measure_meshed(name, size):
-    return timed(every_figure, MESHED[name](size))[1], peak_gb()
+    """Seconds on the clock, seconds of processor time, and peak memory."""
+    frames, started = MESHED[name](size), time.process_time()
+    return timed(every_figure, frames)[1], time.process_time() - started, peak_gb()
 
 
 def opendss_saifi(fleet, sources, consumers, _):
@@ -222,11 +224,14 @@ def apart(action, *arguments):
 
 def main():
     for name in MESHED:
-        (small, _), (seconds, memory) = (apart(measure_meshed, name, size) for size in (10_000, 100_000))
+        (_, small, _), (seconds, large, memory) = (
+            apart(measure_meshed, name, size) for size in (10_000, 100_000)
+        )
         print(
             f"{name}, 100,000 items: {seconds:.2f} s (target {TARGET_SECONDS}), "
             f"{memory:.2f} GB (target {TARGET_GB}), "
-            f"{seconds / small:.1f} times the time of 10,000 (target {TARGET_GROWTH})",
+            f"{large:.2f} s of processor time, "
+            f"{large / small:.1f} times that of 10,000 (target {TARGET_GROWTH})",
             flush=True,
         )
     for size in TARGET_SPEEDUPS:
