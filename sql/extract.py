@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -95,7 +96,7 @@ def join(batches: Sequence[Batch]) -> Batch:
     )
 
 
-def _moments(cells: "pd.Series[object]") -> "pd.Series[pd.Timestamp]":
+def _moments(cells: "pd.Series[Any]") -> "pd.Series[pd.Timestamp]":
     seconds = read_dates(cells.where(cells.notna(), "").tolist()).day_first
     return pd.Series(pd.to_datetime(seconds, unit="s"))
 

@@ -13,6 +13,7 @@ from remplan.reliability.tables.declaration import DTYPES
 from remplan.sql.schema import LIVE
 
 CHUNK_ROWS = 50_000
+_ROWS_AT_ONCE = 250
 _OWN = {"row_id": "int64", "import_number": "int64"}
 REGISTERS = tuple(name for name, table in TABLES.items() if table not in RECORDS)
 
@@ -28,10 +29,25 @@ def read_rows(
     dtypes = _dtypes(name)
     # Untyped, because pandas converts a column far faster than SQLAlchemy converts its cells.
     columns = [sa.type_coerce(source.c[each], sa.types.NullType()) for each in dtypes]
-    query = sa.select(*columns).where(*where).order_by(source.c.row_id)
-    with connection.execute(query.execution_options(yield_per=CHUNK_ROWS)) as result:
-        chunks = [_frame(rows, dtypes) for rows in result.partitions()]
-    return pd.concat(chunks, ignore_index=True) if chunks else _no_rows(name).copy(deep=False)
+    query = sa.select(*columns).where(*where)
+    with connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE * 10)) as result:
+        chunks = [_frame(cells, dtypes) for cells in _chunks(result, len(dtypes))]
+    if not chunks:
+        return _no_rows(name).copy(deep=False)
+    return pd.concat(chunks, ignore_index=True).sort_values("row_id", ignore_index=True)
+
+
+def _chunks(result: sa.CursorResult[Any], width: int) -> Iterator[list[list[Any]]]:
+    """Chunks of cells by column. Few row objects live at once, which spares the garbage collector."""
+    columns: list[list[Any]] = [[] for _ in range(width)]
+    for rows in result.partitions(_ROWS_AT_ONCE):
+        for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
+            column += cells
+        if len(columns[0]) >= CHUNK_ROWS:
+            yield columns
+            columns = [[] for _ in range(width)]
+    if columns[0]:
+        yield columns
 
 
 def read_tables(connection: sa.Connection, names: Sequence[str]) -> Tables:
@@ -46,11 +62,11 @@ def _dtypes(name: str) -> dict[str, str]:
 
 @cache
 def _no_rows(name: str) -> pd.DataFrame:
-    return _frame([], _dtypes(name))
+    dtypes = _dtypes(name)
+    return _frame([()] * len(dtypes), dtypes)
 
 
-def _frame(rows: Sequence[Sequence[Any]], dtypes: dict[str, str]) -> pd.DataFrame:
-    columns = zip(*rows, strict=True) if rows else [()] * len(dtypes)
+def _frame(columns: Sequence[Sequence[Any]], dtypes: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame(
         {name: _column(cells, dtype) for (name, dtype), cells in zip(dtypes.items(), columns, strict=True)}
     )
@@ -61,7 +77,7 @@ def _column(cells: Sequence[Any], dtype: str) -> Any:
         return np.array(cells, dtype=dtype)
     # Equal cells become one object, which is what keeps a million tags small.
     codes, distinct = pd.factorize(np.array(cells, dtype=object))
-    return pd.array(distinct, dtype=dtype).take(codes, allow_fill=True)
+    return pd.Series(distinct, dtype=dtype).array.take(codes, allow_fill=True)
 
 
 def insert_rows(
@@ -77,7 +93,8 @@ def insert_rows(
             marks = ", ".join("?" * len(frame.columns))
             connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
         elif connection.dialect.driver == "psycopg":
-            with connection.connection.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            driver: Any = connection.connection.driver_connection
+            with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
         else:

@@ -32,7 +32,7 @@ class KeptReject:
     def identity(self) -> str:
         """The same for the same fault in the same row, wherever in its file the row has moved."""
         problem = self.problem
-        row = sorted(self.cells.items()) or [problem.id, problem.file, problem.row]
+        row = sorted(self.cells.items()) or (problem.id, problem.file, problem.row)
         return json.dumps([problem.table, problem.message.key, problem.column, problem.value, row])
 
 

@@ -68,7 +68,8 @@ def start_run(store: Database, *, as_of: date, trigger: str, settings: Mapping[s
             settings=_plain(settings),
             summary={},
         )
-        return int(connection.execute(insert).inserted_primary_key[0])
+        key: Any = connection.execute(insert).inserted_primary_key
+        return int(key[0])
 
 
 def finish_run(

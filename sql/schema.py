@@ -4,7 +4,7 @@ An input table holds the rows in force. Its twin ``<name>_history`` holds each r
 or removed, as it was. A row keeps its ``row_id`` through corrections.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -30,6 +30,7 @@ class Instant(sa.TypeDecorator[datetime]):
         return value and value.replace(tzinfo=UTC).astimezone()
 
 
+_SQLITE_MOMENT: Callable[..., sa.DateTime] = sqlite.DATETIME
 _TYPES: Mapping[Kind, sa.types.TypeEngine[Any]] = {
     "tag": sa.Text(),
     "text": sa.Text(),
@@ -37,7 +38,7 @@ _TYPES: Mapping[Kind, sa.types.TypeEngine[Any]] = {
     "number": sa.Double(),
     "flag": sa.Boolean(),
     "date": sa.Date(),
-    "moment": sa.DateTime().with_variant(sqlite.DATETIME(truncate_microseconds=True), "sqlite"),
+    "moment": sa.DateTime().with_variant(_SQLITE_MOMENT(truncate_microseconds=True), "sqlite"),
 }
 _ROW_ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
