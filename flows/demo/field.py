@@ -1,6 +1,7 @@
 """The whole synthetic field as input tables."""
 
 from datetime import date
+from itertools import product
 from random import Random
 
 import pandas as pd
@@ -31,15 +32,8 @@ def demo_field(seed: int = 1, as_of: date = AS_OF, language: Language = "en") ->
 
 
 def _crews(words: Words) -> list[Row]:
-    north, south = words("demo.site_1"), words("demo.site_2")
-    trades = [
-        ("lines", north),
-        ("lines", south),
-        ("substations", north),
-        ("substations", north),
-        ("substations", south),
-        ("machines", None),
-    ]
+    sites = words("demo.site_1"), words("demo.site_2")
+    trades = [*product(("lines", "substations"), sites), ("machines", None)]
     return [
         {
             "id": words(f"demo.crew.{skill}", number=number),

@@ -115,8 +115,8 @@ class History:
 
     def _repairs(self, item: Row) -> None:
         """The last routine repair and overhaul. Items that fail often have routine repairs more often."""
-        busy = item["type"] in _MACHINES or "failure_rate" in item
-        routine, overhaul = (0.9, 7.0) if busy else (2.4 if "length_km" in item else 4.2, 8.5)
+        busy = item["type"] in _MACHINES or "failure_rate" in item or item.get("length_km", 0) > 20
+        routine, overhaul = (0.9, 7.0) if busy else (2.4 if "length_km" in item else 4.0, 7.8)
         for kind, years in (("routine", (0.1, routine)), ("overhaul", (YEARS + 0.1, overhaul))):
             self._add("work_done", item, self._ago(365 * self.chance.uniform(*years)), kind=kind)
 

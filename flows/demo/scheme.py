@@ -21,6 +21,14 @@ _BREAKERS = {
 }
 # Each station keeps a standby set, which takes over from one that stops.
 _STANDBY = {"backup_start_hours": 0.5, "backup_availability": 0.98}
+# Where the field's own practice differs from the catalogue: yearly inspections and longer repairs.
+_NORMS: dict[str, Row] = {
+    "overhead_line": {"diagnosis_years": 1, "work_days": 5},
+    "transformer": {"diagnosis_years": 1},
+    "busbar": {"diagnosis_years": 1},
+    "cable": {"work_days": 4},
+    "breaker": {"work_days": 3},
+}
 _DISCHARGE_LIMITS = {"pd_warning": 1000, "pd_limit": 5000, "pd_unit": "pC"}
 
 
@@ -320,6 +328,7 @@ class Scheme:
                 "breaking_operations",
             )
             cells |= zip(names, _BREAKERS[cells["voltage_kv"]], strict=True)
+        cells = _NORMS.get(type_, {}) | cells
         built = self._built + self.chance.choice((0, 0, 1, 3, 6))
         self.equipment.append(
             {

@@ -20,6 +20,7 @@ NUMBER_FORMATS: Mapping[str, str] = {
     "rate": "0.0000",
     "percent": "0.0%",
 }
+_INDENTED = {"align": "left", "indent": 1}
 _LONGEST_TEXT = 32_000
 
 
@@ -33,21 +34,16 @@ class Cells:
 
     def __init__(self, book: Any, words: Words) -> None:
         self.book, self.words = book, words
-        self._styles: dict[tuple[tuple[str, Any], ...], Any] = {}
+        self._styles: dict[tuple[object, ...], Any] = {}
         self._formats = {**NUMBER_FORMATS, "date": "dd.mm.yyyy" if words.language == "ru" else "d mmm yyyy"}
 
     def style(self, kind: str = "text", **look: Any) -> Any:
         """The format for a kind of value: a key of ``NUMBER_FORMATS``, a date, or any kind of text."""
-        look = {
-            "valign": "top",
-            "num_format": self._formats.get(kind, "@"),
-            "text_wrap": kind not in self._formats,
-        } | look
-        if "align" not in look and kind not in self._formats:
-            look |= {"align": "left", "indent": 1}
-        key = tuple(sorted(look.items()))
+        key = (kind, *look.items())
         if key not in self._styles:
-            self._styles[key] = self.book.add_format(look)
+            plain = {"num_format": "@", "text_wrap": True} | ({} if "align" in look else _INDENTED)
+            base = {"num_format": self._formats[kind]} if kind in self._formats else plain
+            self._styles[key] = self.book.add_format({"valign": "top", **base, **look})
         return self._styles[key]
 
     def plain(self, value: Any) -> str | float | date | None:
@@ -68,7 +64,10 @@ class Cells:
 
     def write(self, sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
         """Write one cell by its value's type."""
-        value = self.plain(value)
+        self.put(sheet, row, column, self.plain(value), style)
+
+    def put(self, sheet: Any, row: int, column: int, value: str | float | date | None, style: Any) -> None:
+        """Write a value that ``plain`` gave."""
         if value is None:
             sheet.write_blank(row, column, None, style)
         elif isinstance(value, str):

@@ -52,8 +52,35 @@ def list_sheets(plan: Plan, words: Words) -> list[TableSheet]:
             "fixed_overhaul_years:tenths replacement_age_years:tenths interval_reason",
         ),
         TableSheet("findings", _findings(plan), "table:@table id remark"),
+        *(sheet for sheet in _occasional(plan) if not sheet.frame.empty),
         TableSheet(
             "assumptions", pd.DataFrame({"assumption": [*plan.notices, *assumptions(plan)]}), "assumption", 0
+        ),
+    ]
+
+
+def _occasional(plan: Plan) -> list[TableSheet]:
+    """The sheets that are left out when they have no rows."""
+    return [
+        TableSheet(
+            "changes",
+            plan.changes.rows if plan.changes else pd.DataFrame(),
+            "equipment change:@change kind:@kind old_start:date new_start:date old_its:hundredths "
+            "new_its:hundredths cause",
+        ),
+        TableSheet("transfers", labelled(plan.supply.transfers, plan), "equipment name site load_kw:count"),
+        TableSheet(
+            "diesel",
+            plan.supply.diesel,
+            "consumer case:@book.case hours:tenths tonnes_per_hour:tenths saving:money",
+        ),
+        TableSheet(
+            "fleets",
+            plan.rates.fleets.dropna(subset="failures"),
+            "type:@type model items:count failures:count catalogue_rate:rate updated_rate:rate "
+            "repair_hours:tenths shape:hundredths scale_years:tenths turn_age_years:tenths weak_link_part "
+            "weak_link_hours:count note",
+            frozen_columns=2,
         ),
     ]
 
@@ -61,7 +88,7 @@ def list_sheets(plan: Plan, words: Words) -> list[TableSheet]:
 def money_units(plan: Plan, words: Words) -> dict[str, str]:
     """The unit of each money column."""
     yearly = words("book.a_year", unit=damage_unit(plan, words))
-    return {"work_cost": plan.currency} | dict.fromkeys(
+    return {"work_cost": plan.currency, "saving": plan.currency} | dict.fromkeys(
         ("avoided_damage", "risk", "expected_damage", "remaining_risk"), yearly
     )
 

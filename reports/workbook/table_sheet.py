@@ -55,7 +55,7 @@ def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> No
         cells.write(sheet, 0, index, header, cells.style(**HEADER, **BOXED))
         style = cells.style(kind, **BOXED, **(_FILLED_BY_USER if name in table.entries else {}))
         for row, value in enumerate(values, 1):
-            cells.write(sheet, row, index, value, style)
+            cells.put(sheet, row, index, value, style)
         if width == _WIDEST:
             lines = [max(most, lines_of(value, width)) for most, value in zip(lines, values, strict=True)]
         if name in table.entries and rows:
