@@ -73,8 +73,8 @@ def measure(seed, size):
     seconds, cost = time.process_time() - began, schedule_cost(problem, slots)
     assert not breaches
     text = (
-        f"{size:5} jobs, {len(problem.crews):2} crews, seed {seed}: {cost.urgent_days_late + cost.days_late} days "
-        f"late, {size - len(slots)} left out, {cost.total / solution.bound - 1:.2%} above its own bound"
+        f"{size:5} jobs, {len(problem.crews):2} crews, seed {seed}: {sum(cost.aim[:2])} days late, "
+        f"{size - len(slots)} left out, {cost.total / solution.bound - 1:.2%} above its own bound"
     )
     if size > 300:
         return f"{text} (target 2%), {seconds:.1f} s (target 60), {peak_gb():.2f} GB (target 2)"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -56,14 +57,14 @@ class _Comparison:
             if job.get("start") and job["start"] != starts.get(place)
         ]
         self.new_ids = {job["job"] for place, job in enumerate(self.news) if place not in starts}
-        self.changed = [
+        self.changed = dict.fromkeys(
             tag
             for tag in sorted(
                 self.now, key=lambda tag: (not self.now[tag]["critical"], self.now[tag]["its"] or 0, tag)
             )
             if tag in self.was
             and any(self.was[tag][name] != self.now[tag][name] for name in ("its", "critical", "pd_state"))
-        ]
+        )
 
     def _row(self, equipment: str, change: str, cause: Message, **cells: object) -> Row:
         its = {
@@ -152,69 +153,62 @@ class _Comparison:
             return say("planning.cause_terms")
         return self._outside_cause(was, now)
 
-    def _outside_cause(self, was: Row, now: Row) -> Message:
-        """Why a job moved although nothing of its own changed."""
+    @cached_property
+    def _new_blackouts(self) -> list[dict[str, Any]]:
         known = records(self.old.schedule.blackouts)
-        added = [ban for ban in records(self.new.schedule.blackouts) if ban not in known]
-        item = self.new.fleet.set_index("equipment").loc[now["equipment"]].to_dict() if added else {}
-        own = {
-            "equipment": now["equipment"],
-            "crew": was["crew"],
-            "type": item.get("type"),
-            "site": item.get("site"),
-        }
-        for ban in added:
-            if _meet(ban, was) and all(ban[name] in (None, value) for name, value in own.items()):
-                return say("planning.cause_blackout", start=ban["start"], end=ban["end"])
-        prompted = [
+        return [ban for ban in records(self.new.schedule.blackouts) if ban not in known]
+
+    @cached_property
+    def _items(self) -> Mapping[str, Row]:
+        return by_item(self.new.fleet, "type", "site")
+
+    @cached_property
+    def _prompted(self) -> list[Row]:
+        """The jobs that took new days for a reason of their own."""
+        return [
             job
             for job in self.arrivals
-            if job is not now
-            and (
-                job["equipment"] in self.changed
-                or job["job"] in self.new_ids
-                or job["fixed"]
-                or job["overdue"]
-            )
+            if job["equipment"] in self.changed
+            or job["job"] in self.new_ids
+            or job["fixed"]
+            or job["overdue"]
         ]
+
+    @cached_property
+    def _general_cause(self) -> Message | None:
+        old, new = self.old, self.new
+        if records(old.schedule.crews) != records(new.schedule.crews):
+            return say("planning.cause_crews")
+        sections = tuple(name for name, own in new.settings.items() if old.settings.get(name, own) != own)
+        return say("planning.cause_settings", sections=sections) if sections else None
+
+    def _outside_cause(self, was: Row, now: Row) -> Message:
+        """Why a job moved although nothing of its own changed."""
+        for ban in self._new_blackouts:
+            own = {"crew": was["crew"], **self._items[now["equipment"]]}
+            if _meet(ban, was) and all(ban[name] in (None, value) for name, value in own.items()):
+                return say("planning.cause_blackout", start=ban["start"], end=ban["end"])
+        prompted = [job for job in self._prompted if job is not now]
         for job in prompted:
             if _meet(job, was) and (
                 job["crew"] == was["crew"] or set(job["unreserved"]) & set(was["unreserved"])
             ):
-                return say(
-                    "planning.cause_made_room",
-                    equipment=job["equipment"],
-                    kind=job["kind"],
-                    reason=job["reason"],
-                )
-        for job in self.arrivals:
-            if job is not now and now["outage"] is not None and job["outage"] == now["outage"]:
-                return say(
-                    "planning.cause_shares",
-                    equipment=job["equipment"],
-                    kind=job["kind"],
-                    reason=job["reason"],
-                )
-        if records(self.old.schedule.crews) != records(self.new.schedule.crews):
-            return say("planning.cause_crews")
-        if sections := tuple(
-            name
-            for name, section in self.new.settings.items()
-            if self.old.settings.get(name, section) != section
-        ):
-            return say("planning.cause_settings", sections=sections)
+                return _because_of("planning.cause_made_room", job)
+        for job in prompted:
+            if now["outage"] is not None and job["outage"] == now["outage"]:
+                return _because_of("planning.cause_shares", job)
+        if self._general_cause:
+            return self._general_cause
         if prompted:
             job = min(prompted, key=lambda job: (not job["urgent"], job["crew"] != was["crew"], job["start"]))
-            return say(
-                "planning.cause_follows", equipment=job["equipment"], kind=job["kind"], reason=job["reason"]
-            )
-        if self.changed:
-            return say(
-                "planning.cause_reading",
-                equipment=self.changed[0],
-                reason=self.now[self.changed[0]]["reason"],
-            )
+            return _because_of("planning.cause_follows", job)
+        for tag in self.changed:
+            return say("planning.cause_reading", equipment=tag, reason=self.now[tag]["reason"])
         return say("planning.cause_rearranged")
+
+
+def _because_of(key: str, job: Row) -> Message:
+    return say(key, equipment=job["equipment"], kind=job["kind"], reason=job["reason"])
 
 
 def _meet(one: Row, other: Row) -> bool:

@@ -1,6 +1,6 @@
 """Schedules made by pouring a list into the calendar: the two baselines, and the search's starting points."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import inf
 
 from remplan.reliability.planning import placing
@@ -9,6 +9,7 @@ from remplan.reliability.planning.model import OUT, Model
 from remplan.reliability.planning.problem import Slots
 
 _MOST_POURS, _MOST_FRUITLESS_POURS = 50, 8
+_MOST_POURED = 150_000
 
 
 def pour(model: Model, held: Layout, order: Iterable[int], choose: placing.Choice) -> Board:
@@ -76,16 +77,16 @@ def deadlines_set_aside(model: Model, held: Layout) -> Board:
     return board
 
 
-def with_promotions(model: Model, held: Layout, turns: Sequence[float]) -> Board:
-    """Pour in the order of ``turns``, then again with the tasks that came out late moved up, while it helps."""
+def with_promotions(model: Model, held: Layout, turns: Sequence[float], expired: Callable[[], bool]) -> Board:
+    """Pour in the order of ``turns``, then again with the late tasks moved up, while that helps."""
     turns, best, fruitless = list(turns), None, 0
-    for _ in range(_MOST_POURS):
+    for _ in range(max(3, min(_MOST_POURS, _MOST_POURED // len(turns)))):
         board = pour(model, held, sorted(range(len(turns)), key=turns.__getitem__), placing.cheapest)
         fruitless += 1
         if best is None or better(board.score, best.score):
             best, fruitless = board, 0
         excess = [model.days_late(j, start) - model.least_late[j] for j, start in enumerate(board.start)]
-        if not any(excess) or fruitless == _MOST_FRUITLESS_POURS:
+        if not any(excess) or fruitless == _MOST_FRUITLESS_POURS or expired():
             break
         for j, days in enumerate(excess):
             if days:

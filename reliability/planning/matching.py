@@ -47,11 +47,7 @@ def match_jobs(
 
     ``since`` is the old plan's date. Work dated long before it only corrects the history.
     """
-    olds: dict[tuple[str, str], list[int]] = defaultdict(list)
-    news: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for entries, places in ((old, olds), (new, news)):
-        for place, entry in enumerate(entries):
-            places[entry[:2]].append(place)
+    olds, news = _places(old), _places(new)
     match = Match({}, {})
     for (equipment, kind), places in olds.items():
         rivals = news[equipment, kind]
@@ -74,6 +70,13 @@ def match_jobs(
                 match.same[a] = b
                 taken.add(b)
     return match
+
+
+def _places(entries: Sequence[Entry]) -> dict[tuple[str, str], list[int]]:
+    places = defaultdict(list)
+    for place, entry in enumerate(entries):
+        places[entry.equipment, entry.kind].append(place)
+    return places
 
 
 def _apart(one: date | None, other: date | None) -> int:

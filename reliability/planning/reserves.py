@@ -35,6 +35,7 @@ class Reserves:
         self._outages, self._zones = outages, zones
         self._place = {zone: place for place, zone in enumerate(zones)}
         self._safe: set[int] = set()
+        self.questions = 0
         self.clashes: list[tuple[int, ...]] = []
         # For each zone, the rest of every known clash that it is in.
         self.against: list[list[tuple[int, ...]]] = [[] for _ in zones]
@@ -44,6 +45,7 @@ class Reserves:
         together = others | 1 << zone
         if not others or together in self._safe:
             return True
+        self.questions += 1
         clash = self._find(self._zones[zone], [self._zones[other] for other in members(others)])
         if clash is None:
             self._safe.add(together)

@@ -1,6 +1,7 @@
 """Improves a schedule on its true cost: lift a few related jobs, put them back, keep the result unless worse.
 
 The effort is a number of steps and the dice are seeded, so the same problem always gives the same answer.
+New questions to the network count as steps too, since in a large mesh they are most of the work.
 """
 
 from collections.abc import Callable
@@ -18,14 +19,15 @@ _MOST_LIFTED = 12
 def improve(board: Board, steps: int, expired: Callable[[], bool], seed: int = 0, heat: float = 0.0) -> Board:
     """The best schedule met in this many steps. At first a step may raise the cost by about ``heat``."""
     search = _Search(board, Random(seed))
-    best, layout = board.score, board.layout()
-    for step in range(steps if search.movable else 0):
-        if step % 16 == 0 and expired():
-            break
+    best, starts, pools = board.score, board.start.copy(), board.pool.copy()
+    reserves, step = board.model.reserves, 0
+    while search.movable and step < steps and not expired():
+        asked = reserves.questions
         search.step(heat * (1 - step / steps) ** 2)
+        step += 1 + reserves.questions - asked
         if better(board.score, best):
-            best, layout = board.score, board.layout()
-    return Board(board.model, layout)
+            best, starts, pools = board.score, board.start.copy(), board.pool.copy()
+    return Board(board.model, zip(starts, pools, strict=True))
 
 
 class _Search:

@@ -129,7 +129,8 @@ def _search(board: Board, held: Layout, priced: Priced, steps: int, expired: Saf
     model = board.model
     lengths = np.array([task.length for task in model.tasks])
     guided = best_of(
-        construct.with_promotions(model, held, list(priced.turns + share * lengths)) for share in (0.0, 0.5)
+        construct.with_promotions(model, held, list(priced.turns + share * lengths), expired)
+        for share in (0.0, 0.5)
     )
     heat = 0.3 * float(np.median(_scales(model)))
     trials = [improve(start, steps // 8, expired, seed) for seed, start in enumerate((board, guided), 1)]
