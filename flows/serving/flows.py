@@ -18,13 +18,18 @@ from remplan.reliability.messages import InputError, Message, say
 from remplan.sql.secrets import redact
 from remplan.templates.words import Language, Words
 
+# With a default for every parameter, Prefect's page starts a run without asking anything.
+REPORTS_FOLDER = "remplan-reports"
 # A run that hangs would hold the store's lock, and so stop all later ones.
 LONGEST_RUN_SECONDS = 4 * 3600
 
 
 @flow(name="remplan-nightly", persist_result=False, timeout_seconds=LONGEST_RUN_SECONDS)
 def nightly(
-    reports: str, config: str | None = None, db_env: str = DB_VARIABLE, language: Language | None = None
+    reports: str = REPORTS_FOLDER,
+    config: str | None = None,
+    db_env: str = DB_VARIABLE,
+    language: Language | None = None,
 ) -> State[Any]:
     """Plan on schedule, publish the reports and mail them."""
     return _run(Field(reports, config, db_env, language), "nightly")
@@ -32,7 +37,7 @@ def nightly(
 
 @flow(name="remplan-replan", persist_result=False, timeout_seconds=LONGEST_RUN_SECONDS)
 def replan(
-    reports: str,
+    reports: str = REPORTS_FOLDER,
     config: str | None = None,
     db_env: str = DB_VARIABLE,
     language: Language | None = None,
