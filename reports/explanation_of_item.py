@@ -93,7 +93,9 @@ def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | G
         if tags
     ]
     transfers = rows_about(explainer.plan.supply.transfers, "equipment", tag)
-    lines += [words("explain.cuts.transfer", **transfer) for transfer in transfers]
+    for transfer in transfers:
+        needed = pd.notna(transfer["load_kw"])
+        lines.append(words("explain.cuts.transfer" if needed else "explain.cuts.spare_tie", **transfer))
     return lines or [words("explain.cuts.nobody")]
 
 

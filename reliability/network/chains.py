@@ -8,7 +8,8 @@ import numpy as np
 
 from remplan.reliability.network.solve import Network
 
-MOST_CHAINS = 3
+# The slowest tie that each next chain may use: none, none, automatic transfer, then any.
+_TIE_HOURS = (-1, -1, 0.1, np.inf, np.inf)
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Chain:
 
 
 def supply_chains(network: Network, consumer: int) -> list[Chain]:
-    """The shortest chain of the normal scheme, then others that share as little as they can with it."""
+    """The shortest chain of the normal scheme, then others that get round what all so far have in common."""
     wiring, tags = network.wiring, network.fleet["equipment"].to_numpy()
     root, links = len(wiring.nodes), np.flatnonzero(wiring.a != wiring.b)
     a, b = np.r_[wiring.a[links], np.full(len(wiring.sources), root)], np.r_[wiring.b[links], wiring.sources]
@@ -33,16 +34,18 @@ def supply_chains(network: Network, consumer: int) -> list[Chain]:
         standing[wiring.a[item]].append(item)
 
     chains: list[Chain] = []
-    used, long = np.zeros(len(a), bool), float(len(a))
-    while len(chains) < MOST_CHAINS:
-        # A shared link is worse than any number of ties, and a tie than any number of closed links.
-        weights = 1 + long * is_open + long**2 * used
+    hours_of = np.r_[network.items.switching_hours[links], np.zeros(len(wiring.sources))]
+    common, long = np.zeros(len(a), bool), float(len(a))
+    for slowest in _TIE_HOURS:
+        # A common link is worse than any number of ties, and a tie than any number of closed links.
+        weights = np.where(is_open & (hours_of > slowest), np.inf, 1 + long * is_open + long**2 * common)
         path = graph.get_shortest_path(
             root, int(network.consumer_node[consumer]), weights.tolist(), output="epath"
         )
-        if chains and used[path[1:]].all():
-            break
-        used[path[1:]] = True
+        on_path = np.isin(np.arange(len(a)), path[1:])
+        if chains and on_path[common].all():
+            continue
+        common = common & on_path if chains else on_path
         source = node = b[path[0]]
         items = [*standing[node]]
         for edge in path[1:]:

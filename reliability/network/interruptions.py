@@ -43,7 +43,7 @@ class Windows:
 def find_interruptions(
     zones: Zones, dead: DeadZones, items: Items, consumer_zone: Ints, load_kw: Floats, *, ideal: bool
 ) -> tuple[Windows, Floats]:
-    """The windows, sorted by dead zone, and the most load that each item picks up as a tie.
+    """The windows, sorted by dead zone, and the most load that each item picks up as a tie, or missing.
 
     The consumers must be sorted by zone.
     """
@@ -82,8 +82,8 @@ def find_interruptions(
 
     round_of, tie = faults[usual.route_case], usual.route_reserve
     in_time = reserves.open[tie] & (reserves.hours[tie] < dead.stop[round_of])
-    picked_up = _load_behind_ties(zones, dead, reserves, load_below, fault[usual.hours > 0])
-    np.maximum.at(picked_up, reserves.item[tie[in_time]], usual.route_kw[in_time])
+    picked_up = np.full(len(zones.element), np.nan)
+    np.fmax.at(picked_up, reserves.item[tie[in_time]], usual.route_kw[in_time])
 
     round_of, tie = round_of[in_time], tie[in_time]
     late = reserves.stuck_hours[tie] > np.maximum(reserves.hours[tie], dead.start[round_of])
@@ -133,26 +133,3 @@ def _joined_by_stuck_switches(
         edge = edge[earlier]
     edge, first, second, start, stop = (np.concatenate(column) for column in zip(*steps, strict=True))
     return edge, first, second, start, stop
-
-
-def _load_behind_ties(
-    zones: Zones, dead: DeadZones, reserves: Reserves, load_below: Floats, cutting: Ints
-) -> Floats:
-    """By item, the largest subtree that one switch can cut off and this tie can feed, quickest or not."""
-    has_one_feed = np.zeros(zones.count, bool)
-    has_one_feed[dead.top[cutting[cutting >= dead.first_switch]]] = True
-    tie = np.tile(reserves.warm[reserves.open[reserves.warm]], 2)
-    picked_up = np.zeros(len(zones.element))
-    if not len(tie):
-        return picked_up
-    nearest = np.where(has_one_feed, np.arange(zones.count), np.maximum(zones.parent, 0))
-    while (nearest != (further := nearest[nearest])).any():
-        nearest = further
-    jumps = [nearest[np.maximum(zones.parent, 0)]]
-    while jumps[-1].any():
-        jumps.append(jumps[-1][jumps[-1]])
-    top = nearest[np.where(np.arange(len(tie)) < len(tie) // 2, reserves.a[tie], reserves.b[tie])]
-    for jump in reversed(jumps):
-        top = np.where(jump[top] > reserves.meet[tie], jump[top], top)
-    np.maximum.at(picked_up, reserves.item[tie], np.where(top > reserves.meet[tie], load_below[top], 0))
-    return picked_up

@@ -11,6 +11,9 @@ from remplan.reliability.network.zones import Zones
 class Reserves:
     """The edges that are not in the tree, the quickest first.
 
+    Of equally quick ones the nearest to the sources comes first, so that a main substation's load is not
+    counted as fed backwards through a small one's transfer.
+
     Per reserve: a, b; item; hours (0 if it is closed); stuck_hours; meet (the zone where the feeds of its
     two ends part). A cold reserve has an end without supply in the normal scheme, and no ``meet``.
     Per zone: reserved (some reserve ends in its subtree); ways_out (how many, not cold, lead out of it).
@@ -21,7 +24,8 @@ class Reserves:
         spare[zones.feeder[1 : zones.live]] = False
         edge = np.flatnonzero(spare)
         hours = np.where(zones.open[edge], np.r_[items.switching_hours, 0][zones.item[edge]], 0)
-        order = np.lexsort((zones.open[edge], hours))
+        depth = Ranges(np.arange(zones.count), zones.end, zones.count).spread(np.ones(zones.count))
+        order = np.lexsort((depth[zones.a[edge]] + depth[zones.b[edge]], zones.open[edge], hours))
         edge, self.hours = edge[order], hours[order]
         self.a, self.b = np.minimum(zones.a, zones.b)[edge], np.maximum(zones.a, zones.b)[edge]
         self.item, self.open = zones.item[edge], zones.open[edge]

@@ -34,7 +34,8 @@ class Supply:
         equipment, risk, avoided_damage, failure_damage (the damage of one failure of it),
         consumer (the highest-ranked one in whose events it takes part, or missing),
         overlap_risk and sticking_risk (the parts of the risk from two outages at once and from sticking).
-    transfers, per normally open switch: equipment, load_kw (the most load that it picks up).
+    transfers, per normally open switch: equipment, load_kw (the most load that it picks up after a
+        single failure; missing where no single failure needs it).
     diesel, where a mobile set is advised: consumer, case (planned, forced), hours (the longest such outage),
         tonnes_per_hour, saving (in one such outage; missing without a price).
     by_energy: no consumer has a price, so every "damage" is in kWh.

@@ -28,7 +28,7 @@ class Network:
     """A solved network. Items are numbered by tag and consumers by zone, so the input's order is lost.
 
     fleet and consumers: the input in that order. given_order: the items' numbers in the input's order.
-    picked_up: by item, the most load that it takes over as a tie, in kW.
+    picked_up: by item, the most load that it takes over as a tie, in kW; missing if it is never needed.
     """
 
     settings: NetworkSettings

@@ -74,6 +74,9 @@ def test_a_consumer_from_files(cli):
     status, printed = cli("explain", "pad", "--from", WORN, *DATES, "--non-repairable")
     assert status == 0
     assert "Normal: source S1 > Q1 > L1 > T1 > QI1 > B1 > QF1 > F1a > D1 > F1b" in printed
+    assert (
+        "Reserve, by closing ATS in 0.001 h: source S2 > Q2 > L2 > T2 > QI2 > B2 > ATS > B1 > QF1" in printed
+    )
     assert "Reserve, by closing TIE in 2 h" in printed
     assert "lasts a year with probability" in printed
     *rows, total = damages(printed)

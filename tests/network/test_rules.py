@@ -132,8 +132,19 @@ def test_each_tie_states_the_most_load_that_it_picks_up():
         .supply()
         .transfers.set_index("equipment")["load_kw"]
     )
-    section = 400 + 800 + 1250
-    assert loads.to_dict() == {"ATS": section, "TIE": section, "TIE2": section, "X0": 1250, "X1": 1250}
+    assert loads.dropna().to_dict() == {"ATS": 400 + 800 + 1250, "TIE": 800, "X0": 1250, "X1": 1250}
+    assert loads.index[loads.isna()].tolist() == ["TIE2"]
+
+
+def test_a_main_sections_load_is_not_fed_back_through_an_equally_quick_transfer_below():
+    items = [
+        *(Item(f"Q{n}", "breaker", "S", f"main{n}") for n in (1, 2)),
+        *(Item(f"F{n}", "breaker", f"main{n}", f"small{n}") for n in (1, 2)),
+        Item("A", "breaker", "small1", "small2", switching_hours=0.001, normally_open=True),
+        Item("Z", "breaker", "main1", "main2", switching_hours=0.001, normally_open=True),
+    ]
+    scheme = Scheme(items, ["S"], [consumer("main1", load_kw=9000), consumer("small1", load_kw=100)])
+    assert scheme.supply().transfers["load_kw"].tolist() == [100, 9100]
 
 
 def test_every_consumer_without_supply_is_refused_with_its_cause():
