@@ -9,8 +9,8 @@ A reject is settled when:
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cache
@@ -30,7 +30,7 @@ from remplan.intake.vocabulary import KINDS
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Table
 from remplan.sql.matching import Difference
-from remplan.sql.remarks import KeptReject
+from remplan.sql.remarks import KeptReject, row_of
 
 CHANGED_AT = "changed_at"
 _EPOCH = datetime(1970, 1, 1)
@@ -58,8 +58,8 @@ def last_change(reject: KeptReject) -> datetime | None:
     return moment
 
 
-def describe(rejects: Iterable[Reject], settings: InputSettings, scope: PullScope | None) -> list[KeptReject]:
-    """The rejects, each with those of its key's values and numbers that can be read."""
+def describe(rejects: Sequence[Reject], settings: InputSettings, scope: PullScope | None) -> list[KeptReject]:
+    """The rejects, each with its row's readable key and sound numbers, and the key's column at fault."""
     kinds = Speller(KINDS.terms, settings.kinds)
 
     @cache
@@ -84,14 +84,20 @@ def describe(rejects: Iterable[Reject], settings: InputSettings, scope: PullScop
             return {column.name: _EPOCH + timedelta(seconds=seconds)} if math.isfinite(seconds) else {}
         return {column.name: fold((column.name == "kind" and kinds.find(cell)) or cell)}
 
+    faulty: defaultdict[tuple[object, ...], set[str]] = defaultdict(set)
+    for reject in rejects:
+        table = reject.problem.table or ""
+        if table in TABLES and (header := header_of(table, reject.problem.column or "")):
+            faulty[row_of(reject)].add(header.column.name)
     kept = []
     for reject in rejects:
         problem, readable = reject.problem, dict[str, Any]()
         if problem.table in TABLES:
             for text, cell in reject.cells.items():
                 readable = value_of(problem.table, text, cell) | readable
-            if header := header_of(problem.table, problem.column or ""):
-                readable["at_fault"] = header.column.name
+            key, wrong = TABLES[problem.table or ""].key, faulty[row_of(reject)]
+            readable = {name: value for name, value in readable.items() if name in key or name not in wrong}
+            readable["at_fault"] = next((name for name in key if name in wrong), None)
         if scope and (problem.table, problem.row) in scope.changed_at:
             readable[CHANGED_AT] = scope.changed_at[problem.table, problem.row]
         kept.append(KeptReject(problem, reject.cells, readable))
@@ -128,11 +134,13 @@ def corrected(
         candidates = fresh_without(at_fault).get(_key(values, others), [])
         for row in candidates:
             if _numbers_agree(values, row):
-                candidates.remove(row)  # One new row mends one reject.
+                candidates.remove(row)  # One new row mends one bad one.
                 return True
         return False
 
-    return [reject for reject in waiting if settled(reject)]
+    rows = {row_of(reject): reject for reject in waiting}
+    mended = {row for row, reject in rows.items() if settled(reject)}
+    return [reject for reject in waiting if row_of(reject) in mended]
 
 
 def siblings(

@@ -24,7 +24,8 @@ def cause_of(error: BaseException) -> str:
     """The first line of the driver's own words, without the statement or any password."""
     original = getattr(error, "orig", None) or error
     lines = redact(str(original)).strip().splitlines()
-    return lines[0][:300].rstrip(". ") if lines else type(original).__name__
+    # PostgreSQL puts the reason last, after the address once more.
+    return lines[0].split("FATAL:")[-1][:300].strip(". ") if lines else type(original).__name__
 
 
 def explain(error: BaseException, store: str) -> Message:

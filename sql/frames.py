@@ -1,6 +1,6 @@
 """Frames into and out of the input tables, a chunk at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -31,16 +31,16 @@ def read_rows(
     columns = [sa.type_coerce(source.c[each], sa.types.NullType()) for each in dtypes]
     query = sa.select(*columns).where(*where)
     with connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE * 10)) as result:
-        chunks = [_frame(cells, dtypes) for cells in _chunks(result, len(dtypes))]
+        chunks = [_frame(cells, dtypes) for cells in _chunks(result.partitions(_ROWS_AT_ONCE), len(dtypes))]
     if not chunks:
         return _no_rows(name).copy(deep=False)
     return pd.concat(chunks, ignore_index=True).sort_values("row_id", ignore_index=True)
 
 
-def _chunks(result: sa.CursorResult[Any], width: int) -> Iterator[list[list[Any]]]:
+def _chunks(parts: Iterable[Sequence[Sequence[Any]]], width: int) -> Iterator[list[list[Any]]]:
     """Chunks of cells by column. Few row objects live at once, which spares the garbage collector."""
     columns: list[list[Any]] = [[] for _ in range(width)]
-    for rows in result.partitions(_ROWS_AT_ONCE):
+    for rows in parts:
         for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
             column += cells
         if len(columns[0]) >= CHUNK_ROWS:

@@ -25,19 +25,18 @@ from remplan.sql.corrections import PullScope, last_change
 from remplan.sql.extract import Extract, extract, join
 from remplan.sql.frames import REGISTERS
 from remplan.sql.imports import Terms, apply_import
-from remplan.sql.ledger import read_imports
 from remplan.sql.plant import SourceError, read_chunks
 from remplan.sql.pull_settings import PullSettings
 from remplan.sql.quarantine import plannable, with_batch
 from remplan.sql.query import Query, load_query
 from remplan.sql.remarks import count_rows, read_rejects
 from remplan.sql.soundness import NETWORK
+from remplan.sql.staleness import Cause, cause_in_words, staleness_notices
 from remplan.sql.store import Store
 from remplan.sql.urls import display_name, parse_url
 
 # What :since holds when everything is to be read. Every database's date type reaches it.
 BEGINNING = date(1900, 1, 1)
-_CAUSES_TOLD = 3
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def pull_tables(
     for group in (NETWORK, *((name,) for name in TABLES if name not in NETWORK)):
         if names := [name for name in group if name in puller.pulls]:
             puller.pull(names)
-    return tuple(puller.notices)
+    return (*staleness_notices(store, puller.failures), *puller.notices)
 
 
 def check_pulls(pulls: Mapping[str, PullSettings]) -> dict[str, tuple[PullSettings, Query]]:
@@ -95,6 +94,7 @@ class _Puller:
     reading: InputSettings
     types: Mapping[str, TypeSettings]
     notices: list[Message] = field(default_factory=list)
+    failures: dict[str, Cause] = field(default_factory=dict)
     down: dict[sa.URL, SourceError] = field(default_factory=dict)
 
     def pull(self, names: list[str]) -> None:
@@ -105,7 +105,7 @@ class _Puller:
             try:
                 fetched[name] = self._fetch(name, known)
             except (InputError, OperationError) as error:
-                self._failed(name, error)
+                self.failures[name] = cause_in_words(error)
             else:
                 known = with_batch(known, fetched[name].extract.batch) if name in NETWORK else known
         if fetched:
@@ -113,7 +113,7 @@ class _Puller:
                 self._store(fetched, stored)
             except InputError as error:
                 for name in fetched:
-                    self._failed(name, error)
+                    self.failures[name] = cause_in_words(error)
 
     def _fetch(self, name: str, known: Tables) -> _Fetched:
         settings, query = self.pulls[name]
@@ -186,7 +186,7 @@ class _Puller:
             if not safe:
                 raise
             commit(replace(terms, replace=()))
-            self.notices.append(say("pull.kept_rows", cause=_cause(error)))
+            self.notices.append(say("pull.kept_rows", cause=cause_in_words(error)))
         self.notices += [
             say("pull.not_replaced", table=name)
             for name in mirrored
@@ -202,29 +202,6 @@ class _Puller:
     def _holds_rows(self, name: str) -> bool:
         with self.store.reading() as connection:
             return connection.scalar(sa.select(schema.LIVE[name].c.row_id).limit(1)) is not None
-
-    def _failed(self, name: str, error: InputError | OperationError) -> None:
-        with self.store.reading() as connection:
-            last = _last_pull(connection, name)
-            standing = read_imports(connection, schema.imports.c.undone.is_(None))
-        when = last.succeeded if last else next((each.made for each in standing if name in each.counts), None)
-        days = max(0, (datetime.now(UTC) - when + timedelta(hours=1)).days) if when else 0
-        if when is None:
-            age = say("pull.age_none")
-        elif not last:
-            age = say("pull.age_imported", when=when, days=days)
-        else:
-            age = say("pull.age", when=when, days=days) if days else say("pull.age_hours", when=when)
-        self.notices.append(say("pull.failed", table=name, age=age, cause=_cause(error)))
-
-
-def _cause(error: InputError | OperationError) -> Message | tuple[Message, ...]:
-    if isinstance(error, OperationError):
-        return error.message
-    return tuple(
-        say("pull.in_column", column=each.column, cause=each.message) if each.column else each.message
-        for each in error.problems[:_CAUSES_TOLD]
-    )
 
 
 def _digest(*parts: object) -> str:

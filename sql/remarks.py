@@ -36,10 +36,15 @@ class KeptReject:
         return json.dumps([problem.table, problem.message.key, problem.column, problem.value, row])
 
 
+def row_of(fault: Reject | KeptReject) -> tuple[object, ...]:
+    """The same for all the faults of one row."""
+    problem, number = fault.problem, fault.import_number if isinstance(fault, KeptReject) else 0
+    return number, problem.table, problem.file, problem.sheet, problem.row or problem.id
+
+
 def count_rows(faults: Iterable[Reject | KeptReject]) -> int:
     """How many rows these faults lie in."""
-    places = (each.problem for each in faults)
-    return len({(each.table, each.file, each.sheet, each.row or each.id) for each in places})
+    return len(set(map(row_of, faults)))
 
 
 def read_rejects(connection: sa.Connection, *where: sa.ColumnElement[bool]) -> list[KeptReject]:

@@ -53,7 +53,7 @@ def orphans(connection: sa.Connection) -> tuple[Problem, ...]:
             lost = counts.having(tag.not_in(sa.select(LIVE[register].c.id)))
             key = "store.item_in_use" if register == "equipment" else "store.crew_in_use"
             problems += [
-                Problem(say(key, tag=each, count=count, table=name), register, each)
+                Problem(say(key, tag=each, count=count, table=name))
                 for each, count in sorted(map(tuple, connection.execute(lost)))
             ]
     return tuple(problems)

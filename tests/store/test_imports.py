@@ -163,7 +163,9 @@ def test_an_item_with_history_cannot_be_removed(store):
     without_motor = batch(equipment=network().tables.equipment.iloc[:2])
     with pytest.raises(InputError) as refusal:
         store.import_batch(without_motor, "short", replace=["equipment"])
-    assert [(each.id, each.message.key) for each in refusal.value.problems] == [("M1", "store.item_in_use")]
+    assert [(each.message.params["tag"], each.message.key) for each in refusal.value.problems] == [
+        ("M1", "store.item_in_use")
+    ]
 
 
 def test_a_reading_on_an_item_undone_since_the_check_is_refused(store):

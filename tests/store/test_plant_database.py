@@ -89,7 +89,7 @@ def test_a_select_that_writes_is_stopped_by_the_database(plant, pull):
 
 def test_a_slow_source_is_given_up(pull):
     notices, _ = pull("SELECT 'A' AS id FROM pg_sleep(60)", timeout_seconds=0.1, retries=0)
-    assert "did not answer" in notices
+    assert "is unavailable" in notices
 
 
 def test_since_is_a_bound_date_that_can_be_cast(pull):

@@ -170,9 +170,11 @@ def test_a_source_that_is_down_is_retried_then_reported_with_the_age_of_the_data
         connection.execute(schema.pulls.update().values(succeeded=datetime.now(UTC) - timedelta(days=3)))
     moved, pauses = source.file.rename(source.folder / "moved"), []
     monkeypatch.setattr(pull.time, "sleep", pauses.append)
-    scores, trips = source.pull(store, {"retry_seconds": 7}, trips=TRIPS, its_scores=SCORES)
+    scores, trips = source.pull(store, {"retry_seconds": 7}, trips=TRIPS, its_scores=SCORES, failures=TRIPS)
     assert pauses == [7, 7]
-    assert "trips" in trips and "3 days old" in trips and "never been read" in scores
+    assert (
+        "trips" in trips and "3 days old" in trips and "its_scores, failures. No pull has succeeded" in scores
+    )
     assert currents(store) == [1]
     assert not source.file.exists()
     monkeypatch.setattr(pull.time, "sleep", lambda _: moved.rename(source.file))
@@ -189,7 +191,7 @@ def test_a_source_that_is_down_is_retried_then_reported_with_the_age_of_the_data
         (
             "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n",
             {"timeout_seconds": 0.05, "retries": 0},
-            "did not answer",
+            "is unavailable",
         ),
     ],
 )
@@ -197,7 +199,7 @@ def test_a_failed_pull_is_a_notice_and_the_other_tables_go_on(local, source, que
     source.log(("Q1", "2025-01-01", 1))
     notices = source.pull(local, options, trips=query, crews="SELECT 'A' AS id")
     assert told in notices[0] and "hunter2" not in str(notices)
-    assert len(local.registers().crews) == 2 - len(notices)
+    assert list(local.registers().crews["id"]) == ([] if "crews" in notices[0] else ["A"])
 
 
 def test_an_undone_pull_is_read_again_from_the_beginning(local, source):
