@@ -3,7 +3,8 @@
 import os
 import re
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
@@ -113,6 +114,21 @@ def queue_failure(store: Database, run: runs.Run, settings: Settings) -> None:
             say("mail.reports_stand"),
         ]
         alert(store, settings, say("mail.subject_failed", number=str(run.number)), paragraphs, run.number)
+
+
+@contextmanager
+def mailing_failure(store: Database, settings: Settings) -> Iterator[None]:
+    """Around a command's run: if it fails, tell the administrators. The caller holds the plan lock."""
+    before = runs.list_runs(store, 1)
+    try:
+        yield
+    except Exception:
+        with suppress(OperationError):  # The run's own error is the one to show.
+            for run in runs.list_runs(store, 1):
+                if run.status == "failed" and run.number not in (each.number for each in before):
+                    queue_failure(store, run, settings)
+                    deliver(store, settings)
+        raise
 
 
 def show_mail_report(report: MailReport, words: Words) -> None:

@@ -58,7 +58,7 @@ def deploy(
     night = deployments.next_night(settings.serve, datetime.now(UTC))
     file = find_settings(config)
     reports = (out or Path("remplan-reports", name)).resolve()
-    field = Field(str(reports), file and str(file), db_env, lang and lang.value)
+    field = Field(str(reports), str(file) if file else None, db_env, settings.language if lang else None)
     if deployments.ensure_pool(pool):
         console.print(words("serve.pool_created", pool=pool))
     for deployment in deployments.deployments_of(

@@ -30,7 +30,9 @@ def serve(
     if wants_mail(settings):
         check_mail(settings, readers=False)
     file = find_settings(config)
-    field = Field(str(out.resolve()), file and str(file), language=lang and lang.value)
+    field = Field(
+        str(out.resolve()), str(file) if file else None, language=settings.language if lang else None
+    )
     inbox = field.inbox(settings)
     # Whatever lies in the inbox gets moved.
     for path in filter(None, (file, sqlite_file(parse_url(db)), out.resolve())):

@@ -3,9 +3,9 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from prefect import flow, get_run_logger
+from prefect import State, flow, get_run_logger
 from prefect.runtime import flow_run
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 
 from remplan.flows.flow import as_task, publish_priorities
 from remplan.flows.run import describe_failure

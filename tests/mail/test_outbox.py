@@ -6,7 +6,7 @@ import pytest
 import sqlalchemy as sa
 
 from remplan.flows.mail_delivery import deliver
-from remplan.flows.mailing import mail_plan, mail_run, queue_failure, queue_run
+from remplan.flows.mailing import mail_plan, mail_run, mailing_failure, queue_failure, queue_run
 from remplan.sql import outbox, runs
 from remplan.sql.outbox_schema import letters
 from remplan.sql.store import open_store
@@ -90,11 +90,13 @@ def test_waiting_mail_is_held_once_its_reader_is_limited_to_a_site(store, post, 
 def test_a_failed_run_mails_the_administrator_once_without_the_password(store, post, monkeypatch):
     monkeypatch.setenv("REMPLAN_MAIL_PASSWORD", "hunter-two")
     settings = settings_for(post, recipients=[A], administrators=[C])
-    number = runs.start_run(store, as_of=AS_OF, trigger="nightly", settings={})
-    runs.fail_run(store, number, "The disk is full; hunter-two")
-    for _ in range(2):
-        queue_failure(store, runs.get_run(store, number), settings)
-        deliver(store, settings)
+    with pytest.raises(OSError, match="full"), mailing_failure(store, settings):
+        number = runs.start_run(store, as_of=AS_OF, trigger="command", settings={})
+        runs.fail_run(store, number, "The disk is full; hunter-two")
+        raise OSError("full")
+    assert post.addresses() == [C]
+    queue_failure(store, runs.get_run(store, number), settings)
+    deliver(store, settings)
     assert post.addresses() == [C]
     assert "Run 1 failed" in post.to(C)[0]["Subject"]
     assert "The disk is full; ***" in text_of(post.to(C)[0])
