@@ -14,6 +14,7 @@ from remplan.reliability.network.outages import outages_of
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.period import plan_period
+from remplan.reliability.planning.residual import residual_of
 from remplan.reliability.planning.schedule import build_schedule
 from remplan.reliability.priorities import rank_repairs
 from remplan.reliability.tables import Tables
@@ -60,7 +61,7 @@ def compute_plan(
     schedule = run("schedule", build_schedule)(
         tables, fleet, condition, rates, supply, priorities, upkeep, outages_of(network),
         calendar=settings.calendar, settings=settings.schedule, as_of=as_of, period=period,
-        approved=approved, what_if=what_if,
+        approved=approved, what_if=what_if, residual=residual_of(network),
     )  # fmt: skip
     return Plan(
         as_of=as_of,

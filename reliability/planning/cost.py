@@ -10,7 +10,7 @@ has its sound failure rate from the day after it is mended.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from math import fsum
 
@@ -62,7 +62,7 @@ def schedule_cost(problem: ScheduleProblem, slots: Slots) -> Cost:
     """The cost of any schedule, whether or not it keeps the rules."""
     ends = {job.id: slots[job.id].end if job.id in slots else problem.left_out_until for job in problem.jobs}
     late = [(job.urgent, days_late(job, ends[job.id])) for job in problem.jobs]
-    mended = {job.equipment: slots[job.id].end for job in problem.jobs if job.mends and job.id in slots}
+    mended = _mended(problem, slots)
     damages = [outage_damage(problem, outage, mended) for outage in outages_of_schedule(problem, slots)]
     moved = [
         job
@@ -81,6 +81,17 @@ def schedule_cost(problem: ScheduleProblem, slots: Slots) -> Cost:
         left_out=fsum(left_out_charges(problem, [job for job in problem.jobs if job.id not in slots])),
         moving=problem.move_threshold * len(moved),
     )
+
+
+def _mended(problem: ScheduleProblem, slots: Slots) -> dict[str, date]:
+    return {job.equipment: slots[job.id].end for job in problem.jobs if job.mends and job.id in slots}
+
+
+def own_outage_damages(problem: ScheduleProblem, jobs: Iterable[Job], slots: Slots) -> list[float]:
+    """For each dated job, the interruption and exposure on its own days, as if it shared no outage."""
+    mended = _mended(problem, slots)
+    outages = (outages_of_schedule(replace(problem, jobs=(job,)), slots) for job in jobs)
+    return [fsum(sum(outage_damage(problem, outage, mended)) for outage in own) for own in outages]
 
 
 def days_late(job: Job, end: date) -> int:

@@ -11,7 +11,7 @@ import pandas as pd
 from remplan.reliability.messages import Message, say
 from remplan.reliability.planning.board import Board
 from remplan.reliability.planning.cells import frame_of
-from remplan.reliability.planning.cost import days_late, left_out_charges
+from remplan.reliability.planning.cost import days_late, left_out_charges, own_outage_damages
 from remplan.reliability.planning.left_out import why_left_out
 from remplan.reliability.planning.model import OUT
 from remplan.reliability.planning.problem import ROUND_THE_CLOCK, Blackout, Crew, Job, ScheduleProblem, Slots
@@ -32,7 +32,9 @@ def jobs_frame(problem: ScheduleProblem, jobs: Sequence[Job], slots: Slots) -> p
     """The dated jobs, by start."""
     dated = sorted((job for job in jobs if job.id in slots), key=lambda job: (slots[job.id], job.id))
     numbers, outages, rows = _outage_numbers(dated, slots), problem.outages, []
-    for job, row in zip(dated, _described(problem, dated), strict=True):
+    for job, row in zip(
+        dated, _described(problem, dated, own_outage_damages(problem, dated, slots)), strict=True
+    ):
         slot = slots[job.id]
         whole_days = (slot.end - slot.start).days + 1
         hours = 24.0 * whole_days if job.kind in ROUND_THE_CLOCK else problem.shift_hours * job.work_days
@@ -57,7 +59,8 @@ def unscheduled_frame(board: Board, risks: Mapping[str, float]) -> pd.DataFrame:
     """
     model = board.model
     out = [j for j, start in enumerate(board.start) if start == OUT]
-    rows = _described(model.problem, [model.jobs[j] for j in out])
+    jobs = [model.jobs[j] for j in out]
+    rows = _described(model.problem, jobs, left_out_charges(model.problem, jobs))
     for j, row in zip(out, rows, strict=True):
         row["rule"], row["reason"] = why_left_out(board, j)
         row["remaining_risk"] = row["avoided_damage"] if row["mends"] else risks.get(row["equipment"])
@@ -65,7 +68,9 @@ def unscheduled_frame(board: Board, risks: Mapping[str, float]) -> pd.DataFrame:
     return frame_of(rows, _UNSCHEDULED)
 
 
-def _described(problem: ScheduleProblem, jobs: Sequence[Job]) -> list[dict[str, Any]]:
+def _described(
+    problem: ScheduleProblem, jobs: Sequence[Job], charges: Sequence[float]
+) -> list[dict[str, Any]]:
     return [
         vars(job)
         | {
@@ -74,7 +79,7 @@ def _described(problem: ScheduleProblem, jobs: Sequence[Job]) -> list[dict[str, 
             "covers": tuple(covered.kind for covered in job.covers),
             "outage_damage": charge,
         }
-        for job, charge in zip(jobs, left_out_charges(problem, jobs), strict=True)
+        for job, charge in zip(jobs, charges, strict=True)
     ]
 
 

@@ -27,7 +27,7 @@ class Schedule:
         approved and not done in time), fixed (pinned, started, frozen, or missing), avoided_damage,
         cuts and unreserved (tuples of consumers), reason (a Message), earliest (its first allowed start),
         covers (a tuple of the smaller kinds that it includes), outage_damage (its interruption and
-        exposure at their dearest).
+        exposure, as if it shared no outage).
     unscheduled: job, equipment, kind, part, due, deadline, urgent, work_days, work_cost,
         remaining_risk (a year), reason (a Message: the rule that stopped it), rule (crew, window,
         blackout, budget, crews_busy, reserve), and avoided_damage, earliest, covers, outage_damage, do_now.

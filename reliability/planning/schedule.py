@@ -70,12 +70,17 @@ def build_schedule(
         (idle if variant == "no_work" else forecast).outcome(problem, own) | {"variant": variant}
         for variant, own in variants.items()
     ]
+    ending = _ending_today(posed)
+    for outcome in outcomes:
+        if outcome["variant"] != "no_work":  # The totals are those of the list of jobs.
+            outcome["jobs"] += len(ending)
+            outcome["spending"] += sum(job.work_cost for job in posed.before if job.id in ending)
     cost = outcomes[0]["cost"]
     bound = max(0.0, min(solution.bound, cost))
     asked = what_if and bool(problem.jobs)
     return Schedule(
         period=period,
-        jobs=frames.jobs_frame(problem, [*problem.jobs, *posed.before], {**slots, **_ending_today(posed)}),
+        jobs=frames.jobs_frame(problem, [*problem.jobs, *posed.before], {**slots, **ending}),
         unscheduled=frames.unscheduled_frame(
             solution.board, dict(zip(supply.items["equipment"], supply.items["risk"], strict=True))
         ),

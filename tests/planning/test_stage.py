@@ -31,6 +31,7 @@ def test_the_figures_of_a_plan_with_two_repairs():
     made = plan(feeders(0.5, 0.6))
     assert starts(made) == {"L1": march(1), "L2": march(3)}
     assert (jobs(made)["L1"]["cuts"], jobs(made)["L1"]["outage_hours"]) == (("P1",), 16)
+    assert made.schedule.jobs["outage_damage"].tolist() == pytest.approx([16 * 1e6, 16 * 5e5])
     failure = 1e6 * 10, 5e5 * 10
     avoided = -log(0.5) * failure[0], -log(0.6) * failure[1]
     idle = (0.5 * sum(failure) + sum(avoided)) * 308 / 365
