@@ -5,7 +5,7 @@ from dataclasses import replace as with_changes
 from datetime import date
 from pathlib import Path
 
-from remplan.flows.input_files import read_files
+from remplan.flows.input_files import read_files, with_places
 from remplan.flows.settings import Settings
 from remplan.intake.batch import Batch
 from remplan.intake.vocabulary import TABLE_NAMES
@@ -83,7 +83,7 @@ def checked_batch(
     judged = (first or not set(replace) & set(NETWORK)) and (skip_bad_rows or not rejected & set(NETWORK))
     if network and judged and not problems:
         after = with_batch(known, with_changes(batch, given=network))
-        problems += _placed(new_network_faults(known, after, settings.types, today), batch)
+        problems += with_places(new_network_faults(known, after, settings.types, today), batch)
     batch = with_changes(batch, problems=tuple(problems))
     if problems or (rejected and not skip_bad_rows):
         raise (InputError if problems else BadRowsError)(batch.faults)
@@ -114,10 +114,5 @@ def store_batch(
             progress=progress,
         )
     except InputError as error:
-        raise InputError(_placed(error.problems, batch)) from None
+        raise InputError(with_places(error.problems, batch)) from None
     return with_changes(summary, findings=batch.findings)
-
-
-def _placed(problems: Iterable[Problem], batch: Batch) -> list[Problem]:
-    places = ((each, batch.places.get((each.table or "", each.id or ""))) for each in problems)
-    return [with_changes(each, file=at[0], sheet=at[1], row=at[2]) if at else each for each, at in places]

@@ -30,13 +30,13 @@ def read_files(
     batch = read_input(
         paths, settings.input, settings.types, known=known, score_scale=score_scale, progress=progress
     )
-    batch = replace(batch, findings=(*batch.findings, *_future_records(batch.tables, as_of)))
+    batch = replace(batch, findings=(*batch.findings, *future_records(batch.tables, as_of)))
     if known is not None:
         return batch
     return replace(batch, problems=(*batch.problems, *_network_problems(batch, settings, as_of)))
 
 
-def _future_records(tables: Tables, as_of: date) -> list[Finding]:
+def future_records(tables: Tables, as_of: date) -> list[Finding]:
     """Records after the plan's day are not used, and are often a mistyped year."""
     end = pd.Timestamp(as_of + timedelta(days=1))
     late = {table.name: tables[table.name]["date"][tables[table.name]["date"] >= end] for table in RECORDS}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from remplan.flows.input_files import read_files
+from remplan.flows.input_files import future_records, read_files
 from remplan.flows.settings import Settings
 from remplan.flows.stages import Runner, compute_plan, directly
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
@@ -94,7 +94,8 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
         stored.tables, settings, request.as_of, request.year,
         approved=earlier_plan if earlier and earlier.approved else None, what_if=request.what_if, run=run,
     )  # fmt: skip
-    plan = replace(plan, notices=notices, input_findings=stored.findings, rejects=stored.rejects)
+    findings = (*stored.findings, *future_records(stored.tables, request.as_of))
+    plan = replace(plan, notices=notices, input_findings=findings, rejects=stored.rejects)
     if earlier and earlier_plan:
         plan = replace(plan, changes=Changes(name_of(earlier), compare_plans(earlier_plan, plan)))
     folder = request.out / f"{request.as_of}-run-{number}" if request.folder_per_run else request.out

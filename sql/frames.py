@@ -56,6 +56,14 @@ def read_tables(connection: sa.Connection, names: Sequence[str]) -> Tables:
     return Tables(**{name: frame.drop(columns=list(_OWN)) for name, frame in frames.items()})
 
 
+def read_spellings(connection: sa.Connection, name: str) -> pd.DataFrame:
+    """Each part or channel that this table's keys hold, once, in rows that are otherwise empty."""
+    table = TABLES[name]
+    texts = [LIVE[name].c[key] for key in table.key if table.column(key).kind == "text"]
+    found = connection.execute(sa.select(*texts).distinct()).all() if texts else []
+    return table.conform(pd.DataFrame(found, columns=[column.name for column in texts], dtype=object))
+
+
 def _dtypes(name: str) -> dict[str, str]:
     return {column.name: DTYPES[column.kind] for column in TABLES[name].columns} | _OWN
 

@@ -1,7 +1,7 @@
 """The store: the checked input with its history, on SQLite or PostgreSQL."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from types import TracebackType
 from typing import Self
@@ -13,11 +13,11 @@ from remplan.intake.batch import Batch
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, OperationError, Problem
-from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.tables import RECORDS, TABLES, Tables
 from remplan.sql import schema
 from remplan.sql.database import Database
 from remplan.sql.failures import explain
-from remplan.sql.frames import REGISTERS, read_tables
+from remplan.sql.frames import REGISTERS, read_spellings, read_tables
 from remplan.sql.imports import ImportSummary, Progress, Terms, apply_import
 from remplan.sql.ledger import ImportRecord
 from remplan.sql.migrate import migrate
@@ -58,9 +58,10 @@ class Store(Database):
             return _state(connection)
 
     def registers(self) -> Tables:
-        """The input without its dated records."""
+        """What new rows are checked against: the input with only the spellings of its dated records."""
         with self.reading() as connection:
-            return read_tables(connection, REGISTERS)
+            spellings = {table.name: read_spellings(connection, table.name) for table in RECORDS}
+            return replace(read_tables(connection, REGISTERS), **spellings)
 
     def read(self) -> StoredInput:
         """The whole input. It holds all of any import or none of it."""

@@ -1,6 +1,11 @@
 import os
+from functools import partial
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from remplan.flows.commands.common import console, error_console
+from tests.support import in_process
 
 settings.register_profile(
     "seeded",
@@ -15,3 +20,12 @@ settings.load_profile("seeded")
 # The developer's own store, settings and Prefect server never reach a test.
 for name in [name for name in os.environ if name.startswith(("REMPLAN_", "PREFECT_"))]:
     del os.environ[name]
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """The command line, run in an empty folder on a wide terminal."""
+    monkeypatch.chdir(tmp_path)
+    for terminal in (console, error_console):
+        monkeypatch.setattr(terminal, "_width", 300)
+    return partial(in_process, capsys)

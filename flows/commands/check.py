@@ -26,6 +26,7 @@ from remplan.intake.batch import Batch
 from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
 from remplan.sql.migrate import NoStoreError
+from remplan.sql.pull import check_pulls
 from remplan.sql.quarantine import with_batch
 from remplan.sql.soundness import new_network_faults
 from remplan.sql.store import open_store
@@ -46,6 +47,7 @@ def check(
     """List every problem in the input, taking the store into account if there is one. Stores nothing."""
     settings, words = begin(config, lang)
     as_of = as_of or date.today()
+    check_pulls(settings.pull)
     known, store = _registers(db)
     columns = (TextColumn(words("intake.check.reading")), BarColumn(), TaskProgressColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:

@@ -14,6 +14,7 @@ from remplan.flows.commands.common import (
     ConfigOption,
     DbOption,
     LangOption,
+    ScoreScaleOption,
     begin,
     console,
     error_console,
@@ -30,22 +31,13 @@ from remplan.sql.store import open_store
 from remplan.templates.words import Words
 
 
-def _positive(value: float | None) -> float | None:
-    if value is not None and not 0 < value < float("inf"):
-        raise typer.BadParameter("give the ideal score, such as 4 or 100")
-    return value
-
-
 def import_files(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or workbooks.")],
     skip_bad_rows: Annotated[
         bool,
         typer.Option("--skip-bad-rows", help="Load the good rows, and keep the others with their reasons."),
     ] = False,
-    score_scale: Annotated[
-        float | None,
-        typer.Option(metavar="N", callback=_positive, help="The ideal score in these files, such as 4."),
-    ] = None,
+    score_scale: ScoreScaleOption = None,
     replace: Annotated[
         list[str] | None,
         typer.Option(

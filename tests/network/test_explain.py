@@ -3,27 +3,17 @@
 import json
 import re
 from collections import defaultdict
-from functools import partial
 
 import pytest
 
-from remplan.flows.commands.common import console, error_console
 from remplan.reliability.network import events
 from remplan.reliability.network.chains import supply_chains
 from remplan.reliability.network.damage import expected_damage
 from tests.network.brute_force import BruteForce, spread
 from tests.network.frames import random_scheme
-from tests.support import CASES, DATES, in_process
+from tests.support import CASES, DATES
 
 WORN = CASES / "worn-switches" / "data"
-
-
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for terminal in (console, error_console):
-        monkeypatch.setattr(terminal, "_width", 250)
-    return partial(in_process, capsys)
 
 
 def damages(printed):

@@ -9,7 +9,7 @@ import pytest
 from docs.reference import pages
 from remplan.flows.cli import COMMANDS
 from remplan.flows.settings_file import load_settings
-from tests.support import ROOT, in_process
+from tests.support import ROOT
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
@@ -38,16 +38,15 @@ def test_every_settings_example_loads(tmp_path):
         assert load_settings(tmp_path / "remplan.toml").model_fields_set
 
 
-def test_the_readme_commands_run(capsys, tmp_path, monkeypatch):
+def test_the_readme_commands_run(cli, tmp_path):
     """Prefect has tests of its own, so plans run with --direct here. CI runs the make and pip lines."""
-    monkeypatch.chdir(tmp_path)
     lines = [
         line for block in blocks(README, "sh") for line in block.splitlines() if line.startswith("remplan ")
     ]
     assert len(lines) >= 6
     for line in lines:
         arguments = shlex.split(line, comments=True)[1:]
-        status, printed = in_process(capsys, *arguments, *["--direct"] * (arguments[0] in ("plan", "demo")))
+        status, printed = cli(*arguments, *["--direct"] * (arguments[0] in ("plan", "demo")))
         assert status == 0, (line, printed)
     assert (tmp_path / "remplan-reports" / "plan.xlsx").is_file()
 
@@ -60,10 +59,10 @@ def test_the_python_example_runs(monkeypatch):
     assert result.failed == 0
 
 
-def test_every_command_has_help_and_the_common_options_and_is_in_the_manual(capsys):
+def test_every_command_has_help_and_the_common_options_and_is_in_the_manual(cli):
     manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     for command in COMMANDS:
-        status, printed = in_process(capsys, command, "--help")
+        status, printed = cli(command, "--help")
         assert status == 0
         assert all(option in printed for option in ("--db", "--config", "--lang")), command
         assert f"`{command}" in manual

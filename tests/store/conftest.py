@@ -3,8 +3,6 @@ import shutil
 import pytest
 import sqlalchemy as sa
 
-from remplan.flows.cli import main
-from remplan.flows.commands.common import console, error_console
 from remplan.sql.store import open_store
 from tests.postgres import administer, db_url, new_database, postgres_url
 from tests.store.support import network
@@ -36,21 +34,6 @@ def store(db_url, request):
         administer(f"CREATE DATABASE {url.database} TEMPLATE {request.getfixturevalue('network_database')}")
     with open_store(db_url) as store:
         yield store
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch, capsys):
-    """Runs the command line in this process, and gives the exit status and all that it printed."""
-    monkeypatch.chdir(tmp_path)
-    for each in (console, error_console):
-        monkeypatch.setattr(each, "_width", 200)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(each) for each in arguments])
-        return stop.value.code, "".join(capsys.readouterr())
-
-    return run
 
 
 @pytest.fixture(scope="session")
