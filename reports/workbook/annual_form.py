@@ -149,7 +149,9 @@ class AnnualForm:
         empty = cells.style(**_CENTRED)
         for column, month in enumerate(self.months, len(_LEADING)):
             if kinds := sorted(set(work.kinds.get(month, ())), key=_KINDS.index):
-                fill = {"bg_color": _FILL[kinds[-1]], "bold": True} if kinds[-1] in _FILL else {}
+                fill: dict[str, Any] = (
+                    {"bg_color": _FILL[kinds[-1]], "bold": True} if kinds[-1] in _FILL else {}
+                )
                 cells.write(
                     self.sheet,
                     row,
@@ -164,7 +166,7 @@ class AnnualForm:
 
     def _totals(self, top: int, by_month: dict[int, _Work]) -> None:
         cells, works = self.cells, [by_month[month] for month in self.months]
-        rows = {
+        rows: dict[str, list[float | None]] = {
             "jobs": [*(work.jobs for work in works), None, None],
             "hours": [*(work.hours for work in works), sum(work.hours for work in works), None],
             "cost": [*(work.cost / 1000 for work in works), None, sum(work.cost for work in works)],

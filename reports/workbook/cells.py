@@ -9,8 +9,14 @@ import pandas as pd
 
 from remplan.templates.words import Words
 
-HEADER = {"bold": True, "bg_color": "#E3E8EE", "align": "center", "valign": "vcenter", "text_wrap": True}
-BOXED = {"border": 1, "border_color": "#9AA3AD"}
+HEADER: Mapping[str, Any] = {
+    "bold": True,
+    "bg_color": "#E3E8EE",
+    "align": "center",
+    "valign": "vcenter",
+    "text_wrap": True,
+}
+BOXED: Mapping[str, Any] = {"border": 1, "border_color": "#9AA3AD"}
 # Excel shows each number format with the reader's own separators.
 NUMBER_FORMATS: Mapping[str, str] = {
     "count": "#,##0",
@@ -37,7 +43,7 @@ class Cells:
         self._styles: dict[tuple[object, ...], Any] = {}
         self._formats = {**NUMBER_FORMATS, "date": "dd.mm.yyyy" if words.language == "ru" else "d mmm yyyy"}
 
-    def style(self, kind: str = "text", **look: Any) -> Any:
+    def style(self, kind: str = "text", /, **look: Any) -> Any:
         """The format for a kind of value: a key of ``NUMBER_FORMATS``, a date, or any kind of text."""
         key = (kind, *look.items())
         if key not in self._styles:

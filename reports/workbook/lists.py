@@ -96,8 +96,9 @@ def money_units(plan: Plan, words: Words) -> dict[str, str]:
 def _jobs(plan: Plan, words: Words) -> TableSheet:
     """Dated jobs, then those that do not fit. The columns that import back are headed as declared."""
     schedule = plan.schedule
-    dated = schedule.jobs.assign(standing=[_standing(job) for job in schedule.jobs.to_dict("records")])
-    left_out = schedule.unscheduled.assign(standing=[(say("book.unscheduled"),)] * len(schedule.unscheduled))
+    standing = pd.Series([_standing(job) for job in schedule.jobs.to_dict("records")], dtype=object)
+    dated = schedule.jobs.assign(standing=standing)
+    left_out = schedule.unscheduled.assign(standing=words("book.unscheduled"))
     jobs = pd.concat([dated, left_out], ignore_index=True).rename(
         columns={"start": "planned_start", "end": "planned_end"}
     )
