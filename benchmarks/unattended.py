@@ -1,8 +1,10 @@
 """``remplan serve`` with its own Prefect server and a real mail server, all on loopback.
 
-It times the way from new data to mail with the default settings, then kills ``serve`` at each stage of a run.
+It times the way from new data to mail with the default settings. With ``--kills`` it goes on to kill
+``serve`` at each stage of a run, which takes some minutes.
 """
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -71,13 +73,14 @@ def kill_at_each_stage(plant: Plant) -> None:
 
 
 def main() -> None:
-    """Run both parts on a small synthetic field."""
+    """Run on a small synthetic field."""
     post = PostOffice().start()
     with tempfile.TemporaryDirectory() as folder:
         plant = Plant(Path(folder), post)
         try:
             time_new_data(plant)
-            kill_at_each_stage(plant)
+            if "--kills" in sys.argv:
+                kill_at_each_stage(plant)
         finally:
             plant.close()
             post.stop()

@@ -108,9 +108,10 @@ def alert(
 def queue_failure(store: Database, run: runs.Run, settings: Settings) -> None:
     """Tell the administrators of a failed run, once."""
     if not outbox.entries_of(store, "alert", run.number):
+        cancelled = (run.error or "").startswith(("CancelledError", "TerminationSignal"))  # Prefect's.
         paragraphs = [
             say("mail.failed", number=str(run.number), started=run.started, store=store.name),
-            run.error or say("mail.interrupted"),
+            say("mail.cancelled") if cancelled else run.error or say("mail.interrupted"),
             say("mail.reports_stand"),
         ]
         alert(store, settings, say("mail.subject_failed", number=str(run.number)), paragraphs, run.number)

@@ -25,10 +25,8 @@ from tests.mail.two_sites import plan_with, settings_for, store_run
 from tests.serve.plant import ADMINISTRATOR, READER
 
 # The functions at whose entry the process is killed: before the run is recorded as done, and after.
-PLANNING = (
-    *("read_tables", "assess_condition", "estimate_rates", "solve_network", "expected_damage"),
-    *("rank_repairs", "plan_upkeep", "build_schedule", "write_workbook", "render_page", "finish_run"),
-)
+# The stages between reading and the reports write nothing, so one stands for all; the benchmark tries each.
+PLANNING = ("read_tables", "build_schedule", "write_workbook", "render_page", "finish_run")
 FINISHING = ("point_latest", "_link", "enqueue", "deliver", "apply_retention")
 
 

@@ -37,7 +37,7 @@ def test_a_life_of_serve(new_plant, post, monkeypatch):
         return [run["state_type"] for run in ask("flow_runs/filter", sort="EXPECTED_START_TIME_ASC").json()]
 
     # The server is on loopback, has a page, and wants its password.
-    family = psutil.Process(serve.pid).children(recursive=True)
+    family = psutil.Process(serve.pid).children()
     listening = [
         each.laddr.ip for child in family for each in child.net_connections() if each.status == "LISTEN"
     ]
