@@ -79,7 +79,7 @@ def queue_run(store: Database, number: int, settings: Settings, *, again: bool =
     return MailReport(tuple(say("mail.already_sent", address=each.address) for each in served)) + report
 
 
-def mail_plan(plan: Plan, settings: Settings, folder: Path = Path("remplan-reports")) -> MailReport:
+def mail_plan(plan: Plan, settings: Settings, folder: Path) -> MailReport:
     """Mail a plan that is not stored to every reader. ``folder`` holds its reports. Nothing is retried."""
     check_mail(settings)
     drafts = Drafts(Edition(plan, None, folder), settings.mail)

@@ -15,6 +15,7 @@ from remplan.flows.settings_file import find_settings, language_in, load_setting
 from remplan.templates.words import Language, Words
 
 DEFAULT_DB = "sqlite:///remplan.db"
+LOCK_WAIT_SECONDS = 900
 
 
 class LanguageChoice(StrEnum):

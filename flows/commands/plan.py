@@ -1,5 +1,6 @@
 """``remplan plan``."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum
@@ -10,6 +11,7 @@ import typer
 
 from remplan.flows.commands.common import (
     DEFAULT_DB,
+    LOCK_WAIT_SECONDS,
     AsOfOption,
     ConfigOption,
     DbOption,
@@ -19,11 +21,11 @@ from remplan.flows.commands.common import (
     begin,
 )
 from remplan.flows.commands.planning import execute
-from remplan.flows.mailing import mail_plan, mail_run, show_mail_report
+from remplan.flows.mailing import check_mail, mail_plan, mail_run, mailing_failure, show_mail_report
+from remplan.flows.prefect_setup import configure_prefect
 from remplan.flows.run import Request
+from remplan.flows.serving.supervisor import use_served_prefect
 from remplan.sql.store import open_store
-
-LOCK_WAIT_SECONDS = 900
 
 
 class StrategyChoice(StrEnum):
@@ -52,7 +54,7 @@ def plan(
     what_if: Annotated[
         bool, typer.Option("--what-if", help="Also work out what more money or crews would buy.")
     ] = False,
-    send: Annotated[bool, typer.Option("--send", help="Mail the result.")] = False,
+    send: Annotated[bool, typer.Option("--send", help="Mail the result, or the failure.")] = False,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,
@@ -65,13 +67,18 @@ def plan(
     if score_scale and files:
         reading = settings.input.model_copy(update={"score_scale": score_scale})
         settings = settings.model_copy(update={"input": reading})
+    if send:
+        check_mail(settings)
     request = Request(settings, db, as_of or date.today(), out, year, what_if=what_if)
     if files:
         outcome = execute(replace(request, files=tuple(files)), words, direct=direct)
         if send:
-            show_mail_report(mail_plan(outcome.plan, settings), words)
+            show_mail_report(mail_plan(outcome.plan, settings, outcome.folder), words)
         return
     with open_store(db, create=bool(settings.pull)) as store, store.plan_lock(LOCK_WAIT_SECONDS):
-        outcome = execute(request, words, direct=direct)
+        if not direct:
+            use_served_prefect(store, configure_prefect(quiet=True))
+        with mailing_failure(store, settings) if send else nullcontext():
+            outcome = execute(request, words, direct=direct)
         if send and outcome.number is not None:
             show_mail_report(mail_run(store, outcome.number, settings), words)

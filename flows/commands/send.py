@@ -6,12 +6,17 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin
+from remplan.flows.commands.common import (
+    DEFAULT_DB,
+    LOCK_WAIT_SECONDS,
+    ConfigOption,
+    DbOption,
+    LangOption,
+    begin,
+)
 from remplan.flows.mailing import check_mail, mail_run, show_mail_report
 from remplan.sql.runs import get_run
 from remplan.sql.store import open_store
-
-LOCK_WAIT_SECONDS = 900
 
 
 def send(

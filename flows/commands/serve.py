@@ -13,6 +13,7 @@ from remplan.flows.serving.journal import Journal
 from remplan.flows.serving.supervisor import Supervisor
 from remplan.flows.settings_file import find_settings
 from remplan.reliability.messages import InputError, OperationError, Problem, say
+from remplan.sql.pull import check_pulls
 from remplan.sql.store import open_store
 from remplan.sql.urls import parse_url, sqlite_file
 
@@ -29,6 +30,7 @@ def serve(
     settings, words = begin(config, lang)
     if wants_mail(settings):
         check_mail(settings, readers=False)
+    check_pulls(settings.pull)
     file = find_settings(config)
     field = Field(
         str(out.resolve()), str(file) if file else None, language=settings.language if lang else None

@@ -6,7 +6,6 @@ import httpx
 import psutil
 import pytest
 
-from remplan.flows.serving.supervisor import use_served_prefect
 from remplan.sql import outbox
 from tests.mail.post import text_of
 from tests.mail.two_sites import write_files
@@ -21,7 +20,7 @@ def new_plant(tmp_path, post):
     plant.close()
 
 
-def test_a_life_of_serve(new_plant, post, monkeypatch):
+def test_a_life_of_serve(new_plant, post):
     plant = new_plant
     serve = plant.serve()
     page = f"http://127.0.0.1:{plant.port}"
@@ -44,11 +43,6 @@ def test_a_life_of_serve(new_plant, post, monkeypatch):
     assert set(listening) == {"127.0.0.1"}
     assert httpx.post(f"{page}/api/flow_runs/filter", trust_env=False, timeout=60).status_code == 401
     assert httpx.get(f"{page}/ui-settings", trust_env=False, timeout=60).json()["auth"] == "BASIC"
-    environment = {}
-    with monkeypatch.context() as patch:
-        patch.setattr("os.environ", environment)
-        use_served_prefect(plant.store, plant.folder / "prefect")
-    assert environment == {"PREFECT_API_URL": f"{page}/api", "PREFECT_API_AUTH_STRING": login}
     second = remplan("serve", cwd=plant.folder, env=plant.environment())
     assert (second.returncode, "already running" in second.stderr) == (1, True)
 
@@ -88,10 +82,15 @@ def test_a_life_of_serve(new_plant, post, monkeypatch):
     (replan,) = ask("deployments/filter", flows={"name": {"any_": ["remplan-replan"]}}).json()
     ask(f"deployments/{replan['id']}/create_flow_run", state={"type": "SCHEDULED"}).raise_for_status()
     plant.wait_for_mail(4)
+    plant.wait_for(lambda: flow_runs()[4] == "COMPLETED")
+
+    # A plan at the command line finds this server.
+    assert remplan("plan", "--out", "own", cwd=plant.folder, env=plant.environment()).returncode == 0
+    (own,) = ask("flow_runs/filter", flows={"name": {"any_": ["remplan-plan"]}}).json()
+    assert own["state_type"] == "COMPLETED"
 
     # A server that dies is started again.
     (server,) = [each for each in psutil.Process(serve.pid).children() if "start" in each.cmdline()]
-    plant.wait_for(lambda: flow_runs()[4] == "COMPLETED")
     server.kill()
     plant.wait_for(lambda: plant.printed().count("Serving ") == 3)
 
@@ -104,6 +103,7 @@ def test_a_life_of_serve(new_plant, post, monkeypatch):
         ("new-data", "failed"),
         ("catch-up", "done"),
         ("manual", "done"),
+        ("command", "done"),
     ]
     assert (len(post.to(READER)), len(post.to(ADMINISTRATOR)), plant.outbound()) == (4, 1, [])
     assert "Traceback" not in plant.printed()
