@@ -100,7 +100,7 @@ class _Writer:
             longest = max((len(value) for value in values if isinstance(value, str)), default=0)
             width = max(17 if column.kind == "moment" else 12, longest + 2, max(map(len, header.split())) + 3)
             sheet.set_column(index, index, min(width, 45), style)
-            look = HEADER | BOXED | (_REQUIRED if column.required else {})
+            look = {**HEADER, **BOXED, **(_REQUIRED if column.required else {})}
             cells.write(sheet, 0, index, header, cells.style("text", **look))
             dated = cells.style("date") if column.name == "commissioned" else style
             for row, value in enumerate(values, 1):
