@@ -9,7 +9,7 @@ demo: .venv/product
 	$(BIN)/remplan demo
 
 test: .venv/test
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # The folders install under one name. Links give mypy the same layout.
 lint: .venv/lint

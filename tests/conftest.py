@@ -29,3 +29,8 @@ def cli(capsys, tmp_path, monkeypatch):
     for terminal in (console, error_console):
         monkeypatch.setattr(terminal, "_width", 300)
     return partial(in_process, capsys)
+
+
+def pytest_collection_modifyitems(items):
+    """The tests with real servers take longest, so they start first and the others fill in around them."""
+    items.sort(key=lambda item: item.path.name not in ("test_serve.py", "test_shared_server.py"))

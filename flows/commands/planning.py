@@ -54,7 +54,7 @@ def execute(request: Request, words: Words, *, direct: bool) -> Outcome:
         if outcome.number is None
         else words("run.reports_of", number=str(outcome.number))
     )
-    for name in REPORTS:
+    for name in sorted(REPORTS):
         console.print(f"  {outcome.folder.resolve() / name}", soft_wrap=True)
     return outcome
 
