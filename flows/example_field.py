@@ -11,8 +11,8 @@ from remplan.templates.words import Words
 
 def example_field(words: Words, today: date) -> Tables:
     """Records are dated back from today, and no job has a date, so that it plans in any later year too."""
-    grid, bus, feeder_1, feeder_2, station, pad = words("intake.example.nodes").split("|")
-    t1, q1, l1, q2, l2, tie, motor = words("intake.example.tags").split("|")
+    grid, bus, feeder_1, feeder_2, end_1, end_2, station, pad, pump = words("intake.example.nodes").split("|")
+    t1, q1, l1, qs1, q2, l2, qs2, tie, q3, motor = words("intake.example.tags").split("|")
     names = words("intake.example.names").split("|")
     site, crew, flood = (
         words("intake.example.site"),
@@ -37,11 +37,14 @@ def example_field(words: Words, today: date) -> Tables:
     items: tuple[tuple[str, str, str, str | None, Mapping[str, object]], ...] = (
         (t1, "transformer", grid, bus, {"pd_warning": 500, "pd_limit": 2500, "pd_unit": "pC"}),
         (q1, "breaker", bus, feeder_1, wear),
-        (l1, "overhead_line", feeder_1, station, {"length_km": 7.5}),
+        (l1, "overhead_line", feeder_1, end_1, {"length_km": 7.5}),
+        (qs1, "disconnector", end_1, station, {}),
         (q2, "breaker", bus, feeder_2, wear),
-        (l2, "overhead_line", feeder_2, pad, {"length_km": 12}),
+        (l2, "overhead_line", feeder_2, end_2, {"length_km": 12}),
+        (qs2, "disconnector", end_2, pad, {}),
         (tie, "disconnector", station, pad, {"normally_open": True, "switching_hours": 1.5}),
-        (motor, "motor", station, None, {"rated_life_hours": 175_200, "weak_link_hours": 6000}),
+        (q3, "breaker", station, pump, wear),
+        (motor, "motor", pump, None, {"rated_life_hours": 175_200, "weak_link_hours": 6000}),
     )
     common = {"site": site, "voltage_kv": 6, "commissioned": date(today.year - 9, 1, 1)}
     equipment = [

@@ -55,7 +55,8 @@ def _condition(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
         ]
         lines += [Grid(header, cells, 2), words("explain.condition.parts", **row)]
     for channel in rows_about(condition.discharge, "equipment", tag):
-        level = " ".join(words.show(channel[name]) for name in ("level", "unit") if pd.notna(channel[name]))
+        unit = words.term("condition_unit", channel["unit"]) if _text(channel["unit"]) else ""
+        level = f"{words.show(channel['level'])} {unit}".strip()
         key = "explain.condition.channel" if _text(channel["channel"]) else "explain.condition.discharge"
         lines.append(words(key, **{**channel, "level": level}))
     if pd.notna(row["pd_score"]):

@@ -74,6 +74,8 @@ def _show_headlines(plan: Plan, words: Words) -> None:
             no_work=outcomes.loc["no_work", "expected_damage"],
         )
     )  # fmt: skip
+    if planned["expected_damage"] > outcomes.loc["no_work"]["expected_damage"]:
+        console.print(words("run.outages_dearer"), style="yellow")
     warnings = {
         "run.late": int((schedule.jobs["days_late"] > 0).sum()),
         "run.unscheduled": len(schedule.unscheduled),
