@@ -138,9 +138,10 @@ def _what_changed(row: Mapping[Any, Any], words: Words) -> str:
         scores = [words.number(value, 2) for value in change_of(row)]
         figures = words("mail.its", its=" → ".join(scores[1:] if pd.isna(row["old_its"]) else scores))
     else:
-        figures = ", ".join(
-            filter(None, (words.term("kind", row["kind"]), " → ".join(map(words.show, known))))
-        )
+        dates = " → ".join(map(words.show, known))
+        if dates and row["change"] in ("done", "dropped"):
+            dates = words("mail.was_planned", date=dates)
+        figures = ", ".join(filter(None, (words.term("kind", row["kind"]), dates)))
     return f"{words.term('mail.change', row['change'])}: {figures}"
 
 
