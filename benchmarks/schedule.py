@@ -86,7 +86,7 @@ def measure(seed, size):
     return f"{text}; {cost.total / least - 1:.2%} above the {name} (target 1%)"
 
 
-def demo():
+def demo(year):
     seconds = {}
 
     def timed(name, stage):
@@ -98,11 +98,12 @@ def demo():
 
         return run
 
-    schedule = compute_plan(demo_field(), Settings(), AS_OF, AS_OF.year + 1, run=timed).schedule
+    schedule = compute_plan(demo_field(), Settings(), AS_OF, year, run=timed).schedule
     outcomes = schedule.outcomes.set_index("variant")
     own = outcomes.loc["plan"]
     lines = [
-        f"Demo field: {len(schedule.jobs)} jobs in {seconds['schedule']:.1f} s, {peak_gb():.2f} GB, "
+        f"Demo field from {schedule.period.start}: {len(schedule.jobs)} jobs in {seconds['schedule']:.1f} s, "
+        f"{peak_gb():.2f} GB, "
         f"{schedule.gap:.2%} above its bound, expected damage {own['expected_damage']:,.0f}"
     ]
     for variant, other in outcomes.drop("plan").iterrows():
@@ -117,7 +118,8 @@ def demo():
 
 def main():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        print(pool.submit(demo).result(), flush=True)
+        for year in (None, AS_OF.year + 1):
+            print(pool.submit(demo, year).result(), flush=True)
         for seed, size in ((1, 40), (1, 100), (1, 300), (2, 300), (1, 1000), (1, 3000)):
             print(pool.submit(measure, seed, size).result(), flush=True)
 

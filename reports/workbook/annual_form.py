@@ -145,7 +145,8 @@ class AnnualForm:
         if (lines := max(lines_of(figures[name], width) for name, _, width in _LEADING[1:4])) > 1:
             self.sheet.set_row(row, 15 * lines)
         for column, (name, kind, _) in enumerate(_LEADING):
-            cells.write(self.sheet, row, column, figures[name], cells.style(kind, **BOXED))
+            look = _CENTRED if column in _GROUPS["interval"] else BOXED
+            cells.write(self.sheet, row, column, figures[name], cells.style(kind, **look))
         empty = cells.style(**_CENTRED)
         for column, month in enumerate(self.months, len(_LEADING)):
             if kinds := sorted(set(work.kinds.get(month, ())), key=_KINDS.index):
