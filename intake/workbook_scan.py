@@ -25,7 +25,10 @@ _UNSTORED = re.compile(
     rb'<c (?![^>]*\bt="str")([^>]*)><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>',
 )
 _ADDRESS = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
-_ODS_TAG = re.compile(r"<table:(table|table-row|table-cell|covered-table-cell)((?:[ /][^>]*)?)>")
+_ODS_TAG = re.compile(
+    r"<table:(table|table-row|table-cell|covered-table-cell)((?:[ /][^>]*)?)>"
+    r"(?:\s*<text:p>((?:#|Err:)[^<]*))?"
+)
 _BLOCK = 2**23
 
 
@@ -41,12 +44,13 @@ class Package:
             refuse(say("intake.xlsb"))
         self._sheets = self._sheet_parts() if "xl/workbook.xml" in self._parts else {}
         self._merged: dict[str, list[Area]] = {}
+        self._broken: dict[str, dict[int, dict[int, object]]] = {}
         if "content.xml" in self._parts:
             self._scan_ods()
 
     def broken_cells(self, sheet: str) -> dict[int, dict[int, object]]:
         """By row and column, the cells whose formulas have no value. Refuses a sheet past the limits."""
-        broken: dict[int, dict[int, object]] = {}
+        broken = {row: dict(cells) for row, cells in self._broken.get(sheet, {}).items()}
         height = width = 0
         for block in self._blocks(self._sheets[sheet]) if sheet in self._sheets else ():
             if filled := _FILLED.findall(block):
@@ -91,29 +95,30 @@ class Package:
         yield rest
 
     def _scan_ods(self) -> None:
-        """Note the merged areas, and refuse a sheet whose repeated rows and cells are past the limits."""
-        areas: list[Area] = []
+        """Note merged areas and errors. Refuse a sheet whose repeated rows and cells are past the limits."""
+        name = ""
         row = next_row = column = width = 0
         for block in self._blocks("content.xml"):
-            for tag, attributes in _ODS_TAG.findall(block.decode(errors="replace")):
+            for tag, attributes, error in _ODS_TAG.findall(block.decode(errors="replace")):
                 if tag == "table":
-                    name = re.search(r'table:name="([^"]*)"', attributes)
-                    areas, next_row, width = (
-                        self._merged.setdefault(unescape(name[1]) if name else "", []),
-                        0,
-                        0,
-                    )
+                    named = re.search(r'table:name="([^"]*)"', attributes)
+                    name, next_row, width = unescape(named[1]) if named else "", 0, 0
                 elif tag == "table-row":
                     row, column = next_row, 0
                     next_row += _count(attributes, "rows-repeated")
                 else:
                     if "-spanned" in attributes:
                         down, across = (_count(attributes, f"{way}-spanned") for way in ("rows", "columns"))
-                        areas.append(((row, column), (row + down - 1, column + across - 1)))
-                    column += _count(attributes, "columns-repeated")
+                        area = ((row, column), (row + down - 1, column + across - 1))
+                        self._merged.setdefault(name, []).append(area)
+                    first, column = column, column + _count(attributes, "columns-repeated")
                     if "value-type" in attributes:
                         width = max(width, column)
                         check_size(next_row, width)
+                    if 'value-type="error"' in attributes:
+                        cells = dict.fromkeys(range(first, column), error or "#VALUE!")
+                        for each in range(row, next_row):
+                            self._broken.setdefault(name, {}).setdefault(each, {}).update(cells)
 
 
 def broken_xls_cells(data: bytes) -> dict[str, dict[int, dict[int, object]]]:
