@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from remplan.sql.store import open_store
+from remplan.sql.store.store import open_store
 from tests.postgres import new_database
 
 ITEMS = 500

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import psutil
 
-from remplan.sql import outbox
-from remplan.sql.runs import list_runs
+from remplan.sql.store import outbox
+from remplan.sql.store.runs import list_runs
 from tests.mail.post import PostOffice
 from tests.serve.plant import READER, Plant, alive, scores
 

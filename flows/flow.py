@@ -15,7 +15,7 @@ from remplan.flows.stages import P, R, Runner, directly
 from remplan.reliability.messages import OperationError, say
 from remplan.reliability.plan import Plan
 from remplan.reports.views import repairs
-from remplan.sql.secrets import redact
+from remplan.sql.connection.secrets import redact
 from remplan.templates.words import Words
 
 TOP_PRIORITIES = 20

@@ -11,10 +11,10 @@ from remplan.intake.batch import Batch
 from remplan.intake.vocabulary import TABLE_NAMES
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
-from remplan.sql.imports import ImportSummary, Progress
-from remplan.sql.quarantine import with_batch
-from remplan.sql.soundness import NETWORK, new_network_faults
-from remplan.sql.store import Store
+from remplan.sql.imports.quarantine import with_batch
+from remplan.sql.imports.soundness import NETWORK, new_network_faults
+from remplan.sql.imports.writing import ImportSummary, Progress
+from remplan.sql.store.store import Store
 
 _NAMES_TOLD = 3
 

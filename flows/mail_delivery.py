@@ -13,9 +13,9 @@ from remplan.reports.mail.letters import addressed
 from remplan.reports.mail.readers import readers_of
 from remplan.reports.mail.settings import MailSettings
 from remplan.reports.mail.smtp import Answer, Courier, MailServerError
-from remplan.sql import outbox
-from remplan.sql.database import Database
-from remplan.sql.outbox import Entry, Letter
+from remplan.sql.connection.database import Database
+from remplan.sql.store import outbox
+from remplan.sql.store.outbox import Entry, Letter
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from remplan.reports.mail.readers import Reader
 from remplan.reports.mail.settings import MailSettings
 from remplan.reports.sites import check_sites, for_sites
 from remplan.reports.workbook.write import write_workbook
-from remplan.sql.outbox import Letter
+from remplan.sql.store.outbox import Letter
 from remplan.templates.words import Words
 
 

@@ -20,10 +20,10 @@ from remplan.reports.mail.letters import addressed, alert_letter
 from remplan.reports.mail.readers import Reader, readers_of
 from remplan.reports.mail.smtp import PASSWORD_VARIABLE
 from remplan.reports.snapshot import load_plan
-from remplan.sql import outbox, runs
-from remplan.sql.database import Database
-from remplan.sql.outbox import Copy, Letter
-from remplan.sql.secrets import redact
+from remplan.sql.connection.database import Database
+from remplan.sql.connection.secrets import redact
+from remplan.sql.store import outbox, runs
+from remplan.sql.store.outbox import Copy, Letter
 from remplan.templates.words import Words
 
 

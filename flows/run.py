@@ -13,10 +13,10 @@ from remplan.reliability.planning.changes import compare_plans
 from remplan.reliability.planning.period import plan_period
 from remplan.reports.publish import publish
 from remplan.reports.snapshot import dump_plan, load_plan
-from remplan.sql import runs
-from remplan.sql.pull import pull_tables
-from remplan.sql.secrets import redact
-from remplan.sql.store import Store, open_store
+from remplan.sql.connection.secrets import redact
+from remplan.sql.pull.stage import pull_tables
+from remplan.sql.store import runs
+from remplan.sql.store.store import Store, open_store
 from remplan.templates.words import Words
 
 

@@ -10,7 +10,7 @@ from remplan.reliability.planning.settings import CalendarSettings, ScheduleSett
 from remplan.reliability.priorities import PrioritySettings
 from remplan.reliability.section import Section, setting
 from remplan.reports.mail.settings import MailSettings
-from remplan.sql.pull_settings import PullSettings
+from remplan.sql.pull.settings import PullSettings
 from remplan.templates.words import Language
 
 

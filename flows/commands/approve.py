@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
-from remplan.sql.runs import approve_run, get_run
-from remplan.sql.store import open_store
+from remplan.sql.store.runs import approve_run, get_run
+from remplan.sql.store.store import open_store
 
 
 def approve(

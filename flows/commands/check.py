@@ -25,11 +25,11 @@ from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
 from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
-from remplan.sql.migrate import NoStoreError
-from remplan.sql.pull import check_pulls
-from remplan.sql.quarantine import with_batch
-from remplan.sql.soundness import new_network_faults
-from remplan.sql.store import open_store
+from remplan.sql.imports.quarantine import with_batch
+from remplan.sql.imports.soundness import new_network_faults
+from remplan.sql.pull.stage import check_pulls
+from remplan.sql.store.migrate import NoStoreError
+from remplan.sql.store.store import open_store
 from remplan.templates.words import Words
 
 _FINDINGS = 30

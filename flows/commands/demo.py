@@ -22,7 +22,7 @@ from remplan.flows.settings import Settings
 from remplan.intake.batch import Batch
 from remplan.reliability.messages import InputError, OperationError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
-from remplan.sql.store import open_store
+from remplan.sql.store.store import open_store
 
 DATABASE = "remplan-demo.db"
 

@@ -13,7 +13,7 @@ from remplan.flows.prefect_setup import configure_prefect
 from remplan.flows.serving.field import DB_VARIABLE, Field
 from remplan.flows.settings_file import find_settings
 from remplan.reliability.messages import InputError, Problem, say
-from remplan.sql.urls import parse_url
+from remplan.sql.connection.urls import parse_url
 
 
 def deploy(

@@ -11,8 +11,8 @@ from remplan.flows.run import earlier_run, name_of, stored_plan
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.planning.changes import compare_plans
 from remplan.reports.views import change_of, damage_unit
-from remplan.sql.runs import get_run
-from remplan.sql.store import open_store
+from remplan.sql.store.runs import get_run
+from remplan.sql.store.store import open_store
 
 
 def diff(

@@ -30,8 +30,8 @@ from remplan.reliability.plan import Plan
 from remplan.reports.explanation import Explainer, Grid, Passage, network_of
 from remplan.reports.explanation_of_consumer import explain_consumer, explain_survival
 from remplan.reports.explanation_of_item import explain_item
-from remplan.sql.runs import approved_run, list_runs
-from remplan.sql.store import open_store
+from remplan.sql.store.runs import approved_run, list_runs
+from remplan.sql.store.store import open_store
 
 MOST_LISTED = 15
 

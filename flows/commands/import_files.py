@@ -24,10 +24,10 @@ from remplan.flows.commands.problems import problem_lines
 from remplan.flows.importing import BadRowsError, checked_batch, store_batch, table_names
 from remplan.reliability.messages import InputError, say
 from remplan.reliability.tables import Tables
-from remplan.sql.imports import ImportSummary, Progress
-from remplan.sql.migrate import NoStoreError
-from remplan.sql.soundness import NETWORK
-from remplan.sql.store import open_store
+from remplan.sql.imports.soundness import NETWORK
+from remplan.sql.imports.writing import ImportSummary, Progress
+from remplan.sql.store.migrate import NoStoreError
+from remplan.sql.store.store import open_store
 from remplan.templates.words import Words
 
 

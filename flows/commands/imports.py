@@ -15,11 +15,11 @@ from rich.table import Column, Table
 from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
 from remplan.reliability.messages import Finding
 from remplan.reliability.tables import TABLES
-from remplan.sql import schema
-from remplan.sql.imports import Counts
-from remplan.sql.ledger import ImportRecord, Replacement, read_import, read_imports, replacements
-from remplan.sql.remarks import KeptReject, count_rows, read_findings, read_rejects
-from remplan.sql.store import open_store
+from remplan.sql.imports.ledger import ImportRecord, Replacement, read_import, read_imports, replacements
+from remplan.sql.imports.remarks import KeptReject, count_rows, read_findings, read_rejects
+from remplan.sql.imports.writing import Counts
+from remplan.sql.store import schema
+from remplan.sql.store.store import open_store
 from remplan.templates.words import Words
 
 SHOWN = 30

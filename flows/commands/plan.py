@@ -25,7 +25,7 @@ from remplan.flows.mailing import check_mail, mail_plan, mail_run, mailing_failu
 from remplan.flows.prefect_setup import configure_prefect
 from remplan.flows.run import Request
 from remplan.flows.serving.supervisor import use_served_prefect
-from remplan.sql.store import open_store
+from remplan.sql.store.store import open_store
 
 
 class StrategyChoice(StrEnum):

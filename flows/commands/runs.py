@@ -7,8 +7,8 @@ from rich import box
 from rich.table import Table
 
 from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
-from remplan.sql.runs import approved_run, list_runs
-from remplan.sql.store import open_store
+from remplan.sql.store.runs import approved_run, list_runs
+from remplan.sql.store.store import open_store
 
 _FIGURES = ("expected_damage", "priorities", "jobs")
 

@@ -15,8 +15,8 @@ from remplan.flows.commands.common import (
     begin,
 )
 from remplan.flows.mailing import check_mail, mail_run, show_mail_report
-from remplan.sql.runs import get_run
-from remplan.sql.store import open_store
+from remplan.sql.store.runs import get_run
+from remplan.sql.store.store import open_store
 
 
 def send(

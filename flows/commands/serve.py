@@ -13,9 +13,9 @@ from remplan.flows.serving.journal import Journal
 from remplan.flows.serving.supervisor import Supervisor
 from remplan.flows.settings_file import find_settings
 from remplan.reliability.messages import InputError, OperationError, Problem, say
-from remplan.sql.pull import check_pulls
-from remplan.sql.store import open_store
-from remplan.sql.urls import parse_url, sqlite_file
+from remplan.sql.connection.urls import parse_url, sqlite_file
+from remplan.sql.pull.stage import check_pulls
+from remplan.sql.store.store import open_store
 
 
 def serve(

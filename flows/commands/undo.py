@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
-from remplan.sql.store import open_store
+from remplan.sql.store.store import open_store
 
 
 def undo(

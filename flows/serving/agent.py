@@ -30,7 +30,7 @@ from remplan.flows.serving.supervisor import BAD_SETTINGS, CANNOT_START
 from remplan.flows.serving.watch import Watch
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, OperationError, say
-from remplan.sql.store import Store
+from remplan.sql.store.store import Store
 from remplan.templates.words import Words
 
 _POLL_SECONDS = 2

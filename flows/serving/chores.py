@@ -17,8 +17,8 @@ from remplan.flows.serving.journal import Tell
 from remplan.flows.serving.owed import unattended_runs
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import Message, say
-from remplan.sql import outbox, runs
-from remplan.sql.store import Store
+from remplan.sql.store import outbox, runs
+from remplan.sql.store.store import Store
 from remplan.templates.words import Words
 
 

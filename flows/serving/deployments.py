@@ -27,7 +27,7 @@ from remplan.flows.serving.flows import nightly, replan
 from remplan.flows.serving.settings import ServeSettings
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, OperationError, Problem, say
-from remplan.sql.secrets import redact
+from remplan.sql.connection.secrets import redact
 
 _ACTIVE = [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]
 

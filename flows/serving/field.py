@@ -10,8 +10,8 @@ from pathlib import Path
 from remplan.flows.settings import Settings
 from remplan.flows.settings_file import load_settings
 from remplan.reliability.messages import InputError, Problem, say
-from remplan.sql.database import Database
-from remplan.sql.store import Store, open_store
+from remplan.sql.connection.database import Database
+from remplan.sql.store.store import Store, open_store
 from remplan.templates.words import Language
 
 DB_VARIABLE = "REMPLAN_DB"

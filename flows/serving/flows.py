@@ -15,7 +15,7 @@ from remplan.flows.serving.owed import Trigger
 from remplan.flows.serving.processes import follow_parent
 from remplan.flows.serving.unattended import run_unattended
 from remplan.reliability.messages import InputError, Message, say
-from remplan.sql.secrets import redact
+from remplan.sql.connection.secrets import redact
 from remplan.templates.words import Language, Words
 
 # With a default for every parameter, Prefect's page starts a run without asking anything.

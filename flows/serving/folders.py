@@ -9,8 +9,8 @@ from pathlib import Path
 
 from remplan.reliability.messages import OperationError, say
 from remplan.reports.publish import REPORTS
-from remplan.sql import outbox, runs
-from remplan.sql.database import Database
+from remplan.sql.connection.database import Database
+from remplan.sql.store import outbox, runs
 
 LATEST = "latest"
 _DRAFT_SECONDS = 3600

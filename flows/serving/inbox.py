@@ -19,7 +19,7 @@ from remplan.flows.run import describe_failure
 from remplan.flows.serving.journal import Tell
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, OperationError, Problem, say
-from remplan.sql.store import Store
+from remplan.sql.store.store import Store
 from remplan.templates.words import Words
 
 IMPORTED, REFUSED = "imported", "refused"

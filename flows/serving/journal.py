@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import datetime
 
 from remplan.reliability.messages import Message
-from remplan.sql.secrets import redact
+from remplan.sql.connection.secrets import redact
 from remplan.templates.words import Words
 
 Tell = Callable[[Message | str], None]

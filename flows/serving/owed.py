@@ -3,8 +3,8 @@
 from datetime import datetime
 from typing import Literal, get_args
 
-from remplan.sql.runs import Run, list_runs
-from remplan.sql.store import Store
+from remplan.sql.store.runs import Run, list_runs
+from remplan.sql.store.store import Store
 
 Trigger = Literal["nightly", "new-data", "catch-up", "manual"]
 _RECENT = 100

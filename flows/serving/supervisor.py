@@ -19,8 +19,8 @@ from remplan.flows.serving.journal import Tell
 from remplan.flows.serving.processes import start_module, stop
 from remplan.flows.serving.server import OwnServer, running_server
 from remplan.reliability.messages import OperationError, say
-from remplan.sql.database import Database
-from remplan.sql.runs import close_stale_runs
+from remplan.sql.connection.database import Database
+from remplan.sql.store.runs import close_stale_runs
 
 # The agent's exit statuses for what no restart can mend, and those of ``serve`` for them.
 BAD_SETTINGS, CANNOT_START = 2, 3

@@ -15,7 +15,7 @@ from remplan.flows.settings import Settings
 from remplan.flows.stages import Runner, directly
 from remplan.reliability.messages import say
 from remplan.reliability.plan import Plan
-from remplan.sql.runs import list_runs
+from remplan.sql.store.runs import list_runs
 from remplan.templates.words import Words
 
 LOCK_WAIT_SECONDS = 3600

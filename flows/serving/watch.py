@@ -15,8 +15,8 @@ from remplan.flows.serving.journal import Tell
 from remplan.flows.serving.owed import Trigger, owed, unattended_runs
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, OperationError, say
-from remplan.sql.database import PlanLockedError
-from remplan.sql.store import Store
+from remplan.sql.connection.database import PlanLockedError
+from remplan.sql.store.store import Store
 from remplan.templates.words import Words
 
 _FIRST_RETRY, _LONGEST_RETRY = 5, 60

@@ -1,4 +1,4 @@
-"""Runs the revisions inside the transaction that ``sql.migrate`` has opened."""
+"""Runs the revisions inside the transaction that ``sql.store.migrate`` has opened."""
 
 from alembic import context
 

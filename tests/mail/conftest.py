@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from remplan.sql.store import open_store
+from remplan.sql.store.store import open_store
 from tests.mail.post import closed_post, post  # noqa: F401
 
 

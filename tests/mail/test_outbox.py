@@ -7,9 +7,9 @@ import sqlalchemy as sa
 
 from remplan.flows.mail_delivery import deliver
 from remplan.flows.mailing import mail_plan, mail_run, mailing_failure, queue_failure, queue_run
-from remplan.sql import outbox, runs
-from remplan.sql.outbox_schema import letters
-from remplan.sql.store import open_store
+from remplan.sql.store import outbox, runs
+from remplan.sql.store.outbox_schema import letters
+from remplan.sql.store.store import open_store
 from tests.mail.post import text_of
 from tests.mail.two_sites import plan_with, settings_for, store_run
 from tests.postgres import db_url  # noqa: F401

@@ -11,7 +11,7 @@ from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
 from remplan.reliability.tables import Tables
 from remplan.reports.snapshot import dump_plan
-from remplan.sql import runs
+from remplan.sql.store import runs
 from tests.support import AS_OF
 
 FILES = {

@@ -14,8 +14,8 @@ import pytest
 from remplan.flows.run import stored_plan
 from remplan.reports.plan_json import render_json
 from remplan.reports.publish import publish
-from remplan.sql.runs import get_run
-from remplan.sql.store import open_store
+from remplan.sql.store.runs import get_run
+from remplan.sql.store.store import open_store
 from remplan.templates.words import Words
 from tests.mail.post import closed_post, post, text_of  # noqa: F401
 

@@ -13,8 +13,8 @@ import psutil
 
 from remplan.flows.importing import import_paths
 from remplan.flows.serving.field import Field
-from remplan.sql.runs import list_runs
-from remplan.sql.store import open_store
+from remplan.sql.store.runs import list_runs
+from remplan.sql.store.store import open_store
 from tests.mail.post import free_port
 from tests.mail.two_sites import write_files
 

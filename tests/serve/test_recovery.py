@@ -19,7 +19,7 @@ from remplan.flows.serving.owed import owed
 from remplan.flows.serving.unattended import run_unattended
 from remplan.reliability.messages import InputError, OperationError
 from remplan.reports.publish import REPORTS
-from remplan.sql import runs
+from remplan.sql.store import runs
 from tests.mail.post import text_of
 from tests.mail.two_sites import plan_with, settings_for, store_run
 from tests.serve.plant import ADMINISTRATOR, READER

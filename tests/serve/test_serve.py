@@ -6,7 +6,7 @@ import httpx
 import psutil
 import pytest
 
-from remplan.sql import outbox
+from remplan.sql.store import outbox
 from tests.mail.post import text_of
 from tests.mail.two_sites import write_files
 from tests.serve.plant import ADMINISTRATOR, READER, Plant, alive, scores

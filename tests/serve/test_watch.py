@@ -7,7 +7,7 @@ import pytest
 
 from remplan.flows.serving.watch import Watch
 from remplan.reports.snapshot import dump_plan
-from remplan.sql import runs
+from remplan.sql.store import runs
 from tests.mail.post import text_of
 from tests.mail.two_sites import plan_with
 from tests.serve.plant import ADMINISTRATOR, scores

@@ -3,7 +3,7 @@ import shutil
 import pytest
 import sqlalchemy as sa
 
-from remplan.sql.store import open_store
+from remplan.sql.store.store import open_store
 from tests.postgres import administer, db_url, new_database, postgres_url
 from tests.store.support import network
 

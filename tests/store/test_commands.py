@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from remplan.flows.commands.common import error_console
 from remplan.flows.importing import import_paths
 from remplan.flows.settings import Settings
-from remplan.sql.database import Database
-from remplan.sql.store import open_store
+from remplan.sql.connection.database import Database
+from remplan.sql.store.store import open_store
 from tests.store.support import write
 from tests.support import CASES, DATES
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 import pytest
 
 from remplan.reliability.messages import OperationError
-from remplan.sql import frames
-from remplan.sql.imports import Counts
-from remplan.sql.ledger import read_imports
-from remplan.sql.store import open_store
+from remplan.sql.imports.ledger import read_imports
+from remplan.sql.imports.writing import Counts
+from remplan.sql.store import frames
+from remplan.sql.store.store import open_store
 from tests.store.support import assert_same, readings, scores, trips
 from tests.support import ROOT
 
@@ -22,8 +22,8 @@ from tests.support import ROOT
 HALF_WAY = """
 import sys
 import sqlalchemy as sa
-from remplan.sql import frames
-from remplan.sql.store import open_store
+from remplan.sql.store import frames
+from remplan.sql.store.store import open_store
 from tests.store.support import readings
 
 def stop(done, total):

@@ -9,10 +9,10 @@ import pytest
 import sqlalchemy as sa
 
 from remplan.reliability.messages import OperationError
-from remplan.sql import database
-from remplan.sql.database import Database
-from remplan.sql.secrets import redact
-from remplan.sql.store import open_store
+from remplan.sql.connection import database
+from remplan.sql.connection.database import Database
+from remplan.sql.connection.secrets import redact
+from remplan.sql.store.store import open_store
 from tests.store.support import network, trips, write
 
 PASSWORD = "Xq7-very-secret"

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from remplan.reliability.messages import Finding, InputError, say
 from remplan.reliability.tables import TABLES
-from remplan.sql.imports import Counts
-from remplan.sql.ledger import read_import, replacements
+from remplan.sql.imports.ledger import read_import, replacements
+from remplan.sql.imports.writing import Counts
 from tests.store.support import assert_same, batch, network, rows, scores, trips
 
 

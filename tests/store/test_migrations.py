@@ -11,10 +11,10 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from remplan.reliability.messages import OperationError
-from remplan.sql import migrate
-from remplan.sql.database import Database
-from remplan.sql.schema import metadata
-from remplan.sql.store import open_store
+from remplan.sql.connection.database import Database
+from remplan.sql.store import migrate
+from remplan.sql.store.schema import metadata
+from remplan.sql.store.store import open_store
 from tests.store.support import assert_same, network
 
 HEAD = migrate.revisions(migrate.SCRIPTS)[0]

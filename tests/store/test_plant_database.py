@@ -8,9 +8,9 @@ import pytest
 from pandas import Timestamp
 
 from remplan.intake.settings import InputSettings
-from remplan.sql.pull import pull_tables
-from remplan.sql.pull_settings import PullSettings
-from remplan.sql.store import open_store
+from remplan.sql.pull.settings import PullSettings
+from remplan.sql.pull.stage import pull_tables
+from remplan.sql.store.store import open_store
 from remplan.templates.words import Words
 
 EXAMPLES = Path(str(files("remplan.sql") / "examples"))

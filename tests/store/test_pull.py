@@ -10,8 +10,10 @@ import pytest
 from remplan.flows.settings_file import load_settings
 from remplan.intake.settings import InputSettings
 from remplan.reliability.messages import InputError
-from remplan.sql import plant, pull, schema
-from remplan.sql.pull_settings import PullSettings
+from remplan.sql.pull import plant
+from remplan.sql.pull import stage as pull
+from remplan.sql.pull.settings import PullSettings
+from remplan.sql.store import schema
 from remplan.templates.words import Words
 from tests.store.support import batch, rows
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from remplan.reliability.messages import InputError
-from remplan.sql import runs
+from remplan.sql.store import runs
 
 DAY = date(2026, 12, 15)
 

@@ -1,7 +1,7 @@
 """A database's errors as messages that a user can act on."""
 
 from remplan.reliability.messages import Message, say
-from remplan.sql.secrets import redact
+from remplan.sql.connection.secrets import redact
 
 # SQLite's error names and PostgreSQL's SQLSTATE codes, by their beginnings.
 _KNOWN = {

@@ -9,9 +9,9 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from remplan.reliability.messages import InputError, Problem, say
-from remplan.sql.database import Database
-from remplan.sql.schema import runs, store_state
-from remplan.sql.secrets import redact
+from remplan.sql.connection.database import Database
+from remplan.sql.connection.secrets import redact
+from remplan.sql.store.schema import runs, store_state
 
 _LARGEST = 2**31 - 1
 

@@ -10,7 +10,7 @@ from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.network.topology import check_topology
 from remplan.reliability.tables import TABLES, Tables
-from remplan.sql.schema import LIVE
+from remplan.sql.store.schema import LIVE
 
 NETWORK = ("equipment", "sources", "consumers")
 

@@ -10,9 +10,9 @@ import sqlalchemy as sa
 
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.tables import TABLES
-from remplan.sql.frames import read_rows
-from remplan.sql.imports import Counts, total
-from remplan.sql.schema import HISTORY, LIVE, imports
+from remplan.sql.imports.writing import Counts, total
+from remplan.sql.store.frames import read_rows
+from remplan.sql.store.schema import HISTORY, LIVE, imports
 
 
 @dataclass(frozen=True)

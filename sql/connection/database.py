@@ -10,8 +10,8 @@ from filelock import FileLock, Timeout
 from sqlalchemy.exc import DBAPIError
 
 from remplan.reliability.messages import InputError, OperationError, Problem, say
-from remplan.sql.failures import explain
-from remplan.sql.urls import display_name, make_engine, parse_url, sqlite_file, with_sqlite_mode
+from remplan.sql.connection.errors import explain
+from remplan.sql.connection.urls import display_name, make_engine, parse_url, sqlite_file, with_sqlite_mode
 
 WAIT_SECONDS = 60
 # Advisory locks: the first key is ours, the second tells stores in different schemas apart.

@@ -13,10 +13,10 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 
 from remplan.reliability.messages import InputError, OperationError, Problem, say
-from remplan.sql.database import Database
-from remplan.sql.failures import cause_of
+from remplan.sql.connection.database import Database
+from remplan.sql.connection.errors import cause_of
 
-SCRIPTS = Path(__file__).with_name("migrations")
+SCRIPTS = Path(__file__).parents[1] / "migrations"
 _alembic_lock = threading.Lock()  # Alembic keeps the running migration in module globals.
 
 

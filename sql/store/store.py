@@ -14,15 +14,15 @@ from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, OperationError, Problem
 from remplan.reliability.tables import RECORDS, TABLES, Tables
-from remplan.sql import schema
-from remplan.sql.database import Database
-from remplan.sql.failures import explain
-from remplan.sql.frames import REGISTERS, read_spellings, read_tables
-from remplan.sql.imports import ImportSummary, Progress, Terms, apply_import
-from remplan.sql.ledger import ImportRecord
-from remplan.sql.migrate import migrate
-from remplan.sql.remarks import read_findings, read_rejects
-from remplan.sql.undo import undo_import
+from remplan.sql.connection.database import Database
+from remplan.sql.connection.errors import explain
+from remplan.sql.imports.ledger import ImportRecord
+from remplan.sql.imports.remarks import read_findings, read_rejects
+from remplan.sql.imports.undo import undo_import
+from remplan.sql.imports.writing import ImportSummary, Progress, Terms, apply_import
+from remplan.sql.store import schema
+from remplan.sql.store.frames import REGISTERS, read_spellings, read_tables
+from remplan.sql.store.migrate import migrate
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
 from remplan.reliability.messages import InputError, Message, OperationError, say
-from remplan.sql.database import Database
-from remplan.sql.ledger import read_imports
-from remplan.sql.schema import imports, pulls
+from remplan.sql.connection.database import Database
+from remplan.sql.imports.ledger import read_imports
+from remplan.sql.store.schema import imports, pulls
 
 Cause = tuple[Message, ...]
 _CAUSES_TOLD = 3

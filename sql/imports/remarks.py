@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from remplan.intake.batch import Reject
 from remplan.reliability.messages import Finding, Problem
 from remplan.reliability.tables import TABLES
-from remplan.sql import wording
-from remplan.sql.schema import findings, imports, rejects
+from remplan.sql.store import wording
+from remplan.sql.store.schema import findings, imports, rejects
 
 _IDS_AT_ONCE = 5000
 

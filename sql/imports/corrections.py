@@ -29,8 +29,8 @@ from remplan.intake.spelling import Speller, clean, fold, is_empty
 from remplan.intake.vocabulary import KINDS
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Table
-from remplan.sql.matching import Difference
-from remplan.sql.remarks import KeptReject, row_of
+from remplan.sql.imports.matching import Difference
+from remplan.sql.imports.remarks import KeptReject, row_of
 
 CHANGED_AT = "changed_at"
 _EPOCH = datetime(1970, 1, 1)

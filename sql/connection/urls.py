@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, NoSuchModuleError
 
 from remplan.reliability.messages import InputError, OperationError, Problem, say
-from remplan.sql.secrets import redact, remember
+from remplan.sql.connection.secrets import redact, remember
 
 CONNECT_SECONDS = 10
 # A bare @ in a password would make the rest of it a host name, which errors quote.

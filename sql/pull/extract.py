@@ -16,7 +16,7 @@ from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
-from remplan.sql.corrections import CHANGED_AT
+from remplan.sql.imports.corrections import CHANGED_AT
 
 # The other tables are small, and their rows must be checked against each other.
 _CHECKED_IN_CHUNKS = (*REPEATABLE, "counters")

@@ -15,12 +15,12 @@ from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, InputError, Problem
 from remplan.reliability.tables import TABLES
-from remplan.sql.corrections import PullScope, corrected, describe, siblings
-from remplan.sql.frames import REGISTERS, insert_rows, read_rows, read_tables
-from remplan.sql.matching import Difference, compare
-from remplan.sql.remarks import KeptReject, count_rows, read_rejects, update_findings, update_rejects
-from remplan.sql.schema import HISTORY, LIVE, imports, rejects, store_state
-from remplan.sql.soundness import NETWORK, new_network_faults, orphans
+from remplan.sql.imports.corrections import PullScope, corrected, describe, siblings
+from remplan.sql.imports.matching import Difference, compare
+from remplan.sql.imports.remarks import KeptReject, count_rows, read_rejects, update_findings, update_rejects
+from remplan.sql.imports.soundness import NETWORK, new_network_faults, orphans
+from remplan.sql.store.frames import REGISTERS, insert_rows, read_rows, read_tables
+from remplan.sql.store.schema import HISTORY, LIVE, imports, rejects, store_state
 
 # Told the rows done so far and the rows in all.
 Progress = Callable[[int, int], None]

@@ -10,9 +10,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from remplan.reliability.messages import Message, OperationError, say
-from remplan.sql.failures import cause_of
-from remplan.sql.query import Query
-from remplan.sql.urls import make_engine, sqlite_file, with_sqlite_mode
+from remplan.sql.connection.errors import cause_of
+from remplan.sql.connection.urls import make_engine, sqlite_file, with_sqlite_mode
+from remplan.sql.pull.query import Query
 
 CHUNK_ROWS = 50_000
 _LOCK_SECONDS = 30

@@ -20,20 +20,20 @@ from remplan.intake.vocabulary import TABLE_NAMES
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
-from remplan.sql import schema
-from remplan.sql.corrections import PullScope, last_change
-from remplan.sql.extract import Extract, extract, join
-from remplan.sql.frames import REGISTERS
-from remplan.sql.imports import Terms, apply_import
-from remplan.sql.plant import SourceError, read_chunks
-from remplan.sql.pull_settings import PullSettings
-from remplan.sql.quarantine import plannable, with_batch
-from remplan.sql.query import Query, load_query
-from remplan.sql.remarks import count_rows, read_rejects
-from remplan.sql.soundness import NETWORK
-from remplan.sql.staleness import Cause, cause_in_words, staleness_notices
-from remplan.sql.store import Store
-from remplan.sql.urls import display_name, parse_url
+from remplan.sql.connection.urls import display_name, parse_url
+from remplan.sql.imports.corrections import PullScope, last_change
+from remplan.sql.imports.quarantine import plannable, with_batch
+from remplan.sql.imports.remarks import count_rows, read_rejects
+from remplan.sql.imports.soundness import NETWORK
+from remplan.sql.imports.writing import Terms, apply_import
+from remplan.sql.pull.extract import Extract, extract, join
+from remplan.sql.pull.plant import SourceError, read_chunks
+from remplan.sql.pull.query import Query, load_query
+from remplan.sql.pull.settings import PullSettings
+from remplan.sql.pull.staleness import Cause, cause_in_words, staleness_notices
+from remplan.sql.store import schema
+from remplan.sql.store.frames import REGISTERS
+from remplan.sql.store.store import Store
 
 # What :since holds when everything is to be read. Every database's date type reaches it.
 BEGINNING = date(1900, 1, 1)

@@ -8,9 +8,9 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from remplan.sql.database import Database
-from remplan.sql.outbox_schema import letters, outbox
-from remplan.sql.schema import runs
+from remplan.sql.connection.database import Database
+from remplan.sql.store.outbox_schema import letters, outbox
+from remplan.sql.store.schema import runs
 
 Kind = Literal["plan", "alert"]
 Status = Literal["waiting", "sent", "refused", "skipped"]

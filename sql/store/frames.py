@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from remplan.reliability.tables import RECORDS, TABLES, Tables
 from remplan.reliability.tables.declaration import DTYPES
-from remplan.sql.schema import LIVE
+from remplan.sql.store.schema import LIVE
 
 CHUNK_ROWS = 50_000
 _ROWS_AT_ONCE = 250

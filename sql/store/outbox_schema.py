@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from remplan.sql.schema import Instant, metadata
+from remplan.sql.store.schema import Instant, metadata
 
 # A message without its recipient, kept only while someone waits for it.
 # light: the same without its attachment, for a server that finds it too large.

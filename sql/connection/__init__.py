@@ -1,0 +1,1 @@
+"""Reaching a database: addresses, transactions, locks, and its errors in words."""

@@ -1,0 +1,1 @@
+"""Changing the stored input: imports, their record, rejected rows and undo."""

@@ -1,0 +1,1 @@
+"""The store: its schema, the input in force, runs and the outbox."""
