@@ -8,8 +8,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from remplan.flows.settings import Settings
-from remplan.flows.settings_file import section_of
-from remplan.flows.settings_template import toml_value
+from remplan.flows.settings.file import section_of
+from remplan.flows.settings.template import toml_value
 from remplan.reliability.catalogue.listing import catalogue_frame
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Column

@@ -1,5 +1,5 @@
 """``python -m remplan.flows`` is the ``remplan`` command."""
 
-from remplan.flows.cli import main
+from remplan.flows.cli.app import main
 
 main()

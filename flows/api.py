@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from remplan.flows.commands.problems import problem_lines
 from remplan.flows.run import Request, plan_from_files
-from remplan.flows.settings_file import load_settings
+from remplan.flows.settings.file import load_settings
 from remplan.reliability.messages import InputError
 from remplan.reports.plan_json import plan_document
+from remplan.reports.problems import problem_lines
 from remplan.reports.publish import publish
 from remplan.templates.words import Words
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from remplan.flows.input_files import future_records, read_files
+from remplan.flows.ingest.files import future_records, read_files
 from remplan.flows.settings import Settings
 from remplan.flows.stages import Runner, compute_plan, directly
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say

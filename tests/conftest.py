@@ -4,7 +4,7 @@ from functools import partial
 import pytest
 from hypothesis import HealthCheck, settings
 
-from remplan.flows.commands.common import console, error_console
+from remplan.flows.cli.common import console, error_console
 from tests.support import in_process
 
 settings.register_profile(

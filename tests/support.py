@@ -40,7 +40,7 @@ def remplan(*args, cwd, env=None, timeout=300):
 
 def in_process(capsys, *args):
     """Run the command line in this process. Gives the exit status and all that it printed."""
-    from remplan.flows.cli import main
+    from remplan.flows.cli.app import main
 
     with pytest.raises(SystemExit) as stop:
         main([str(arg) for arg in args])

@@ -19,7 +19,6 @@ from uuid import UUID
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
 
-from remplan.flows.commands.common import error_console
 from remplan.flows.run import describe_failure
 from remplan.flows.serving import deployments
 from remplan.flows.serving.field import Field, served_name
@@ -155,7 +154,7 @@ def main(field: str, patience: str) -> None:
     try:
         threads = agent.start(float(patience))
     except (InputError, OperationError) as error:
-        error_console.print(describe_failure(error, agent.journal.words), soft_wrap=True)
+        print(describe_failure(error, agent.journal.words), file=sys.stderr)
         sys.exit(BAD_SETTINGS if isinstance(error, InputError) else CANNOT_START)
     while all(thread.is_alive() for thread in threads):
         time.sleep(0.5)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from remplan.flows.mail_delivery import MailReport, awaited, current_readers, deliver
-from remplan.flows.mailing import alert, check_mail, queue_failure, queue_run
+from remplan.flows.mail.delivery import MailReport, awaited, current_readers, deliver
+from remplan.flows.mail.sending import alert, check_mail, queue_failure, queue_run
 from remplan.flows.run import describe_failure
 from remplan.flows.serving.folders import apply_retention, folder_of, point_latest, remove_drafts
 from remplan.flows.serving.journal import Tell

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from remplan.flows.settings import Settings
-from remplan.flows.settings_file import load_settings
+from remplan.flows.settings.file import load_settings
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.sql.connection.database import Database
 from remplan.sql.store.store import Store, open_store

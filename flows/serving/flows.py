@@ -7,7 +7,7 @@ from prefect import State, flow, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
-from remplan.flows.flow import as_task, publish_priorities
+from remplan.flows.orchestration.flow import as_task, publish_priorities
 from remplan.flows.run import describe_failure
 from remplan.flows.serving.field import DB_VARIABLE, Field
 from remplan.flows.serving.journal import Journal

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import psutil
 
-from remplan.flows.commands.problems import problem_lines
-from remplan.flows.importing import import_paths
-from remplan.flows.mailing import alert
+from remplan.flows.ingest.into_store import import_paths
+from remplan.flows.mail.sending import alert
 from remplan.flows.run import describe_failure
 from remplan.flows.serving.journal import Tell
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, OperationError, Problem, say
+from remplan.reports.problems import problem_lines
 from remplan.sql.store.store import Store
 from remplan.templates.words import Words
 

@@ -13,7 +13,7 @@ from types import FrameType
 
 from filelock import FileLock, Timeout
 
-from remplan.flows.prefect_setup import configure_prefect
+from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.serving.field import Field, served_name
 from remplan.flows.serving.journal import Tell
 from remplan.flows.serving.processes import start_module, stop

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
-from remplan.flows.mailing import alert, check_mail
+from remplan.flows.mail.sending import alert, check_mail
 from remplan.flows.run import Outcome, Request, describe_failure, run_plan
 from remplan.flows.serving.chores import Chores
 from remplan.flows.serving.field import Field

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from remplan.flows.mail_delivery import awaited
-from remplan.flows.mailing import alert
+from remplan.flows.mail.delivery import awaited
+from remplan.flows.mail.sending import alert
 from remplan.flows.run import describe_failure
 from remplan.flows.serving.chores import Chores
 from remplan.flows.serving.field import Field

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
-from remplan.flows.commands.problems import problem_lines
 from remplan.intake.read import read_input
 from remplan.intake.settings import InputSettings
 from remplan.reliability.tables import TABLES, Tables
+from remplan.reports.problems import problem_lines
 from remplan.templates.words import Words
 from tests.support import CASES, clean_tables
 

@@ -10,14 +10,14 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from remplan.flows.commands.problems import problem_lines
+from remplan.flows.demo.example import example_field
 from remplan.flows.demo.field import demo_field
-from remplan.flows.example_field import example_field
 from remplan.flows.settings import Settings
-from remplan.flows.settings_file import load_settings, section_of
-from remplan.flows.settings_template import settings_template
+from remplan.flows.settings.file import load_settings, section_of
+from remplan.flows.settings.template import settings_template
 from remplan.reliability.messages import Problem, say
 from remplan.reports.input_workbook import write_input_workbook
+from remplan.reports.problems import problem_lines
 from remplan.templates.words import Words
 from tests.intake.support import (
     CLEAN,

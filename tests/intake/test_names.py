@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from remplan.flows.input_files import read_files
+from remplan.flows.ingest.files import read_files
 from remplan.flows.settings import Settings
 from remplan.intake import limits
 from remplan.templates.words import Words

@@ -5,8 +5,8 @@ from email import message_from_bytes, policy
 import pytest
 import sqlalchemy as sa
 
-from remplan.flows.mail_delivery import deliver
-from remplan.flows.mailing import mail_plan, mail_run, mailing_failure, queue_failure, queue_run
+from remplan.flows.mail.delivery import deliver
+from remplan.flows.mail.sending import mail_plan, mail_run, mailing_failure, queue_failure, queue_run
 from remplan.sql.store import outbox, runs
 from remplan.sql.store.outbox_schema import letters
 from remplan.sql.store.store import open_store

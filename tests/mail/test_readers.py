@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from remplan.flows.mailing import mail_run
+from remplan.flows.mail.sending import mail_run
 from remplan.reports.mail.content import content_of
 from remplan.reports.mail.letters import alert_letter
 from remplan.reports.mail.news import news_of

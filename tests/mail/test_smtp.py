@@ -9,7 +9,7 @@ import trustme
 from aiosmtpd.smtp import AuthResult
 from pydantic import ValidationError
 
-from remplan.flows.mailing import check_mail
+from remplan.flows.mail.sending import check_mail
 from remplan.reliability.messages import InputError
 from remplan.reports.mail.addresses import parse_address
 from remplan.reports.mail.settings import MailSettings

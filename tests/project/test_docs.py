@@ -7,8 +7,8 @@ import shlex
 import pytest
 
 from docs.reference import pages
-from remplan.flows.cli import COMMANDS
-from remplan.flows.settings_file import load_settings
+from remplan.flows.cli.app import COMMANDS
+from remplan.flows.settings.file import load_settings
 from tests.support import ROOT
 
 README = ROOT / "README.md"

@@ -60,3 +60,13 @@ def test_the_engineering_has_no_files_sql_or_calendar_clock():
         in {"open", "today", "now", "read_csv", "read_text"}
     ]
     assert calls == []
+
+
+def test_nothing_below_the_command_line_imports_it():
+    above = ("flows/cli/", "flows/__main__.py")
+    wrong = [
+        file
+        for file, name in imports("flows")
+        if name[:3] == ["remplan", "flows", "cli"] and not file.replace("\\", "/").startswith(above)
+    ]
+    assert wrong == []

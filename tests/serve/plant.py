@@ -11,7 +11,7 @@ from pathlib import Path
 import openpyxl
 import psutil
 
-from remplan.flows.importing import import_paths
+from remplan.flows.ingest.into_store import import_paths
 from remplan.flows.serving.field import Field
 from remplan.sql.store.runs import list_runs
 from remplan.sql.store.store import open_store

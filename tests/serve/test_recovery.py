@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from remplan.flows.mail_delivery import current_readers
-from remplan.flows.mailing import mail_run
+from remplan.flows.mail.delivery import current_readers
+from remplan.flows.mail.sending import mail_run
 from remplan.flows.serving.chores import Chores
 from remplan.flows.serving.folders import apply_retention, folder_of, point_latest
 from remplan.flows.serving.owed import owed
@@ -105,7 +105,7 @@ def test_requests_that_piled_up_give_one_run(plant):
 
 
 def test_catching_up_at_the_start(plant):
-    from remplan.flows.prefect_setup import configure_prefect
+    from remplan.flows.orchestration.environment import configure_prefect
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(os, "environ", {**os.environ, "PREFECT_HOME": str(plant.folder / "prefect")})

@@ -8,7 +8,7 @@ import psutil
 import pytest
 import sqlalchemy as sa
 
-from remplan.flows.prefect_setup import configure_prefect
+from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.serving.processes import stop
 from remplan.flows.serving.server import OwnServer
 from tests.mail.post import free_port, text_of

@@ -6,8 +6,8 @@ import shutil
 import pytest
 import sqlalchemy as sa
 
-from remplan.flows.commands.common import error_console
-from remplan.flows.importing import import_paths
+from remplan.flows.cli.common import error_console
+from remplan.flows.ingest.into_store import import_paths
 from remplan.flows.settings import Settings
 from remplan.sql.connection.database import Database
 from remplan.sql.store.store import open_store

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 import pytest
 
-from remplan.flows.settings_file import load_settings
+from remplan.flows.settings.file import load_settings
 from remplan.intake.settings import InputSettings
 from remplan.reliability.messages import InputError
 from remplan.sql.pull import plant

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from remplan.flows.settings import Settings
-from remplan.flows.settings_file import section_of
+from remplan.flows.settings.file import section_of
 from remplan.templates.words import Words
 
 _WIDTH = 110

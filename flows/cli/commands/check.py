@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-from remplan.flows.commands.common import (
+from remplan.flows.cli.common import (
     DEFAULT_DB,
     AsOfOption,
     ConfigOption,
@@ -18,13 +18,14 @@ from remplan.flows.commands.common import (
     ScoreScaleOption,
     begin,
     console,
+    show_problems,
 )
-from remplan.flows.commands.problems import printable, show_problems
-from remplan.flows.input_files import read_files, with_places
+from remplan.flows.ingest.files import read_files, with_places
 from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
 from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
+from remplan.reports.problems import printable
 from remplan.sql.imports.quarantine import with_batch
 from remplan.sql.imports.soundness import new_network_faults
 from remplan.sql.pull.stage import check_pulls

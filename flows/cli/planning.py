@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from rich import box
 from rich.table import Table
 
-from remplan.flows.commands.common import console
-from remplan.flows.prefect_setup import configure_prefect
+from remplan.flows.cli.common import console
+from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.run import Outcome, Request, run_plan
 from remplan.flows.stages import P, R
 from remplan.reliability.plan import Plan
@@ -44,7 +44,7 @@ def execute(request: Request, words: Words, *, direct: bool) -> Outcome:
         outcome = run_plan(request, Progress(words))
     else:
         home = configure_prefect(quiet=True)
-        from remplan.flows.flow import run_as_flow
+        from remplan.flows.orchestration.flow import run_as_flow
 
         outcome = run_as_flow(request, home, Progress(words))
     _show_headlines(outcome.plan, words)

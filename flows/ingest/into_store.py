@@ -5,7 +5,7 @@ from dataclasses import replace as with_changes
 from datetime import date
 from pathlib import Path
 
-from remplan.flows.input_files import read_files, with_places
+from remplan.flows.ingest.files import read_files, with_places
 from remplan.flows.settings import Settings
 from remplan.intake.batch import Batch
 from remplan.intake.vocabulary import TABLE_NAMES

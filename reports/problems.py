@@ -1,9 +1,8 @@
-"""Problems in the input, as the terminal shows them: by file and sheet, then by column and cause."""
+"""Problems in the input, as plain text: by file and sheet, then by column and cause."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
-from remplan.flows.commands.common import error_console
 from remplan.reliability.messages import Problem
 from remplan.templates.words import Words
 
@@ -30,11 +29,6 @@ def problem_lines(problems: Sequence[Problem], words: Words, *, everything: bool
     if len(problems) > 1:
         lines += ["", words("intake.report.total", count=len(problems))]
     return [printable(line) for line in lines]
-
-
-def show_problems(problems: Sequence[Problem], words: Words, *, everything: bool = False) -> None:
-    """Print the problems to standard error."""
-    error_console.out("\n".join(problem_lines(problems, words, everything=everything)), highlight=False)
 
 
 def _place(file: str | None, sheet: str | None, table: str | None, words: Words) -> str:

@@ -6,7 +6,7 @@ import typer
 from rich import box
 from rich.table import Table
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
 from remplan.sql.store.runs import approved_run, list_runs
 from remplan.sql.store.store import open_store
 

@@ -6,12 +6,11 @@ from importlib import import_module
 
 import typer
 
-from remplan.flows.commands.common import error_console, spoken
-from remplan.flows.commands.problems import show_problems
+from remplan.flows.cli.common import error_console, show_problems, spoken
 from remplan.reliability.messages import InputError, OperationError
 from remplan.templates.words import Words
 
-# Each command's module in flows/commands. Its function has the module's name.
+# Each command's module in flows/cli/commands. Its function has the module's name.
 COMMANDS = {
     "demo": "demo",
     "init": "init",
@@ -36,7 +35,7 @@ def build_app(arguments: list[str]) -> typer.Typer:
     app.callback(help="What to repair first, when, and why, in money.")(lambda: None)
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
         module = COMMANDS[name]
-        app.command(name)(getattr(import_module(f"remplan.flows.commands.{module}"), module))
+        app.command(name)(getattr(import_module(f"remplan.flows.cli.commands.{module}"), module))
     return app
 
 

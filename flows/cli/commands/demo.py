@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import (
+from remplan.flows.cli.common import (
     DEFAULT_DB,
     AsOfOption,
     ConfigOption,
@@ -15,7 +15,7 @@ from remplan.flows.commands.common import (
     begin,
     console,
 )
-from remplan.flows.commands.planning import Progress, execute
+from remplan.flows.cli.planning import Progress, execute
 from remplan.flows.demo.field import AS_OF, demo_field
 from remplan.flows.run import Request
 from remplan.flows.settings import Settings

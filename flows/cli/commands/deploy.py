@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
-from remplan.flows.prefect_setup import configure_prefect
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.serving.field import DB_VARIABLE, Field
-from remplan.flows.settings_file import find_settings
+from remplan.flows.settings.file import find_settings
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.sql.connection.urls import parse_url
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
 from remplan.sql.store.store import open_store
 
 

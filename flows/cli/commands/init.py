@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
-from remplan.flows.example_field import example_field
-from remplan.flows.settings_file import DEFAULT_FILE
-from remplan.flows.settings_template import settings_template
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.demo.example import example_field
+from remplan.flows.settings.file import DEFAULT_FILE
+from remplan.flows.settings.template import settings_template
 from remplan.reliability.messages import OperationError, say
 from remplan.reports.input_workbook import write_input_workbook
 

@@ -9,9 +9,8 @@ from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
-from remplan.flows.commands.common import console, error_console
-from remplan.flows.mail_delivery import MailReport, administrator_key, deliver, send_directly
-from remplan.flows.mail_drafts import Drafts, Edition
+from remplan.flows.mail.delivery import MailReport, administrator_key, deliver, send_directly
+from remplan.flows.mail.drafts import Drafts, Edition
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
 from remplan.reliability.plan import Plan
@@ -130,16 +129,6 @@ def mailing_failure(store: Database, settings: Settings) -> Iterator[None]:
                     queue_failure(store, run, settings)
                     deliver(store, settings)
         raise
-
-
-def show_mail_report(report: MailReport, words: Words) -> None:
-    """Print the report. If anything went wrong, end the command with status 1."""
-    for line in report.lines:
-        console.print(words.show(line), soft_wrap=True)
-    for fault in report.faults[:-1]:
-        error_console.print(words.show(fault), soft_wrap=True)
-    if report.faults:
-        raise OperationError(report.faults[-1])
 
 
 def _drafts(store: Database, number: int, settings: Settings, *, dry_run: bool = False) -> Drafts:

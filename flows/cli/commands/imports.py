@@ -12,7 +12,7 @@ import typer
 from rich import box
 from rich.table import Column, Table
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
 from remplan.reliability.messages import Finding
 from remplan.reliability.tables import TABLES
 from remplan.sql.imports.ledger import ImportRecord, Replacement, read_import, read_imports, replacements

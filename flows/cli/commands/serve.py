@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin
-from remplan.flows.mailing import check_mail, wants_mail
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin
+from remplan.flows.mail.sending import check_mail, wants_mail
 from remplan.flows.serving.field import DB_VARIABLE, Field
 from remplan.flows.serving.journal import Journal
 from remplan.flows.serving.supervisor import Supervisor
-from remplan.flows.settings_file import find_settings
+from remplan.flows.settings.file import find_settings
 from remplan.reliability.messages import InputError, OperationError, Problem, say
 from remplan.sql.connection.urls import parse_url, sqlite_file
 from remplan.sql.pull.stage import check_pulls

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
 from remplan.sql.store.runs import approve_run, get_run
 from remplan.sql.store.store import open_store
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import (
+from remplan.flows.cli.common import (
     DEFAULT_DB,
     LOCK_WAIT_SECONDS,
     ConfigOption,
@@ -14,7 +14,8 @@ from remplan.flows.commands.common import (
     LangOption,
     begin,
 )
-from remplan.flows.mailing import check_mail, mail_run, show_mail_report
+from remplan.flows.cli.mail_report import show_mail_report
+from remplan.flows.mail.sending import check_mail, mail_run
 from remplan.sql.store.runs import get_run
 from remplan.sql.store.store import open_store
 

@@ -6,7 +6,7 @@ import typer
 from rich import box
 from rich.table import Table
 
-from remplan.flows.commands.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
 from remplan.flows.run import earlier_run, name_of, stored_plan
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.planning.changes import compare_plans

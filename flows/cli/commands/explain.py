@@ -11,7 +11,7 @@ from rich import box
 from rich.padding import Padding
 from rich.table import Table
 
-from remplan.flows.commands.common import (
+from remplan.flows.cli.common import (
     DEFAULT_DB,
     AsOfOption,
     ConfigOption,

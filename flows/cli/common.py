@@ -1,6 +1,7 @@
 """What every command shares: its options, settings and terminal."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -11,7 +12,9 @@ import typer
 from rich.console import Console
 
 from remplan.flows.settings import Settings
-from remplan.flows.settings_file import find_settings, language_in, load_settings
+from remplan.flows.settings.file import find_settings, language_in, load_settings
+from remplan.reliability.messages import Problem
+from remplan.reports.problems import problem_lines
 from remplan.templates.words import Language, Words
 
 DEFAULT_DB = "sqlite:///remplan.db"
@@ -85,3 +88,8 @@ def begin(config: Path | None, lang: LanguageChoice | None) -> tuple[Settings, W
     spoken.language = lang.value if lang else language_in(path)
     settings = load_settings(path).model_copy(update={"language": spoken.language})
     return settings, Words(settings.language)
+
+
+def show_problems(problems: Sequence[Problem], words: Words, *, everything: bool = False) -> None:
+    """Print the problems to standard error."""
+    error_console.out("\n".join(problem_lines(problems, words, everything=everything)), highlight=False)

@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 from rich import progress as bars
 
-from remplan.flows.commands.common import (
+from remplan.flows.cli.commands.imports import SHOWN, counts_by_table, finding_lines
+from remplan.flows.cli.common import (
     DEFAULT_DB,
     ConfigOption,
     DbOption,
@@ -19,11 +20,10 @@ from remplan.flows.commands.common import (
     console,
     error_console,
 )
-from remplan.flows.commands.imports import SHOWN, counts_by_table, finding_lines
-from remplan.flows.commands.problems import problem_lines
-from remplan.flows.importing import BadRowsError, checked_batch, store_batch, table_names
+from remplan.flows.ingest.into_store import BadRowsError, checked_batch, store_batch, table_names
 from remplan.reliability.messages import InputError, say
 from remplan.reliability.tables import Tables
+from remplan.reports.problems import problem_lines
 from remplan.sql.imports.soundness import NETWORK
 from remplan.sql.imports.writing import ImportSummary, Progress
 from remplan.sql.store.migrate import NoStoreError

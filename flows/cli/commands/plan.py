@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from remplan.flows.commands.common import (
+from remplan.flows.cli.common import (
     DEFAULT_DB,
     LOCK_WAIT_SECONDS,
     AsOfOption,
@@ -20,9 +20,10 @@ from remplan.flows.commands.common import (
     YearOption,
     begin,
 )
-from remplan.flows.commands.planning import execute
-from remplan.flows.mailing import check_mail, mail_plan, mail_run, mailing_failure, show_mail_report
-from remplan.flows.prefect_setup import configure_prefect
+from remplan.flows.cli.mail_report import show_mail_report
+from remplan.flows.cli.planning import execute
+from remplan.flows.mail.sending import check_mail, mail_plan, mail_run, mailing_failure
+from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.run import Request
 from remplan.flows.serving.supervisor import use_served_prefect
 from remplan.sql.store.store import open_store

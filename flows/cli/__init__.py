@@ -1,0 +1,5 @@
+"""The command line. Nothing else imports it."""
+
+from remplan.flows.cli.app import main
+
+__all__ = ["main"]

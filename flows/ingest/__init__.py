@@ -1,0 +1,1 @@
+"""Users' files on their way to a plan or into the store."""

@@ -1,0 +1,1 @@
+"""Mailing plans and alerts through the outbox."""
