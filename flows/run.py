@@ -9,8 +9,8 @@ from remplan.flows.settings import Settings
 from remplan.flows.stages import Runner, compute_plan, directly
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
 from remplan.reliability.plan import Changes, Plan
-from remplan.reliability.planning.changes import compare_plans
 from remplan.reliability.planning.period import plan_period
+from remplan.reliability.planning.replanning.diff import compare_plans
 from remplan.reports.publish import publish
 from remplan.reports.snapshot import dump_plan, load_plan
 from remplan.sql.connection.secrets import redact

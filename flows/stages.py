@@ -15,7 +15,7 @@ from remplan.reliability.network.solve import solve_network
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.period import plan_period
 from remplan.reliability.planning.residual import residual_of
-from remplan.reliability.planning.schedule import build_schedule
+from remplan.reliability.planning.stage import build_schedule
 from remplan.reliability.priorities import rank_repairs
 from remplan.reliability.tables import Tables
 

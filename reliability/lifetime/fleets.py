@@ -9,8 +9,8 @@ import pandas as pd
 
 from remplan.reliability.condition.arrays import YEAR_DAYS, Floats, numbers, ratio
 from remplan.reliability.condition.mending import part_key
-from remplan.reliability.lifetime.flow import flow_by_age, turn_age
 from remplan.reliability.lifetime.history import History
+from remplan.reliability.lifetime.intensity import flow_by_age, turn_age
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.lifetime.updating import updated_hours, updated_rate
 from remplan.reliability.lifetime.weibull import fit_weibull

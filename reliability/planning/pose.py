@@ -18,7 +18,7 @@ from remplan.reliability.planning.cover import cover
 from remplan.reliability.planning.demand import Norms, listed_repairs, name_menders, recurring_work
 from remplan.reliability.planning.frames import blackouts_frame, crews_frame
 from remplan.reliability.planning.problem import SIZE, Blackout, Crew, Job, ScheduleProblem
-from remplan.reliability.planning.replan import Approval
+from remplan.reliability.planning.replanning.approved import Approval
 from remplan.reliability.planning.requests import History, Requests
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from remplan.reliability.plan import Plan
-from remplan.reliability.planning.changes import compare_plans
+from remplan.reliability.planning.replanning.diff import compare_plans
 from remplan.reports.mail.settings import When
 
 _WEEKEND_DAYS = 3

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from remplan.reliability.lifetime.flow import turn_age
+from remplan.reliability.lifetime.intensity import turn_age
 from remplan.reliability.lifetime.weibull import fit_weibull
 from tests.diagnostics.build import ago, rates, stages, tables_of
 from tests.support import SHARED, needs_shared

@@ -13,7 +13,7 @@ from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
 from remplan.reliability.messages import Finding, Message, Problem, say
 from remplan.reliability.plan import Changes
-from remplan.reliability.planning.changes import compare_plans
+from remplan.reliability.planning.replanning.diff import compare_plans
 from remplan.reliability.tables import TABLES, Tables
 from remplan.reports.page.write import render_page
 from remplan.templates.words import Words

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from remplan.reliability.planning.cells import records
-from remplan.reliability.planning.changes import compare_plans
+from remplan.reliability.planning.replanning.diff import compare_plans
 from remplan.reports.snapshot import dump_plan, load_plan
 from tests.planning.field import (
     TODAY,

@@ -12,7 +12,7 @@ from remplan.reliability.planning.left_out import why_left_out
 from remplan.reliability.planning.model import Model
 from remplan.reliability.planning.problem import Blackout, Crew, Hold, Slot
 from remplan.reliability.planning.result import Period
-from remplan.reliability.planning.schedule import checked_slots
+from remplan.reliability.planning.stage import checked_slots
 from tests.planning.field import said
 from tests.planning.synthetic import WEEKDAYS, Load, day, job, planned, problem
 from tests.support import ROOT

@@ -10,7 +10,7 @@ import pandas as pd
 from remplan.reliability.messages import Message, say
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.cells import by_item, frame_of, records
-from remplan.reliability.planning.matching import Entry, finished_since, match_jobs
+from remplan.reliability.planning.replanning.matching import Entry, finished_since, match_jobs
 
 Row = Mapping[str, Any]
 _COLUMNS = "equipment kind change old_start:date new_start:date old_its:number new_its:number cause:any"

@@ -13,8 +13,8 @@ from remplan.reliability.plan import Plan
 from remplan.reliability.planning.cells import records
 from remplan.reliability.planning.cost import DAYS_A_YEAR, left_out_charges
 from remplan.reliability.planning.demand import Norms
-from remplan.reliability.planning.matching import Entry, finished_since, match_jobs
 from remplan.reliability.planning.problem import Hold, Job, ScheduleProblem, Slot
+from remplan.reliability.planning.replanning.matching import Entry, finished_since, match_jobs
 from remplan.reliability.planning.workdays import DAY, WorkCalendar
 
 Row = Mapping[str, Any]

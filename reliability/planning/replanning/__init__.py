@@ -1,0 +1,1 @@
+"""Holding to an earlier plan, and telling what has changed since."""
