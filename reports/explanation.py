@@ -14,7 +14,7 @@ from remplan.templates.words import Words
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextTable:
     """A table. Its first ``text_columns`` hold text and the rest numbers; ``total`` is a last row."""
 
     header: tuple[str, ...]
@@ -28,7 +28,7 @@ class Passage:
     """A title, and the lines and tables under it."""
 
     title: str
-    body: list[str | Grid]
+    body: list[str | TextTable]
 
 
 def network_of(plan: Plan) -> Network:
@@ -50,7 +50,7 @@ class Explainer:
         named = tags[: self.most]
         return say("network.and_more", tags=named, more=len(tags) - len(named)) if named != tags else tags
 
-    def damage_table(self, events: pd.DataFrame, first_column: str, prefix: str) -> Grid:
+    def damage_table(self, events: pd.DataFrame, first_column: str, prefix: str) -> TextTable:
         """Events by damage, each worded by the text ``prefix.<kind>``. The rows add up to the total."""
         words, total = self.words, events["damage"].sum()
 
@@ -80,7 +80,7 @@ class Explainer:
             words("explain.column.damage", unit=self.unit),
             words("explain.column.share"),
         )
-        return Grid(header, rows, total=pooled(words("explain.total"), events))
+        return TextTable(header, rows, total=pooled(words("explain.total"), events))
 
     def doubts(self, tag: str, tables: set[str], more: tuple[Message, ...] = ()) -> Passage:
         """The findings about this row of these tables."""

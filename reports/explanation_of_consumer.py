@@ -8,7 +8,7 @@ import pandas as pd
 from remplan.reliability.network.chains import supply_chains, without_reserve
 from remplan.reliability.network.events import consumer_events
 from remplan.reliability.network.survival import supply_survival
-from remplan.reports.explanation import Explainer, Grid, Passage, rows_about, titled
+from remplan.reports.explanation import Explainer, Passage, TextTable, rows_about, titled
 
 
 def explain_consumer(explainer: Explainer, tag: str) -> list[Passage]:
@@ -17,7 +17,7 @@ def explain_consumer(explainer: Explainer, tag: str) -> list[Passage]:
     (row,) = rows_about(plan.supply.consumers, "consumer", tag)
     events = consumer_events(explainer.network, number)
     summary = words("explain.consumer.summary", unit=explainer.unit, count=len(plan.supply.consumers), **row)
-    table: list[str | Grid] = [words("explain.events.none")]
+    table: list[str | TextTable] = [words("explain.events.none")]
     if len(events):
         table = [explainer.damage_table(events, words("explain.column.event"), "explain.event")]
     if events["kind"].str.contains("overlap").any() and pd.notna(row["backup_start_hours"]):
@@ -46,10 +46,10 @@ def _number(explainer: Explainer, tag: str) -> int:
     return int((explainer.network.consumers["id"] == tag).argmax())
 
 
-def _loss(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
+def _loss(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
     words, values = explainer.words, {**row, "unit": explainer.unit}
     if not math.isnan(row["tonnes_per_kwh"] * row["price_per_tonne"]):
-        lines: list[str | Grid] = [words("explain.loss.by_output", **values)]
+        lines: list[str | TextTable] = [words("explain.loss.by_output", **values)]
     elif pd.notna(row["cost_per_kwh"]):
         lines = [words("explain.loss.by_cost", **values)]
     else:
@@ -62,8 +62,8 @@ def _loss(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
     return lines
 
 
-def _chains(explainer: Explainer, number: int) -> list[str | Grid]:
-    words, most, lines = explainer.words, explainer.most, list[str | Grid]()
+def _chains(explainer: Explainer, number: int) -> list[str | TextTable]:
+    words, most, lines = explainer.words, explainer.most, list[str | TextTable]()
     for count, chain in enumerate(supply_chains(explainer.network, number)):
         items = chain.items
         if most and len(items) > 2 * most + 1:
@@ -78,7 +78,7 @@ def _chains(explainer: Explainer, number: int) -> list[str | Grid]:
     return [*lines, words("explain.chains.reserved")]
 
 
-def _interruptions(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
+def _interruptions(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
     words = explainer.words
 
     def judged(text: str, limit: float, over: bool) -> str:
@@ -95,7 +95,7 @@ def _interruptions(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid
     ]
 
 
-def _diesel(explainer: Explainer, tag: str) -> list[str | Grid]:
+def _diesel(explainer: Explainer, tag: str) -> list[str | TextTable]:
     return [
         explainer.words(f"explain.diesel.{row['case']}", unit=explainer.unit, **row)
         for row in rows_about(explainer.plan.supply.diesel, "consumer", tag)

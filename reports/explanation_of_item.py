@@ -7,7 +7,7 @@ import pandas as pd
 from remplan.reliability.network.events import item_effects
 from remplan.reliability.network.outages import outages_of
 from remplan.reliability.tables import TABLES
-from remplan.reports.explanation import Explainer, Grid, Passage, rows_about, titled
+from remplan.reports.explanation import Explainer, Passage, TextTable, rows_about, titled
 from remplan.reports.views import equipment_figures
 
 
@@ -20,7 +20,7 @@ def explain_item(explainer: Explainer, tag: str) -> list[Passage]:
     place = "explain.item.at_node" if pd.isna(row["to_node"]) else "explain.item.between"
     summary = words("explain.item.summary", unit=explainer.unit, **row)
     doubts = tuple(doubt["message"] for doubt in rows_about(plan.condition.doubts, "equipment", tag))
-    table: list[str | Grid] = [words("explain.risk.none")]
+    table: list[str | TextTable] = [words("explain.risk.none")]
     if len(effects):
         table = [explainer.damage_table(effects, words("explain.column.effect"), "explain.effect")]
     return [
@@ -39,11 +39,11 @@ def _text(cell: Any) -> str:
     return cell if isinstance(cell, str) else ""
 
 
-def _condition(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
+def _condition(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
     words, condition, tag = explainer.words, explainer.plan.condition, row["equipment"]
     if pd.isna(row["its"]):
         return [words("explain.condition.unknown")]
-    lines: list[str | Grid] = []
+    lines: list[str | TextTable] = []
     if parts := rows_about(condition.parts, "equipment", tag):
         header = tuple(words(f"explain.column.{name}") for name in ("part", "date", "score", "weight"))
         cells = [
@@ -53,7 +53,7 @@ def _condition(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
             )
             for part in parts
         ]
-        lines += [Grid(header, cells, 2), words("explain.condition.parts", **row)]
+        lines += [TextTable(header, cells, 2), words("explain.condition.parts", **row)]
     for channel in rows_about(condition.discharge, "equipment", tag):
         unit = words.term("condition_unit", channel["unit"]) if _text(channel["unit"]) else ""
         level = f"{words.show(channel['level'])} {unit}".strip()
@@ -66,9 +66,9 @@ def _condition(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
     return [*lines, words("explain.condition.index", **row)]
 
 
-def _rate(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | Grid]:
+def _rate(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | TextTable]:
     words, network = explainer.words, explainer.network
-    lines: list[str | Grid] = [words("explain.rate.base", **row)]
+    lines: list[str | TextTable] = [words("explain.rate.base", **row)]
     if excess := network.items.excess_rate[number]:
         lines.append(words("explain.rate.worn", excess=excess, **row))
     lines.append(words("explain.rate.repair", **row))
@@ -78,7 +78,7 @@ def _rate(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | 
     return lines
 
 
-def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | Grid]:
+def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | TextTable]:
     words, outages = explainer.words, outages_of(explainer.network)
     zone, rank = outages.zone(tag), explainer.plan.supply.consumers.set_index("consumer")["rank"].to_dict()
     cut = outages.cut(frozenset({zone}))
@@ -88,7 +88,7 @@ def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | G
         "explain.cuts.unreserved": outages.unreserved(zone),
         "explain.cuts.stuck": set(effects["consumer"][effects["kind"] == "stuck"]),
     }
-    lines: list[str | Grid] = [
+    lines: list[str | TextTable] = [
         words(key, tags=explainer.some(tuple(sorted(tags, key=rank.__getitem__))))
         for key, tags in groups.items()
         if tags
@@ -100,13 +100,13 @@ def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | G
     return lines or [words("explain.cuts.nobody")]
 
 
-def _avoided(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | Grid]:
+def _avoided(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | TextTable]:
     words, items, unit = explainer.words, explainer.network.items, explainer.unit
     if not row["its"] < 1:
         return [words("explain.avoided.nothing", damage=row["failure_damage"], unit=unit)]
     by_failures, by_sticking = items.excess_rate[number] * row["failure_damage"], 0.0
     values = {"excess": items.excess_rate[number], "each": row["failure_damage"], "unit": unit}
-    lines: list[str | Grid] = (
+    lines: list[str | TextTable] = (
         [words("explain.avoided.failures", damage=by_failures, **values)] if by_failures else []
     )
     if row["sticking_risk"]:
@@ -117,9 +117,9 @@ def _avoided(explainer: Explainer, row: dict[str, Any], number: int) -> list[str
     return [*lines, words("explain.avoided.total", damage=row["avoided_damage"], unit=unit)]
 
 
-def _work(explainer: Explainer, row: dict[str, Any]) -> list[str | Grid]:
+def _work(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
     words, plan, tag = explainer.words, explainer.plan, row["equipment"]
-    lines: list[str | Grid] = [
+    lines: list[str | TextTable] = [
         words("explain.work.listed", count=len(plan.priorities), strategy=plan.strategy, **listed)
         for listed in rows_about(plan.priorities, "equipment", tag)
     ] or [words("explain.work.not_listed")]

@@ -6,7 +6,7 @@ from random import Random
 
 import pandas as pd
 
-from remplan.flows.demo.history import History
+from remplan.flows.demo.history import Records
 from remplan.flows.demo.scheme import Row, lay_out
 from remplan.reliability.tables import Tables
 from remplan.templates.words import Language, Words
@@ -18,7 +18,7 @@ def demo_field(seed: int = 1, as_of: date = AS_OF, language: Language = "en") ->
     """The field that this seed gives, with its records up to ``as_of`` and its names in this language."""
     words, chance = Words(language), Random(seed)
     scheme = lay_out(words, chance, as_of.year)
-    history = History(words, chance, as_of)
+    history = Records(words, chance, as_of)
     history.record(scheme.equipment)
     rows = {
         "equipment": scheme.equipment,

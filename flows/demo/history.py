@@ -43,7 +43,7 @@ _DEFECTS = {
 
 
 @dataclass
-class History:
+class Records:
     """Invents the dated records, as rows by table."""
 
     words: Words

@@ -9,7 +9,7 @@ import pandas as pd
 
 from remplan.reliability.condition.arrays import YEAR_DAYS, Floats, numbers, ratio
 from remplan.reliability.condition.mending import part_key
-from remplan.reliability.lifetime.history import History
+from remplan.reliability.lifetime.history import WatchedLives
 from remplan.reliability.lifetime.intensity import flow_by_age, turn_age
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.lifetime.updating import updated_hours, updated_rate
@@ -57,7 +57,7 @@ _FLOW: dict[str, Any] = {
 
 
 def describe_fleets(
-    history: History, fleet: pd.DataFrame, hours_per_day: Floats, settings: RateSettings
+    history: WatchedLives, fleet: pd.DataFrame, hours_per_day: Floats, settings: RateSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """``Rates.fleets`` and ``Rates.flow``, with "" for no model."""
     lives, failures = dict(iter(history.lives.groupby(KEYS))), dict(iter(history.failures.groupby(KEYS)))

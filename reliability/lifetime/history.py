@@ -30,7 +30,7 @@ UNLIKELY_SILENCE = 5.0
 
 
 @dataclass(frozen=True)
-class History:
+class WatchedLives:
     """lives: each stretch of an item's life that the log watched, retired items included: equipment, type,
     model ("" for none), size (km where rates are per km, else 1), years, and the ages entry and exit (missing
     where the start of life is unknown). failures: equipment, type, model, day, age, restoration_hours, part;
@@ -44,7 +44,7 @@ class History:
 
 def watch(
     tables: Tables, fleet: pd.DataFrame, settings: RateSettings, as_of: date, doubts: Doubts
-) -> History:
+) -> WatchedLives:
     """Set the failure log against the register."""
     register = _register(tables.equipment, fleet)
     start, end = _period(
@@ -70,7 +70,7 @@ def watch(
         exit=(until - lives["born"]) / YEAR_DAYS,
     )
     lives = lives[(lives["years"] > 0) & lives["type"].isin(failures["type"])]
-    return History(
+    return WatchedLives(
         lives=_on_logged_sites(lives, failures[failures["first"]], doubts),
         failures=failures,
         start=None if np.isnan(start) else date_of(start),

@@ -22,7 +22,7 @@ from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.lifetime.age import age_years, ageing_factor, daily_hours, service_hours
 from remplan.reliability.lifetime.fleets import describe_fleets, fleet_of_each
-from remplan.reliability.lifetime.history import History, watch
+from remplan.reliability.lifetime.history import WatchedLives, watch
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.lifetime.weibull import hazard
@@ -108,7 +108,7 @@ def item_size(fleet: pd.DataFrame) -> Floats:
     return np.where(fleet["per_km"], fleet["length_km"].fillna(ASSUMED_LENGTH_KM), 1.0)
 
 
-def _reason(row: dict[Any, Any], history: History) -> Message:
+def _reason(row: dict[Any, Any], history: WatchedLives) -> Message:
     if row["source"] == "weibull":
         reason = say("lifetime.rate_weibull", age=row["age"], shape=row["shape"], scale=row["scale_years"])
     elif row["source"] == "log":
@@ -138,7 +138,7 @@ def _reason(row: dict[Any, Any], history: History) -> Message:
     )
 
 
-def _doubt_against_log(history: History, fleet: pd.DataFrame, base: Floats, doubts: Doubts) -> None:
+def _doubt_against_log(history: WatchedLives, fleet: pd.DataFrame, base: Floats, doubts: Doubts) -> None:
     """Name the items whose own record is far from the rate that the plan uses for them."""
     years = fleet["equipment"].map(history.lives.groupby("equipment")["years"].sum()).to_numpy(float)
     counts = history.failures.loc[history.failures["first"], "equipment"].value_counts()

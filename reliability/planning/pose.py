@@ -19,7 +19,7 @@ from remplan.reliability.planning.demand import Norms, listed_repairs, name_mend
 from remplan.reliability.planning.frames import blackouts_frame, crews_frame
 from remplan.reliability.planning.problem import SIZE, Blackout, Crew, Job, ScheduleProblem
 from remplan.reliability.planning.replanning.approved import Approval
-from remplan.reliability.planning.requests import History, Requests
+from remplan.reliability.planning.requests import FinishedWork, Requests
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.planning.workdays import DAY, WorkCalendar
@@ -130,19 +130,19 @@ def _is_before(job: Job, period: Period, first_day: date) -> bool:
     return job.hold is not None and job.hold.end < first_day and job.hold.start < period.start
 
 
-def _history(tables: Tables, upkeep: Upkeep, as_of: date, approved: Plan | None) -> History:
+def _history(tables: Tables, upkeep: Upkeep, as_of: date, approved: Plan | None) -> FinishedWork:
     work = defaultdict(list)
     for row in records(finished_work(tables, as_of), "equipment", "kind", "date"):
         work[row["equipment"]].append((row["kind"], row["date"]))
     assessed = {tag: row["last_diagnosis"] for tag, row in by_item(upkeep.items, "last_diagnosis").items()}
     if approved is None:
-        return History(work, assessed)
+        return FinishedWork(work, assessed)
     old = approved.schedule
     pairs = frozenset(zip(old.jobs["equipment"], old.jobs["kind"], strict=True))
-    return History(work, assessed, approved.as_of, pairs, frozenset(old.closed_rows))
+    return FinishedWork(work, assessed, approved.as_of, pairs, frozenset(old.closed_rows))
 
 
-def _latest_work(history: History) -> pd.DataFrame:
+def _latest_work(history: FinishedWork) -> pd.DataFrame:
     """Each item's latest work of each kind. A survey's readings show that a diagnosis was done."""
     latest = {(tag, "diagnosis"): day for tag, day in history.assessed.items() if day}
     for tag, work in history.work.items():
@@ -154,7 +154,7 @@ def _latest_work(history: History) -> pd.DataFrame:
 
 def _spent(
     norms: Norms,
-    history: History,
+    history: FinishedWork,
     paid: Mapping[tuple[str, str, date], float],
     before: list[Job],
     period: Period,

@@ -22,7 +22,7 @@ _DATES = ("due", "earliest", "deadline", "pinned_start", "started")
 
 
 @dataclass(frozen=True)
-class History:
+class FinishedWork:
     """What is known of finished work.
 
     work: by item, the kind and day of each record. assessed: by item, the day of its last diagnosis.
@@ -46,7 +46,7 @@ class Requests:
     """
 
     norms: Norms
-    history: History
+    history: FinishedWork
     calendar: WorkCalendar
     as_of: date
     period: Period

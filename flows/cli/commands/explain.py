@@ -27,7 +27,7 @@ from remplan.flows.stages import compute_plan
 from remplan.intake.spelling import fold, nearest
 from remplan.reliability.messages import InputError, Message, Problem, say
 from remplan.reliability.plan import Plan
-from remplan.reports.explanation import Explainer, Grid, Passage, network_of
+from remplan.reports.explanation import Explainer, Passage, TextTable, network_of
 from remplan.reports.explanation_of_consumer import explain_consumer, explain_survival
 from remplan.reports.explanation_of_item import explain_item
 from remplan.sql.store.runs import approved_run, list_runs
@@ -115,7 +115,7 @@ def _show(*passages: Passage) -> None:
         if passage.body:
             console.print(f"\n{passage.title}", style="bold")
         for block in passage.body:
-            if isinstance(block, Grid):
+            if isinstance(block, TextTable):
                 console.print(Padding(_table(block), (0, 0, 0, 2), expand=False))
             else:
                 lines = fill(
@@ -128,7 +128,7 @@ def _show(*passages: Passage) -> None:
                 console.print(lines, soft_wrap=True)
 
 
-def _table(grid: Grid) -> Table:
+def _table(grid: TextTable) -> Table:
     table = Table(
         box=box.SIMPLE, show_edge=False, pad_edge=False, collapse_padding=True, show_footer=bool(grid.total)
     )

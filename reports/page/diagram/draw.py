@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from markupsafe import Markup
 
-from remplan.reports.page.diagram.grid import Grid, Mark
+from remplan.reports.page.diagram.grid import Mark, SheetLayout
 from remplan.reports.page.svg import LETTER, Canvas
 
 _ROW = 32
@@ -31,7 +31,7 @@ class Label:
 class _Paper:
     """Where columns and rows fall. A column is as wide as its longest label."""
 
-    def __init__(self, grid: Grid, labels: list[Label]) -> None:
+    def __init__(self, grid: SheetLayout, labels: list[Label]) -> None:
         widths = [48.0] * grid.columns
         for mark, look in zip(grid.marks, labels, strict=True):
             needed = LETTER * max(1.1 * len(look.text), len(look.note)) + _GAP
@@ -49,7 +49,7 @@ class _Paper:
         return self.ys[row + 1] - _ROW / 2
 
 
-def draw(grid: Grid, label: Callable[[Mark], Label], title: str) -> Markup:
+def draw(grid: SheetLayout, label: Callable[[Mark], Label], title: str) -> Markup:
     """The wires first, then the symbols over them."""
     labels = [label(mark) for mark in grid.marks]
     canvas, paper = Canvas(), _Paper(grid, labels)
@@ -60,7 +60,7 @@ def draw(grid: Grid, label: Callable[[Mark], Label], title: str) -> Markup:
     return canvas.finish(paper.xs[-1], paper.ys[-1] + 8, title, "diagram")
 
 
-def _wires(canvas: Canvas, grid: Grid, paper: _Paper) -> None:
+def _wires(canvas: Canvas, grid: SheetLayout, paper: _Paper) -> None:
     xs, ys = paper.xs, paper.ys
     starts = {(mark.column, mark.row) for mark in grid.marks if mark.kind in ("source", "inlet")}
     ends = {(mark.column, mark.row + 1) for mark in grid.marks if mark.pose == "end"}

@@ -36,7 +36,7 @@ class Joint:
 
 
 @dataclass
-class Grid:
+class SheetLayout:
     """drops: (column, top, bottom). spans: (row, left, right). dots: (column, row)."""
 
     columns: int = 0

@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from remplan.reports.page.diagram.grid import Grid, Mark
+from remplan.reports.page.diagram.grid import Mark, SheetLayout
 from remplan.reports.page.diagram.network import Item, Network
 from remplan.reports.page.diagram.tree import Forest, Planter
 
 _LEVELLING_PASSES = 3
 
 
-def lay_out(network: Network, items: Sequence[Item], leaves: Mapping[str, Sequence[Mark]]) -> Grid:
+def lay_out(network: Network, items: Sequence[Item], leaves: Mapping[str, Sequence[Mark]]) -> SheetLayout:
     """Place these items, with ``leaves`` (consumers and outlets) under their nodes.
 
     A switch between two buses is drawn level between them, and a closed second incomer comes straight

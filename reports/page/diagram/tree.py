@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from remplan.reports.page.diagram.grid import Grid, Joint, Mark, Pose
+from remplan.reports.page.diagram.grid import Joint, Mark, Pose, SheetLayout
 from remplan.reports.page.diagram.network import Item, Network
 
 _ENDLESS = 10**6
@@ -90,7 +90,7 @@ class Planter:
     looped: set[str]
     joining: set[str]
     pads: Mapping[str, int]
-    grid: Grid = field(default_factory=Grid)
+    grid: SheetLayout = field(default_factory=SheetLayout)
     ports: dict[str, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
     _half_placed: list[str] = field(default_factory=list)
     _links_at: dict[str, list[Item]] = field(default_factory=lambda: defaultdict(list))
