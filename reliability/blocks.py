@@ -17,8 +17,9 @@ import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
-from remplan.reliability.network.figures import HOURS_A_YEAR, overlap_hours
+from remplan.reliability.network.figures import overlap_hours
 from remplan.reliability.network.survival import connection_probability
+from remplan.reliability.units import YEAR_HOURS
 
 __all__ = ["Block", "meshed_survival", "parallel", "parallel_survival", "series", "series_survival"]
 
@@ -42,7 +43,7 @@ class Block:
     @property
     def availability(self) -> float:
         """μ/(λ + μ)."""
-        return HOURS_A_YEAR / (HOURS_A_YEAR + self.outage_hours)
+        return YEAR_HOURS / (YEAR_HOURS + self.outage_hours)
 
     def survival(self, years: float = 1) -> float:
         """exp(−ω·t), the probability of no failure in this time."""
@@ -60,7 +61,7 @@ def parallel(first: Block, *others: Block) -> Block:
     """Any one is enough: ω = ω₁ω₂(r₁ + r₂)/8760, r = r₁r₂/(r₁ + r₂), and so on for each further block."""
     for other in others:
         rate = (
-            first.failure_rate * other.failure_rate * (first.repair_hours + other.repair_hours) / HOURS_A_YEAR
+            first.failure_rate * other.failure_rate * (first.repair_hours + other.repair_hours) / YEAR_HOURS
         )
         first = Block(rate, float(overlap_hours(first.repair_hours, other.repair_hours)))
     return first

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.work_kinds import KINDS
 
-KINDS = ("diagnosis", "routine", "repair", "overhaul", "replacement")
 # Turns the drill chain's mean hours between failures into failures a year.
 DRILLING_HOURS_A_YEAR = 1000
 

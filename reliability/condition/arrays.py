@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from remplan.reliability.units import YEAR_DAYS
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-YEAR_DAYS = 365.0
-YEAR_HOURS = 8760.0
 # A forecast further off than this is no date at all.
 HORIZON_DAYS = 100 * YEAR_DAYS
 _EPOCH = date(1970, 1, 1)

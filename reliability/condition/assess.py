@@ -8,7 +8,6 @@ import pandas as pd
 
 from remplan.reliability.condition.arrays import (
     HORIZON_DAYS,
-    YEAR_DAYS,
     Flags,
     Floats,
     date_of,
@@ -36,6 +35,7 @@ from remplan.reliability.condition.settings import BANDS, ConditionSettings
 from remplan.reliability.condition.wear import assess_wear
 from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
+from remplan.reliability.units import YEAR_DAYS
 
 
 def assess_condition(

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import YEAR_DAYS, Floats, Ints, date_of, ratio, runs
+from remplan.reliability.condition.arrays import Floats, Ints, date_of, ratio, runs
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.messages import say
+from remplan.reliability.units import YEAR_DAYS
 
 # A date without a time may hide up to a day.
 SLACK_HOURS = 24.0

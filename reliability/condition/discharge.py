@@ -17,7 +17,6 @@ import pandas as pd
 
 from remplan.reliability.condition.arrays import (
     HORIZON_DAYS,
-    YEAR_DAYS,
     Flags,
     Floats,
     Ints,
@@ -32,6 +31,7 @@ from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.settings import ConditionSettings
 from remplan.reliability.condition.trend import theil_sen
 from remplan.reliability.messages import say
+from remplan.reliability.units import YEAR_DAYS
 
 STATES = ("critical", "rapid", "warning", "normal")
 LONG_DAYS, RECENT_DAYS = 2 * YEAR_DAYS, 90

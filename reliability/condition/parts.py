@@ -15,12 +15,13 @@ import numpy as np
 import pandas as pd
 
 from remplan.reliability.catalogue.fleet import part_weights
-from remplan.reliability.condition.arrays import YEAR_DAYS, Floats, date_of, numbered
+from remplan.reliability.condition.arrays import Floats, date_of, numbered
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import Mending, part_key
 from remplan.reliability.condition.settings import ConditionSettings
 from remplan.reliability.condition.trend import theil_sen
 from remplan.reliability.messages import say
+from remplan.reliability.units import YEAR_DAYS
 
 TREND_DAYS = 5 * YEAR_DAYS
 SHORTEST_TREND_DAYS = 30

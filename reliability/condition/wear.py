@@ -11,7 +11,6 @@ import pandas as pd
 
 from remplan.reliability.condition.arrays import (
     HORIZON_DAYS,
-    YEAR_DAYS,
     Floats,
     date_of,
     earliest,
@@ -25,6 +24,7 @@ from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import Mending
 from remplan.reliability.condition.settings import ConditionSettings
 from remplan.reliability.messages import say
+from remplan.reliability.units import YEAR_DAYS
 
 # Trips are rare, so their pace is taken over a longer time than a counter's.
 TRIP_PACE_DAYS = 3 * YEAR_DAYS

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import YEAR_DAYS, YEAR_HOURS, Floats, days_of, numbers
+from remplan.reliability.condition.arrays import Floats, days_of, numbers
+from remplan.reliability.units import YEAR_DAYS, YEAR_HOURS
 
 
 def age_years(state: pd.DataFrame, today: float) -> Floats:

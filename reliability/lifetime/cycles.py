@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from remplan.reliability.condition.arrays import (
-    YEAR_DAYS,
     Flags,
     Floats,
     date_of,
@@ -26,9 +25,10 @@ from remplan.reliability.condition.arrays import (
 from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import RECORDS, Tables
+from remplan.reliability.units import YEAR_DAYS
+from remplan.reliability.work_kinds import KINDS
 
 # From the smallest work to the largest. Larger work covers smaller.
-SIZES = ("diagnosis", "routine", "repair", "overhaul", "replacement")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Origin:
 def last_work(tables: Tables, fleet: pd.DataFrame, as_of: date) -> dict[str, Floats]:
     """By kind, the day of each item's last such work."""
     work = numbered(finished_work(tables, as_of), fleet)
-    of_kind = {kind: work[work["kind"] == kind] for kind in SIZES}
+    of_kind = {kind: work[work["kind"] == kind] for kind in KINDS}
     return {kind: latest(rows["item"], rows["day"], len(fleet)) for kind, rows in of_kind.items()}
 
 
@@ -80,7 +80,7 @@ def origin_of(
     kind: str, last: dict[str, Floats], fleet: pd.DataFrame, first_record: Floats | None = None
 ) -> Origin:
     """The last work of this kind or a larger one; else commissioning; else the first record, if given."""
-    worked = np.fmax.reduce([last[size] for size in SIZES[SIZES.index(kind) :]])
+    worked = np.fmax.reduce([last[size] for size in KINDS[KINDS.index(kind) :]])
     commissioned = days_of(fleet["commissioned"])
     day = np.fmax(worked, commissioned)
     basis = np.where(np.isnan(day), "first_record", np.where(day == worked, "work", "commissioned"))

@@ -5,15 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import (
-    HORIZON_DAYS,
-    YEAR_DAYS,
-    Floats,
-    date_of,
-    days_of,
-    numbers,
-    ratio,
-)
+from remplan.reliability.condition.arrays import HORIZON_DAYS, Floats, date_of, days_of, numbers, ratio
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.lifetime.age import daily_hours
 from remplan.reliability.lifetime.cycles import Origin
@@ -24,6 +16,7 @@ from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.lifetime.settings import IntervalSettings
 from remplan.reliability.lifetime.weak_link import extension_hours
 from remplan.reliability.messages import Message, say
+from remplan.reliability.units import YEAR_DAYS
 
 # Of equal dates, the cause named first is given.
 CAUSES = ("follow_up", "discharge", "wear", "trend", "turn", "weak_link", "longest")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import YEAR_DAYS, Floats, numbers, ratio
+from remplan.reliability.condition.arrays import Floats, numbers, ratio
 from remplan.reliability.condition.mending import part_key
 from remplan.reliability.lifetime.history import WatchedLives
 from remplan.reliability.lifetime.intensity import flow_by_age, turn_age
@@ -15,6 +15,7 @@ from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.lifetime.updating import updated_hours, updated_rate
 from remplan.reliability.lifetime.weibull import fit_weibull
 from remplan.reliability.messages import Message, say
+from remplan.reliability.units import YEAR_DAYS
 
 KEYS = ["type", "model"]
 # One bad item says nothing about the age of a fleet.

@@ -10,20 +10,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import (
-    YEAR_DAYS,
-    Floats,
-    date_of,
-    day_of,
-    days_of,
-    numbered,
-    numbers,
-)
+from remplan.reliability.condition.arrays import Floats, date_of, day_of, days_of, numbered, numbers
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
+from remplan.reliability.units import YEAR_DAYS
 
 # A log with no entry where this many were to be expected has not been kept there (a chance under 1%).
 UNLIKELY_SILENCE = 5.0

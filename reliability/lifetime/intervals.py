@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from remplan.reliability.condition.arrays import YEAR_DAYS
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.lifetime.fleets import fleet_of_each
 from remplan.reliability.lifetime.overhaul import overhaul_interval
@@ -19,6 +18,7 @@ from remplan.reliability.lifetime.wearout import Law
 from remplan.reliability.lifetime.weibull import mean_life
 from remplan.reliability.messages import Message, say
 from remplan.reliability.network.result import Supply
+from remplan.reliability.units import YEAR_DAYS
 
 # No work recurs more often than this, whatever the data.
 SHORTEST_DAYS = 30

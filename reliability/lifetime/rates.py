@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.special import pdtr, pdtrc
 
 from remplan.reliability.catalogue.fleet import ASSUMED_LENGTH_KM
-from remplan.reliability.condition.arrays import YEAR_HOURS, Floats, day_of, numbers, ratio
+from remplan.reliability.condition.arrays import Floats, day_of, numbers, ratio
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.lifetime.age import age_years, ageing_factor, daily_hours, service_hours
@@ -28,6 +28,7 @@ from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.lifetime.weibull import hazard
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import Tables
+from remplan.reliability.units import YEAR_HOURS
 
 LOWEST_ITS = 0.01
 # A falling hazard is infinite at age 0, so a new item is taken in the middle of its first year.

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import HORIZON_DAYS, YEAR_DAYS, dates_of, day_of, days_of, numbers
+from remplan.reliability.condition.arrays import HORIZON_DAYS, dates_of, day_of, days_of, numbers
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.lifetime.cycles import SIZES, Origin, first_records, last_work, origin_of
+from remplan.reliability.lifetime.cycles import Origin, first_records, last_work, origin_of
 from remplan.reliability.lifetime.diagnosis import next_diagnoses
 from remplan.reliability.lifetime.downtime import downtime_curves, downtime_ratios
 from remplan.reliability.lifetime.interruptions import split_by_duration
@@ -19,6 +19,8 @@ from remplan.reliability.messages import say
 from remplan.reliability.network.result import Supply
 from remplan.reliability.network.solve import Network
 from remplan.reliability.tables import Tables
+from remplan.reliability.units import YEAR_DAYS
+from remplan.reliability.work_kinds import KINDS
 
 
 def plan_upkeep(
@@ -56,9 +58,9 @@ def plan_upkeep(
         say("lifetime.presumed_done"),
     )
 
-    repairs = np.stack([last[kind] for kind in SIZES[:0:-1]])
+    repairs = np.stack([last[kind] for kind in KINDS[:0:-1]])
     repaired = np.fmax.reduce(repairs)
-    kinds = pd.Series(np.array(SIZES[:0:-1])[np.argmax(repairs == repaired, axis=0)], dtype="str")
+    kinds = pd.Series(np.array(KINDS[:0:-1])[np.argmax(repairs == repaired, axis=0)], dtype="str")
     items = pd.DataFrame(
         {
             "equipment": fleet["equipment"],

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.network.figures import HOURS_A_YEAR, Loads, overlap_hours, significant
+from remplan.reliability.network.figures import Loads, overlap_hours, significant
 from remplan.reliability.network.interruptions import Windows
 from remplan.reliability.network.overlaps import Overlaps
 from remplan.reliability.network.ranges import Floats, Ints, expand, within
 from remplan.reliability.network.singles import sum_singles
 from remplan.reliability.network.solve import Network
+from remplan.reliability.units import YEAR_HOURS
 
 # On each arm of a cut this many items, those out the longest, are paired by name. The rest stay pooled.
 _MOST_PAIRED = 30
@@ -63,11 +64,11 @@ def _overlaps_by_pair(network: Network, consumer: int) -> pd.DataFrame:
         arms(meshes.right_lo, meshes.right_hi),
     )
     a, b = np.sort(left.merge(right, on="cut")[["item_x", "item_y"]].to_numpy(), axis=1).T
-    rate = (items.rate[a] * out[b] + items.rate[b] * out[a]) / HOURS_A_YEAR
-    hours = items.rate[a] * items.repair_hours[a] * items.rate[b] * items.repair_hours[b] / HOURS_A_YEAR
+    rate = (items.rate[a] * out[b] + items.rate[b] * out[a]) / YEAR_HOURS
+    hours = items.rate[a] * items.repair_hours[a] * items.rate[b] * items.repair_hours[b] / YEAR_HOURS
     for worked, failed in ((a, b), (b, a)):
         duration = overlap_hours(items.planned_hours[worked], items.repair_hours[failed])
-        hours += items.planned[worked] * items.rate[failed] * duration / HOURS_A_YEAR
+        hours += items.planned[worked] * items.rate[failed] * duration / YEAR_HOURS
 
     overlaps, tags = (
         Overlaps(meshes, network.zones, items, network.loads),

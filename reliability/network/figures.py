@@ -8,8 +8,6 @@ import pandas as pd
 from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.network.settings import NetworkSettings
 
-HOURS_A_YEAR = 8760
-
 
 @dataclass(frozen=True)
 class Items:

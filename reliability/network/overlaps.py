@@ -12,10 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from remplan.reliability.network.figures import HOURS_A_YEAR, Items, Loads, overlap_hours
+from remplan.reliability.network.figures import Items, Loads, overlap_hours
 from remplan.reliability.network.meshes import Meshes
 from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches, expand, sums, within
 from remplan.reliability.network.zones import Zones
+from remplan.reliability.units import YEAR_HOURS
 
 _ROUNDING = 1e-15
 
@@ -80,13 +81,13 @@ class Overlaps:
         return np.tile(self._who.gather(by_consumer[self._meshes.order], how), 2)
 
     def _product(self, failing: Floats, out: Floats) -> _Product:
-        partners = (self._opposite(factor) / HOURS_A_YEAR for factor in (self._items.rate * failing, out))
+        partners = (self._opposite(factor) / YEAR_HOURS for factor in (self._items.rate * failing, out))
         return _Product(failing, out, *partners)
 
     def _by_consumer(self, terms: list[_Product]) -> Floats:
         cuts = len(self._meshes.lo)
         by_arm = np.sum([np.roll(term.partners_failing, cuts) * term.partners_out for term in terms], axis=0)
-        return self._who.spread((by_arm[:cuts] + by_arm[cuts:]) * HOURS_A_YEAR)[self._place]
+        return self._who.spread((by_arm[:cuts] + by_arm[cuts:]) * YEAR_HOURS)[self._place]
 
     def _duration(self, how: np.ufunc) -> Floats:
         """The longest or the shortest overlap of each consumer."""

@@ -14,11 +14,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 from math import fsum
 
-from remplan.reliability.planning.problem import ROUND_THE_CLOCK, Job, ScheduleProblem, Slots
+from remplan.reliability.planning.problem import Job, ScheduleProblem, Slots
 from remplan.reliability.planning.workdays import DAY
-
-HOURS_A_YEAR = 8760
-DAYS_A_YEAR = 365
+from remplan.reliability.units import YEAR_DAYS, YEAR_HOURS
+from remplan.reliability.work_kinds import ROUND_THE_CLOCK
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def schedule_cost(problem: ScheduleProblem, slots: Slots) -> Cost:
         urgent_days_late=sum(days for urgent, days in late if urgent),
         days_late=sum(days for urgent, days in late if not urgent),
         waiting=fsum(
-            job.avoided_damage / DAYS_A_YEAR * ((ends[job.id] - problem.period.start).days + 1)
+            job.avoided_damage / YEAR_DAYS * ((ends[job.id] - problem.period.start).days + 1)
             for job in problem.jobs
         ),
         interruption=fsum(interruption for interruption, _ in damages),
@@ -133,7 +132,7 @@ def outage_damage(
     for partner, damage in problem.outages.exposure(outage.zone, outage.hours).items():
         now, sound = problem.failure_rates.get(partner, (0.0, 0.0))
         sound_days = min(days, max(0, (outage.last - mended[partner]).days)) if partner in mended else 0
-        exposures.append((now - (now - sound) * sound_days / days) * outage.hours / HOURS_A_YEAR * damage)
+        exposures.append((now - (now - sound) * sound_days / days) * outage.hours / YEAR_HOURS * damage)
     return problem.outages.interruption_damage(outage.zone, outage.hours), fsum(exposures)
 
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 
-from remplan.reliability.planning.problem import SIZE, Job
+from remplan.reliability.planning.problem import Job
 from remplan.reliability.planning.result import Period
+from remplan.reliability.work_kinds import SIZE
 
 
 def cover(jobs: Iterable[Job], period: Period, allowed: Callable[[Job, Job], bool]) -> list[Job]:

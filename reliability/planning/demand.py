@@ -12,10 +12,11 @@ from remplan.reliability.condition.result import Condition
 from remplan.reliability.messages import Message, say
 from remplan.reliability.network.result import Outages
 from remplan.reliability.planning.cells import by_item, records
-from remplan.reliability.planning.problem import SIZE, Job
+from remplan.reliability.planning.problem import Job
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import ScheduleSettings
 from remplan.reliability.planning.workdays import DAY
+from remplan.reliability.work_kinds import SIZE
 
 # Work is planned no more often than this, and what does not recur has the window of yearly work.
 SHORTEST_INTERVAL_DAYS = 7

@@ -14,7 +14,8 @@ from remplan.reliability.planning.cells import frame_of
 from remplan.reliability.planning.cost import days_late, left_out_charges, own_outage_damages
 from remplan.reliability.planning.left_out import why_left_out
 from remplan.reliability.planning.model import OUT
-from remplan.reliability.planning.problem import ROUND_THE_CLOCK, Blackout, Crew, Job, ScheduleProblem, Slots
+from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem, Slots
+from remplan.reliability.work_kinds import ROUND_THE_CLOCK
 
 _COMMON = "earliest:date covers:any outage_damage:number"
 _JOBS = (

@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from remplan.reliability.planning import bits
-from remplan.reliability.planning.cost import DAYS_A_YEAR, HOURS_A_YEAR, days_late, left_out_charges
-from remplan.reliability.planning.problem import ROUND_THE_CLOCK, Blackout, Crew, Job, ScheduleProblem
+from remplan.reliability.planning.cost import days_late, left_out_charges
+from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem
 from remplan.reliability.planning.reserves import Reserves
+from remplan.reliability.units import YEAR_DAYS, YEAR_HOURS
+from remplan.reliability.work_kinds import ROUND_THE_CLOCK
 
 OUT = -1
 NO_DEADLINE = 10**9
@@ -133,9 +135,9 @@ class Model:
             reliefs = {}
             for partner, damage in sorted(problem.outages.exposure(name, hours).items()):
                 now, sound = problem.failure_rates.get(partner, (0.0, 0.0))
-                full += now * hours / HOURS_A_YEAR * damage
+                full += now * hours / YEAR_HOURS * damage
                 if partner in self._mender and now != sound:
-                    reliefs[self._mender[partner]] = (now - sound) * hours / HOURS_A_YEAR * damage
+                    reliefs[self._mender[partner]] = (now - sound) * hours / YEAR_HOURS * damage
             self._tariffs[zone, whole_days] = Tariff(interruption, full, reliefs)
         return self._tariffs[zone, whole_days]
 
@@ -179,7 +181,7 @@ class Model:
             approved = NO_DEADLINE  # No start is the approved one, so every start is a move.
         if job.approved and job.hold and job.hold.start == job.approved.start and window:
             approved = bits.lowest(window)
-        rate = job.avoided_damage / DAYS_A_YEAR
+        rate = job.avoided_damage / YEAR_DAYS
         waits = (problem.left_out_until - problem.period.start).days + 1
         return Task(
             length=length,

@@ -12,9 +12,10 @@ from typing import Any
 import pandas as pd
 
 from remplan.reliability.planning.cells import frame_of
-from remplan.reliability.planning.cost import DAYS_A_YEAR, schedule_cost
+from remplan.reliability.planning.cost import schedule_cost
 from remplan.reliability.planning.problem import ScheduleProblem, Slots
 from remplan.reliability.planning.workdays import DAY
+from remplan.reliability.units import YEAR_DAYS
 
 OUTCOMES = (
     "variant expected_damage:number interruption:number exposure:number spending:number jobs:count "
@@ -55,7 +56,7 @@ class Forecast:
             level * (end - day).days for (day, level), end in zip(levels.items(), ends, strict=True)
         )
         return {
-            "expected_damage": failures / DAYS_A_YEAR + cost.interruption + cost.exposure,
+            "expected_damage": failures / YEAR_DAYS + cost.interruption + cost.exposure,
             "interruption": cost.interruption,
             "exposure": cost.exposure,
             "spending": sum(spending(problem, slots).values()),

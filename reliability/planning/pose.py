@@ -17,13 +17,14 @@ from remplan.reliability.planning.cells import by_item, frame_of, records
 from remplan.reliability.planning.cover import cover
 from remplan.reliability.planning.demand import Norms, listed_repairs, name_menders, recurring_work
 from remplan.reliability.planning.frames import blackouts_frame, crews_frame
-from remplan.reliability.planning.problem import SIZE, Blackout, Crew, Job, ScheduleProblem
+from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem
 from remplan.reliability.planning.replanning.approved import Approval
 from remplan.reliability.planning.requests import FinishedWork, Requests
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.planning.workdays import DAY, WorkCalendar
 from remplan.reliability.tables import Tables
+from remplan.reliability.work_kinds import SIZE
 
 # Approved work stays although its due date has drifted up to this far past the period's end.
 _MOST_DRIFT_DAYS = 90

@@ -10,11 +10,6 @@ from remplan.reliability.network.result import Outages
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.workdays import WorkCalendar
 
-# The kinds of work, from the smallest up.
-SIZE = {kind: size for size, kind in enumerate(("diagnosis", "routine", "repair", "overhaul", "replacement"))}
-MENDING = ("repair", "overhaul", "replacement")
-ROUND_THE_CLOCK = ("overhaul", "replacement")
-
 
 class Slot(NamedTuple):
     """When a job is done and by whom. ``end`` is its last working day."""

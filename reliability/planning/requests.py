@@ -11,9 +11,10 @@ import pandas as pd
 from remplan.reliability.messages import Finding, Message, say
 from remplan.reliability.planning.cells import records
 from remplan.reliability.planning.demand import Norms, whole_days
-from remplan.reliability.planning.problem import SIZE, Hold, Job
+from remplan.reliability.planning.problem import Hold, Job
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.workdays import DAY, WorkCalendar
+from remplan.reliability.work_kinds import SIZE
 
 Row = Mapping[str, Any]
 # Work recorded this many days before a row's pin, due date or deadline still counts as that work.

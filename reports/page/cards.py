@@ -9,15 +9,16 @@ from datetime import date
 import pandas as pd
 from markupsafe import Markup
 
+from remplan.reliability.units import YEAR_DAYS
+from remplan.reliability.work_kinds import MENDING
 from remplan.reports.page.arithmetic import arithmetic
 from remplan.reports.page.blocks import Block, Cell, Head, Line, Table
 from remplan.reports.page.charts import Axis, Chart, date_axis, linear_axis, log_axis
-from remplan.reports.page.context import MENDING, Page, Row, rows
+from remplan.reports.page.context import Page, Row, rows
 
 _MAX_CHANNELS = 2
 _MAX_POINTS = 120
 _MAX_PARTS = 20
-_DAYS_A_YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,7 @@ def _discharge(page: Page, channels: list[Row], series: list[Row]) -> list[Block
             continue
         trend, reached = [], channel["limit_date"]
         today = page.plan.as_of.toordinal()
-        if reached is not None and points[-1][0] < reached.toordinal() <= today + 2 * _DAYS_A_YEAR:
+        if reached is not None and points[-1][0] < reached.toordinal() <= today + 2 * YEAR_DAYS:
             trend = [(channel["date"].toordinal(), channel["level"]), (reached.toordinal(), channel["limit"])]
         limits = {name: channel[name] for name in ("warning", "limit") if channel[name] is not None}
         levels = [level for _, level in points] + list(limits.values())

@@ -13,8 +13,6 @@ from remplan.templates.words import Words
 # Each listed item has a row and a card. The workbook has the rest.
 MAX_LISTED = 300
 BANDS = ("critical", "poor", "fair", "good", "very_good", "not_assessed")
-KINDS = ("repair", "overhaul", "replacement", "routine", "diagnosis")
-MENDING = KINDS[:3]
 
 Row = dict[str, Any]
 

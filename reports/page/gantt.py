@@ -5,9 +5,10 @@ from datetime import date
 
 from markupsafe import Markup
 
+from remplan.reliability.work_kinds import KINDS, MENDING
 from remplan.reports.page.blocks import Block, Key
 from remplan.reports.page.charts import months
-from remplan.reports.page.context import KINDS, MENDING, Page, Row, rows
+from remplan.reports.page.context import Page, Row, rows
 from remplan.reports.page.diagram.network import natural
 from remplan.reports.page.svg import LETTER, Canvas, shorten
 

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from remplan.reliability.work_kinds import MENDING
 from remplan.reports.page.blocks import Cell, Head, Line, Table
-from remplan.reports.page.context import MENDING, Page, Row, rows
+from remplan.reports.page.context import Page, Row, rows
 from remplan.reports.page.diagram.network import natural
 from remplan.reports.page.tables import Column, Columns, noted
 

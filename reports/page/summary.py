@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from remplan.reliability.work_kinds import KINDS
 from remplan.reports.page.blocks import Cell, Table
-from remplan.reports.page.context import KINDS, Page, rows
+from remplan.reports.page.context import Page, rows
 from remplan.reports.page.priorities import first_repairs
 
 _NAMED = 2

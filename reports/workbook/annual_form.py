@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from remplan.reliability.plan import Plan
+from remplan.reliability.work_kinds import KINDS
 from remplan.reports.views import equipment_figures
 from remplan.reports.workbook.cells import BOXED, HEADER, Cells, lines_of
 
-_KINDS = ("diagnosis", "routine", "repair", "overhaul", "replacement")
 _FILL = {"routine": "#E4F0E0", "repair": "#FBE3C8", "overhaul": "#D9E4F5", "replacement": "#D9E4F5"}
 _HEADER_ROW = 9
 # Before the months: each column's figure, kind and width.
@@ -97,7 +97,7 @@ class AnnualForm:
         period = plan.schedule.period
         dates = words("book.form.dates", start=period.start, end=period.end, as_of=plan.as_of)
         self._line(6, ". ".join(filter(None, (plan.title, dates))), align="center")
-        key = "; ".join(f"{words.term('mark', kind)} — {words.term('kind', kind)}" for kind in _KINDS)
+        key = "; ".join(f"{words.term('mark', kind)} — {words.term('kind', kind)}" for kind in KINDS)
         self._line(7, words("book.form.key", marks=key), align="center", font_size=10)
         warnings = [words.show(notice) for notice in plan.notices]
         if len(plan.schedule.unscheduled):
@@ -149,7 +149,7 @@ class AnnualForm:
             cells.write(self.sheet, row, column, figures[name], cells.style(kind, **look))
         empty = cells.style(**_CENTRED)
         for column, month in enumerate(self.months, len(_LEADING)):
-            if kinds := sorted(set(work.kinds.get(month, ())), key=_KINDS.index):
+            if kinds := sorted(set(work.kinds.get(month, ())), key=KINDS.index):
                 fill: dict[str, Any] = (
                     {"bg_color": _FILL[kinds[-1]], "bold": True} if kinds[-1] in _FILL else {}
                 )

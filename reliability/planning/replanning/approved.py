@@ -11,11 +11,12 @@ import pandas as pd
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.cells import records
-from remplan.reliability.planning.cost import DAYS_A_YEAR, left_out_charges
+from remplan.reliability.planning.cost import left_out_charges
 from remplan.reliability.planning.demand import Norms
 from remplan.reliability.planning.problem import Hold, Job, ScheduleProblem, Slot
 from remplan.reliability.planning.replanning.matching import Entry, finished_since, match_jobs
 from remplan.reliability.planning.workdays import DAY, WorkCalendar
+from remplan.reliability.units import YEAR_DAYS
 
 Row = Mapping[str, Any]
 
@@ -133,7 +134,7 @@ class Approval:
         ahead = [ban for ban in records(old.blackouts) if ban["end"] >= period.start]
         if records(crews) != records(old.crews) or records(blackouts) != ahead:
             return False
-        years = ((period.end - period.start).days + 1) / DAYS_A_YEAR
+        years = ((period.end - period.start).days + 1) / YEAR_DAYS
         charges = left_out_charges(problem, problem.jobs)
         return all(
             job.id in rows and self._as_it_was(job, rows[job.id], charge, years, problem.move_threshold)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from remplan.reliability.planning.cells import records
-from remplan.reliability.planning.problem import SIZE
+from remplan.reliability.work_kinds import SIZE
 
 # A due date that stays within this many days has not been reset by finished work.
 _SAME_DUE_DAYS = 3
