@@ -14,6 +14,7 @@ import pandas as pd
 from remplan.reliability.messages import Finding, InputError, Message, Problem, say
 from remplan.reliability.network.result import SystemIndices
 from remplan.reliability.plan import Plan
+from remplan.reliability.sites import name_key
 
 Stage = TypeVar("Stage")
 _ELSEWHERE = say("mail.elsewhere")
@@ -21,16 +22,11 @@ _ELSEWHERE = say("mail.elsewhere")
 _NOT_TAGS = frozenset({"part", "channel", "unit", "kind", "type", "state", "band", "skill", "model", "table"})
 
 
-def site_key(site: str) -> str:
-    """A site's name without regard to case and spacing."""
-    return " ".join(site.casefold().replace("ё", "е").split())
-
-
 def check_sites(plan: Plan, sites: Iterable[str]) -> None:
     """Refuse a site that the plan does not have: its readers would be told that all is well."""
     known = sorted(_texts(plan.fleet, "site") | _texts(plan.supply.consumers, "site"))
-    keys = set(map(site_key, known))
-    if unknown := tuple(site for site in sites if site_key(site) not in keys):
+    keys = set(map(name_key, known))
+    if unknown := tuple(site for site in sites if name_key(site) not in keys):
         raise InputError([Problem(say("mail.unknown_site", sites=unknown, known=tuple(known) or None))])
 
 
@@ -95,9 +91,9 @@ class _View:
     """What belongs to the sites, and every name that belongs only to others."""
 
     def __init__(self, plan: Plan, sites: Collection[str]) -> None:
-        keys = set(map(site_key, sites))
+        keys = set(map(name_key, sites))
         frames = (plan.fleet, plan.supply.consumers, plan.schedule.crews)
-        self.sites = {site for frame in frames for site in _texts(frame, "site") if site_key(site) in keys}
+        self.sites = {site for frame in frames for site in _texts(frame, "site") if name_key(site) in keys}
         fleet, consumers, crews = (frame[frame["site"].isin(self.sites)] for frame in frames)
         self.equipment, self.consumers = _texts(fleet, "equipment"), _texts(consumers, "consumer")
         self.nodes = _texts(fleet, "from_node", "to_node") | _texts(consumers, "node")

@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import get_args
 
+from remplan.reliability.sites import name_key
 from remplan.reports.mail.addresses import parse_address
 from remplan.reports.mail.settings import MailSettings, When
-from remplan.reports.sites import site_key
 from remplan.templates.words import Language
 
 
@@ -23,7 +23,7 @@ class Reader:
     @property
     def key(self) -> str:
         """What the outbox knows the reader by. Renaming a group keeps it; changing the sites does not."""
-        view = [parse_address(self.address).addr_spec.lower(), *sorted(set(map(site_key, self.sites)))]
+        view = [parse_address(self.address).addr_spec.lower(), *sorted(set(map(name_key, self.sites)))]
         return json.dumps(view, ensure_ascii=False)
 
 
