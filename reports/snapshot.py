@@ -10,36 +10,30 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date, datetime
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.result import Condition
-from remplan.reliability.lifetime.result import Rates, Upkeep
-from remplan.reliability.messages import Finding, Message, OperationError, Problem, say
-from remplan.reliability.network.result import Supply, SystemIndices
-from remplan.reliability.plan import Changes, Plan
-from remplan.reliability.planning.result import Period, Schedule
+from remplan.reliability.columns import completed, declared_frames
+from remplan.reliability.messages import OperationError, say
+from remplan.reliability.plan import Plan
 
 FORMAT = 1
-_RECORDS = {
-    record.__name__: record
-    for record in (
-        Plan,
-        Changes,
-        Condition,
-        Rates,
-        Upkeep,
-        Supply,
-        SystemIndices,
-        Schedule,
-        Period,
-        Message,
-        Finding,
-        Problem,
-    )
-}
+
+
+def _records_within(hint: object) -> dict[str, type]:
+    """The dataclasses that a value of this type can hold, by name."""
+    if isinstance(hint, type) and is_dataclass(hint):
+        found, inner = {hint.__name__: hint}, tuple(get_type_hints(hint).values())
+    else:
+        found, inner = {}, get_args(hint)
+    for each in inner:
+        found |= _records_within(each)
+    return found
+
+
+_RECORDS = _records_within(Plan)
 
 
 def dump_plan(plan: Plan) -> bytes:
@@ -104,4 +98,7 @@ def _untagged(value: dict[str, Any]) -> Any:
         return (date if tag == "date" else datetime).fromisoformat(value["iso"])
     if tag == "Message":
         value["params"] = {name: _frozen(param) for name, param in value["params"].items()}
-    return _RECORDS[tag](**{name: _frozen(field) for name, field in value.items()})
+    given = {name: _frozen(field) for name, field in value.items()}
+    for name, row in declared_frames(_RECORDS[tag]).items():
+        given[name] = completed(given.get(name, pd.DataFrame()), row)
+    return _RECORDS[tag](**given)

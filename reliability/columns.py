@@ -1,0 +1,78 @@
+"""The columns of a stage's result, declared once as a ``TypedDict`` of one row.
+
+A result names the declaration beside the frame, as ``items: Annotated[pd.DataFrame, ItemRate]``. From it
+come the frame's dtypes, typed rows for the code that reads it, and the empty columns that an older stored
+plan lacks. A cell that may be missing is declared ``| None``.
+"""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+
+import pandas as pd
+
+Row = TypeVar("Row", bound=Mapping[str, object])
+
+# Without and with missing cells.
+_DTYPES: Mapping[object, tuple[str, str]] = {
+    str: ("str", "str"),
+    float: ("float64", "float64"),
+    int: ("int64", "float64"),
+    bool: ("bool", "boolean"),
+    date: ("datetime64[s]", "datetime64[s]"),
+}
+
+
+@cache
+def dtypes_of(row: type, *, gaps: bool = False) -> Mapping[str, str]:
+    """Each declared column's dtype. With ``gaps``, one that can hold missing cells."""
+    dtypes = {}
+    for name, hint in get_type_hints(row).items():
+        choices = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+        kind = next(choice for choice in choices if choice is not NoneType)
+        kind = str if get_origin(kind) is Literal else kind
+        dtypes[name] = _DTYPES.get(kind, ("object", "object"))[gaps or NoneType in choices]
+    return dtypes
+
+
+@cache
+def declared_frames(result: type) -> Mapping[str, type]:
+    """The row declaration of each frame of a result, by field."""
+    hints = get_type_hints(result, include_extras=True)
+    return {name: get_args(hint)[1] for name, hint in hints.items() if get_origin(hint) is Annotated}
+
+
+def frame_of(rows: Iterable[Mapping[str, object]], row: type) -> pd.DataFrame:
+    """A frame with the declared columns and dtypes. A key that a row lacks is a missing cell."""
+    rows = list(rows)
+    return pd.DataFrame(
+        {
+            name: pd.Series([each.get(name) for each in rows], dtype=dtype)
+            for name, dtype in dtypes_of(row).items()
+        }
+    )
+
+
+def rows_of(frame: pd.DataFrame, row: type[Row]) -> list[Row]:
+    """The declared columns, row by row, with None for what is missing and ``date`` for dates."""
+    cells = {}
+    for name in dtypes_of(cast(type, row)):
+        column = frame[name]
+        values = (column.dt.date if column.dtype.kind == "M" else column).tolist()
+        gaps = column.isna()
+        if gaps.any():
+            values = [None if gap else value for value, gap in zip(values, gaps.tolist(), strict=True)]
+        cells[name] = values
+    return [cast(Row, dict(zip(cells, each, strict=True))) for each in zip(*cells.values(), strict=True)]
+
+
+def completed(frame: pd.DataFrame, row: type) -> pd.DataFrame:
+    """The frame with each declared column that it lacks, empty."""
+    lacking = {
+        name: pd.Series([None] * len(frame), index=frame.index, dtype=dtype)
+        for name, dtype in dtypes_of(row, gaps=not frame.empty).items()
+        if name not in frame
+    }
+    return frame.assign(**lacking) if lacking else frame
