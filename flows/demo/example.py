@@ -79,6 +79,7 @@ def example_field(words: Words, today: date) -> Tables:
         failures=rows("equipment date restoration_hours part", (l1, ago(200), 7, spans)),
         work_done=rows("equipment date kind", (t1, ago(300), "routine")),
         crews=rows("id site", (crew, site)),
+        stoppages=rows("consumer start end", (second, date(year, 7, 5), date(year, 7, 9))),
         blackouts=rows("start end site name", (date(year, 4, 20), date(year, 5, 25), site, flood)),
         jobs=rows("equipment kind work_days work_cost", (l1, "repair", 3, 180_000)),
     )

@@ -10,11 +10,12 @@ from remplan.reliability.tables.declaration import Table
 from remplan.reliability.tables.equipment import EQUIPMENT
 from remplan.reliability.tables.records import COUNTERS, FAILURES, ITS_SCORES, PD_READINGS, TRIPS, WORK_DONE
 from remplan.reliability.tables.supply import CONSUMERS, SOURCES
-from remplan.reliability.tables.work import BLACKOUTS, CREWS, JOBS
+from remplan.reliability.tables.work import BLACKOUTS, CREWS, JOBS, STOPPAGES
 
 RECORDS = (ITS_SCORES, PD_READINGS, COUNTERS, TRIPS, FAILURES, WORK_DONE)
 TABLES: Mapping[str, Table] = {
-    table.name: table for table in (EQUIPMENT, SOURCES, CONSUMERS, *RECORDS, CREWS, BLACKOUTS, JOBS)
+    table.name: table
+    for table in (EQUIPMENT, SOURCES, CONSUMERS, *RECORDS, CREWS, BLACKOUTS, STOPPAGES, JOBS)
 }
 
 
@@ -33,6 +34,7 @@ class Tables:
     work_done: pd.DataFrame
     crews: pd.DataFrame
     blackouts: pd.DataFrame
+    stoppages: pd.DataFrame
     jobs: pd.DataFrame
 
     @classmethod

@@ -2,6 +2,22 @@
 
 from remplan.reliability.tables.declaration import Column, Table, quantity
 
+LIVE_WORK = Column(
+    "live_work",
+    "flag",
+    ("работа под напряжением", "под напряжением"),
+    "The work is done live, and takes nothing out",
+    "Работа выполняется под напряжением, без отключения",
+)
+LEAD_DAYS = quantity(
+    "lead_days",
+    "срок подготовки",
+    "days",
+    "Calendar days for parts and the outage request, before work that is not urgent can start",
+    "Календарных дней на запчасти и заявку на отключение до начала несрочной работы",
+    maximum=3650,
+)
+
 EQUIPMENT = Table(
     "equipment",
     ("оборудование", "реестр оборудования"),
@@ -43,6 +59,20 @@ EQUIPMENT = Table(
             "The other node; empty for a busbar or a motor",
             "Второй узел; пусто для шин и двигателей",
         ),
+        Column(
+            "fed_from",
+            "tag",
+            ("питается от",),
+            "The item or source that feeds it, in a register with no nodes",
+            "Элемент или источник, от которого он питается, если в реестре нет узлов",
+        ),
+        Column(
+            "inventory_number",
+            "tag",
+            ("инвентарный номер",),
+            "Its number in the accounts; records may name it by this",
+            "Номер в бухгалтерском учёте; по нему элемент можно указывать в журналах",
+        ),
         Column("name", "text", ("наименование",), "The name shown in reports", "Название для отчётов"),
         Column(
             "site",
@@ -74,6 +104,23 @@ EQUIPMENT = Table(
             positive=True,
         ),
         quantity("length_km", "длина|протяжённость", "km", "Length of a line or cable", "Длина ВЛ или КЛ"),
+        quantity(
+            "capacity_kw",
+            "пропускная способность|допустимая нагрузка",
+            "kW",
+            "The most that it can carry; empty means no limit",
+            "Наибольшая допустимая нагрузка; пусто — без ограничения",
+            positive=True,
+        ),
+        quantity(
+            "power_factor",
+            "коэффициент мощности|cos φ",
+            None,
+            "Turns a capacity given in kVA or amperes into kW",
+            "Для пересчёта допустимой нагрузки из кВА или ампер в кВт",
+            positive=True,
+            maximum=1,
+        ),
         quantity(
             "failure_rate",
             "поток отказов|параметр потока отказов",
@@ -221,6 +268,8 @@ EQUIPMENT = Table(
             "Cost of a planned repair",
             "Стоимость планового ремонта",
         ),
+        LIVE_WORK,
+        LEAD_DAYS,
         Column(
             "skill",
             "tag",

@@ -18,6 +18,14 @@ SOURCES = Table(
             True,
             refers_to="node",
         ),
+        quantity(
+            "capacity_kw",
+            "располагаемая мощность|допустимая нагрузка",
+            "kW",
+            "The most that it can give; empty means no limit",
+            "Наибольшая отдаваемая мощность; пусто — без ограничения",
+            positive=True,
+        ),
     ),
 )
 
@@ -31,6 +39,20 @@ CONSUMERS = Table(
         Column("id", "tag", ("обозначение",), "The consumer's unique tag", "Уникальное обозначение", True),
         Column("node", "tag", ("узел",), "The node that feeds it", "Узел питания", True, refers_to="node"),
         quantity("load_kw", "мощность|нагрузка", "kW", "Mean load", "Средняя нагрузка", required=True),
+        quantity(
+            "peak_kw",
+            "максимальная нагрузка|максимум нагрузки",
+            "kW",
+            "The load that capacities must carry; the mean load if empty",
+            "Нагрузка для проверки пропускной способности; по умолчанию — средняя",
+        ),
+        Column(
+            "fed_from",
+            "tag",
+            ("питается от",),
+            "The item that feeds it, in place of a node",
+            "Элемент, от которого он питается, вместо узла",
+        ),
         Column("name", "text", ("наименование",), "The name shown in reports", "Название для отчётов"),
         Column(
             "site",

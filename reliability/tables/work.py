@@ -1,6 +1,7 @@
 """Who can work, when they cannot, and the user's own jobs."""
 
 from remplan.reliability.tables.declaration import Column, Table, quantity
+from remplan.reliability.tables.equipment import LEAD_DAYS, LIVE_WORK
 from remplan.reliability.tables.records import ITEM, PART, WORK_KIND
 
 CREWS = Table(
@@ -29,6 +30,14 @@ CREWS = Table(
             "Объект; пусто — любой",
             refers_to="site",
         ),
+        quantity(
+            "availability",
+            "доля плановых работ|доступность",
+            None,
+            "The share of each month's working days that planned work may take; 1 if empty",
+            "Доля рабочих дней месяца, которую могут занять плановые работы; по умолчанию 1",
+            maximum=1,
+        ),
     ),
 )
 
@@ -55,6 +64,22 @@ BLACKOUTS = Table(
             "site", "tag", ("объект", "площадка"), "Only this site", "Только этот объект", refers_to="site"
         ),
         Column("crew", "tag", ("бригада",), "Only this crew", "Только эта бригада", refers_to="crew"),
+        Column(
+            "name", "text", ("причина", "наименование"), "The reason shown in reports", "Причина для отчётов"
+        ),
+    ),
+)
+
+STOPPAGES = Table(
+    "stoppages",
+    ("остановки", "остановки потребителей"),
+    "Days on which a consumer is stopped anyway, both ends included. An outage then costs it nothing.",
+    "Дни, когда потребитель и так остановлен, включая обе даты. Отключение в эти дни не наносит ему ущерба.",
+    ("consumer", "start"),
+    (
+        Column("consumer", "tag", ("потребитель",), "The consumer's tag", "Обозначение потребителя", True),
+        Column("start", "date", ("начало",), "The first day", "Первый день", True),
+        Column("end", "date", ("окончание", "конец"), "The last day", "Последний день", True),
         Column(
             "name", "text", ("причина", "наименование"), "The reason shown in reports", "Причина для отчётов"
         ),
@@ -109,6 +134,8 @@ JOBS = Table(
             "Фактическое окончание; закрывает строку",
         ),
         PART,
+        LIVE_WORK,
+        LEAD_DAYS,
     ),
 )
 
