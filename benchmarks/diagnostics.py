@@ -17,10 +17,10 @@ from remplan.flows.settings import Settings
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.condition.assess import assess_condition
 from remplan.reliability.lifetime.rates import estimate_rates
-from remplan.reliability.lifetime.upkeep import plan_upkeep
 from remplan.reliability.network.damage import expected_damage
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.tables import Tables
+from remplan.reliability.upkeep.stage import plan_upkeep
 
 AS_OF = date(2026, 12, 15)
 READINGS_PER_ITEM = 200

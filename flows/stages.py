@@ -8,7 +8,6 @@ from remplan.flows.settings import Settings
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.condition.assess import assess_condition
 from remplan.reliability.lifetime.rates import estimate_rates
-from remplan.reliability.lifetime.upkeep import plan_upkeep
 from remplan.reliability.network.damage import expected_damage
 from remplan.reliability.network.outages import outages_of
 from remplan.reliability.network.solve import solve_network
@@ -18,6 +17,7 @@ from remplan.reliability.planning.residual import residual_of
 from remplan.reliability.planning.stage import build_schedule
 from remplan.reliability.priorities import rank_repairs
 from remplan.reliability.tables import Tables
+from remplan.reliability.upkeep.stage import plan_upkeep
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -7,10 +7,11 @@ from datetime import date
 import pandas as pd
 
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.lifetime.result import Rates, Upkeep
+from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, Message, Problem
 from remplan.reliability.network.result import Supply
 from remplan.reliability.planning.result import Schedule
+from remplan.reliability.upkeep.result import Upkeep
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
 from remplan.reliability.condition.settings import ConditionSettings
-from remplan.reliability.lifetime.settings import IntervalSettings, RateSettings
+from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import Message, say
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.priorities import PrioritySettings
 from remplan.reliability.section import Section
+from remplan.reliability.upkeep.settings import IntervalSettings
 
 S = TypeVar("S", bound=Section)
 

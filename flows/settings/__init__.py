@@ -4,11 +4,12 @@ from remplan.flows.serving.settings import ServeSettings
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.condition.settings import ConditionSettings
-from remplan.reliability.lifetime.settings import IntervalSettings, RateSettings
+from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.priorities import PrioritySettings
 from remplan.reliability.section import Section, setting
+from remplan.reliability.upkeep.settings import IntervalSettings
 from remplan.reports.mail.settings import MailSettings
 from remplan.sql.pull.settings import PullSettings
 from remplan.templates.words import Language

@@ -1,1 +1,1 @@
-"""Failure rates, remaining life and maintenance intervals."""
+"""Failure rates and remaining life."""

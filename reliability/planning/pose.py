@@ -9,7 +9,7 @@ import pandas as pd
 
 from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.lifetime.result import Rates, Upkeep
+from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.result import Outages, Supply
 from remplan.reliability.plan import Plan
@@ -24,6 +24,7 @@ from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.planning.workdays import DAY, WorkCalendar
 from remplan.reliability.tables import Tables
+from remplan.reliability.upkeep.result import Upkeep
 from remplan.reliability.work_kinds import SIZE
 
 # Approved work stays although its due date has drifted up to this far past the period's end.

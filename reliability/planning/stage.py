@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.lifetime.result import Rates, Upkeep
+from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, OperationError, say
 from remplan.reliability.network.result import Outages, Supply
 from remplan.reliability.plan import Plan
@@ -29,6 +29,7 @@ from remplan.reliability.planning.solve import SafetyStop, Solution, solve
 from remplan.reliability.planning.staffing import name_crews
 from remplan.reliability.planning.what_if import BUDGET_CURVE, CREW_WORTH, budget_curve, crew_worth
 from remplan.reliability.tables import Tables
+from remplan.reliability.upkeep.result import Upkeep
 
 _BASELINES = {"condition_first": "condition_rank", "priority_order": "rank"}
 _MOST_SOLVES = 3

@@ -10,9 +10,9 @@ from remplan.flows.settings import Settings
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.condition.assess import assess_condition
 from remplan.reliability.lifetime.rates import estimate_rates
-from remplan.reliability.lifetime.upkeep import plan_upkeep
 from remplan.reliability.messages import Message
 from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.upkeep.stage import plan_upkeep
 from remplan.templates.words import UNKNOWN, Words
 from tests.support import AS_OF
 

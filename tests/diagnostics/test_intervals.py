@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from remplan.reliability.lifetime.overhaul import overhaul_interval
-from remplan.reliability.lifetime.replacement import replacement_age
-from remplan.reliability.lifetime.routine import routine_interval
-from remplan.reliability.lifetime.wearout import TIMES, Law
+from remplan.reliability.upkeep.overhaul import overhaul_interval
+from remplan.reliability.upkeep.replacement import replacement_age
+from remplan.reliability.upkeep.routine import routine_interval
+from remplan.reliability.upkeep.wearout import TIMES, Law
 from tests.diagnostics.build import ago, day, stages, tables_of, upkeep
 from tests.diagnostics.test_rates import TEN_YEARS, simulated_log
 

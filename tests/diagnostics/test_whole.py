@@ -13,10 +13,10 @@ from remplan.flows.settings import Settings
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.condition.assess import assess_condition
 from remplan.reliability.lifetime.rates import estimate_rates
-from remplan.reliability.lifetime.upkeep import plan_upkeep
 from remplan.reliability.network.damage import expected_damage
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.tables import TABLES
+from remplan.reliability.upkeep.stage import plan_upkeep
 from tests.diagnostics.build import Seen, ago, day, stages, tables_of, upkeep
 from tests.support import AS_OF, CASES, ROOT, clean_tables, remplan
 

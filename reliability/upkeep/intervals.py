@@ -8,17 +8,17 @@ import pandas as pd
 
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.lifetime.fleets import fleet_of_each
-from remplan.reliability.lifetime.overhaul import overhaul_interval
 from remplan.reliability.lifetime.rates import item_size
-from remplan.reliability.lifetime.replacement import replacement_age
 from remplan.reliability.lifetime.result import Rates
-from remplan.reliability.lifetime.routine import routine_interval
-from remplan.reliability.lifetime.settings import IntervalSettings
-from remplan.reliability.lifetime.wearout import Law
 from remplan.reliability.lifetime.weibull import mean_life
 from remplan.reliability.messages import Message, say
 from remplan.reliability.network.result import Supply
 from remplan.reliability.units import YEAR_DAYS
+from remplan.reliability.upkeep.overhaul import overhaul_interval
+from remplan.reliability.upkeep.replacement import replacement_age
+from remplan.reliability.upkeep.routine import routine_interval
+from remplan.reliability.upkeep.settings import IntervalSettings
+from remplan.reliability.upkeep.wearout import Law
 
 # No work recurs more often than this, whatever the data.
 SHORTEST_DAYS = 30

@@ -8,18 +8,19 @@ import pandas as pd
 from remplan.reliability.condition.arrays import HORIZON_DAYS, dates_of, day_of, days_of, numbers
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.lifetime.cycles import Origin, first_records, last_work, origin_of
-from remplan.reliability.lifetime.diagnosis import next_diagnoses
-from remplan.reliability.lifetime.downtime import downtime_curves, downtime_ratios
 from remplan.reliability.lifetime.interruptions import split_by_duration
-from remplan.reliability.lifetime.intervals import repair_intervals
-from remplan.reliability.lifetime.result import Rates, Upkeep
-from remplan.reliability.lifetime.settings import IntervalSettings
+from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import say
 from remplan.reliability.network.result import Supply
 from remplan.reliability.network.solve import Network
 from remplan.reliability.tables import Tables
 from remplan.reliability.units import YEAR_DAYS
+from remplan.reliability.upkeep.cycles import Origin, first_records, last_work, origin_of
+from remplan.reliability.upkeep.diagnosis import next_diagnoses
+from remplan.reliability.upkeep.downtime import downtime_curves, downtime_ratios
+from remplan.reliability.upkeep.intervals import repair_intervals
+from remplan.reliability.upkeep.result import Upkeep
+from remplan.reliability.upkeep.settings import IntervalSettings
 from remplan.reliability.work_kinds import KINDS
 
 

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from remplan.reliability.condition.arrays import Floats
-from remplan.reliability.lifetime.wearout import TIMES, Law, cheapest
+from remplan.reliability.upkeep.wearout import TIMES, Law, cheapest
 
 
 def overhaul_interval(law: Law, mean: float, failure_cost: float, overhaul_cost: float) -> float:

@@ -8,15 +8,15 @@ import pandas as pd
 from remplan.reliability.condition.arrays import HORIZON_DAYS, Floats, date_of, days_of, numbers, ratio
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.lifetime.age import daily_hours
-from remplan.reliability.lifetime.cycles import Origin
 from remplan.reliability.lifetime.fleets import fleet_of_each
-from remplan.reliability.lifetime.intervals import SHORTEST_DAYS
 from remplan.reliability.lifetime.rates import item_size
 from remplan.reliability.lifetime.result import Rates
-from remplan.reliability.lifetime.settings import IntervalSettings
-from remplan.reliability.lifetime.weak_link import extension_hours
 from remplan.reliability.messages import Message, say
 from remplan.reliability.units import YEAR_DAYS
+from remplan.reliability.upkeep.cycles import Origin
+from remplan.reliability.upkeep.intervals import SHORTEST_DAYS
+from remplan.reliability.upkeep.settings import IntervalSettings
+from remplan.reliability.upkeep.weak_link import extension_hours
 
 # Of equal dates, the cause named first is given.
 CAUSES = ("follow_up", "discharge", "wear", "trend", "turn", "weak_link", "longest")

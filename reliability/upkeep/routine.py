@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from remplan.reliability.lifetime.wearout import Law
+from remplan.reliability.upkeep.wearout import Law
 
 _SHARES = np.linspace(0, 1, 257) ** 2
 

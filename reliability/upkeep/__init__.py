@@ -1,0 +1,1 @@
+"""Intervals of diagnoses and repairs, and when each next falls due."""
