@@ -12,7 +12,7 @@ from remplan.reliability.network.damage import expected_damage
 from remplan.reliability.network.outages import outages_of
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.plan import Plan
-from remplan.reliability.planning.period import plan_period
+from remplan.reliability.planning.replanning.earlier import Earlier, period_of
 from remplan.reliability.planning.residual import residual_of
 from remplan.reliability.planning.stage import build_schedule
 from remplan.reliability.priorities import rank_repairs
@@ -41,14 +41,15 @@ def compute_plan(
     year: int | None = None,
     *,
     approved: Plan | None = None,
+    last: Plan | None = None,
     what_if: bool = False,
     run: Runner = directly,
 ) -> Plan:
-    """Plan from checked tables, holding to the approved plan if there is one."""
-    period = plan_period(as_of, year)
+    """Plan from checked tables, holding to the approved plan and the last run if there are any."""
     tables = tables.until(as_of)
     fleet = fleet_in_service(tables.equipment, settings.types, as_of)
     condition = run("condition", assess_condition)(tables, fleet, settings.condition, as_of)
+    period = period_of(as_of, year, Earlier(approved, last), tables, condition)
     rates = run("rates", estimate_rates)(tables, fleet, condition, settings.rates, as_of)
     network = run("supply", solve_network)(
         fleet, tables.sources, tables.consumers, rates.items, settings.network

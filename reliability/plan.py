@@ -1,12 +1,13 @@
 """A finished plan: everything that reports, mail and re-planning need, and nothing that computes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
 
 from remplan.reliability.condition.result import Condition
+from remplan.reliability.economics.result import Economics
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, Message, Problem
 from remplan.reliability.network.result import Supply
@@ -60,9 +61,10 @@ class Plan:
     notices: tuple[Message, ...] = ()
     input_findings: tuple[Finding, ...] = ()
     rejects: tuple[Problem, ...] = ()
+    economics: Economics = field(default_factory=Economics)
 
     @property
     def findings(self) -> tuple[Finding, ...]:
         """Every doubt about the data, in the order of the stages."""
-        stages = (self.condition, self.rates, self.supply, self.upkeep, self.schedule)
+        stages = (self.condition, self.rates, self.supply, self.upkeep, self.schedule, self.economics)
         return self.input_findings + tuple(finding for stage in stages for finding in stage.findings)

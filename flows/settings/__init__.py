@@ -4,6 +4,7 @@ from remplan.flows.serving.settings import ServeSettings
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.condition.settings import ConditionSettings
+from remplan.reliability.economics.settings import EconomicsSettings
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
@@ -36,6 +37,9 @@ class Settings(Section):
     )
     network: NetworkSettings = setting(NetworkSettings(), "Supply reliability", "Надёжность электроснабжения")
     priorities: PrioritySettings = setting(PrioritySettings(), "The list of repairs", "Перечень ремонтов")
+    economics: EconomicsSettings = setting(
+        EconomicsSettings(), "What work is worth", "Экономическая оценка работ"
+    )
     calendar: CalendarSettings = setting(CalendarSettings(), "Working days", "Производственный календарь")
     schedule: ScheduleSettings = setting(ScheduleSettings(), "The annual schedule", "Годовой график")
     pull: dict[str, PullSettings] = setting(
@@ -53,6 +57,7 @@ class Settings(Section):
             "intervals",
             "network",
             "priorities",
+            "economics",
             "calendar",
             "schedule",
         }
