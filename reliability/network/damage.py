@@ -6,15 +6,25 @@ An item's risk is the damage of the events that it takes part in; for a stuck sw
 Its avoided damage is the fall in the total M(У) when its J alone returns to 1.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.columns import completed
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.diesel import advise_diesel
 from remplan.reliability.network.figures import numbers, price_per_kwh, significant
 from remplan.reliability.network.overlaps import Overlaps
 from remplan.reliability.network.ranges import Flags, Floats, Ints
-from remplan.reliability.network.result import Supply, SystemIndices
+from remplan.reliability.network.result import (
+    ConsumerSupply,
+    DieselAdvice,
+    ItemRisk,
+    Supply,
+    SystemIndices,
+    Transfer,
+)
 from remplan.reliability.network.singles import Singles, first_in_singles, sum_singles
 from remplan.reliability.network.solve import Network
 from remplan.reliability.network.topology import finding_about
@@ -28,6 +38,19 @@ def sum_events(network: Network) -> tuple[Singles, Overlaps]:
     )
 
 
+def marginal_damage(network: Network, rate: Floats, sticking: Floats) -> tuple[float, Floats, Floats]:
+    """M(У) a year with these failure rates and probabilities of sticking, and its slope in each of them.
+
+    All the arrays are in the order of the fleet. A switch that cannot stick in ``network`` has no slope.
+    """
+    by_number = np.argsort(network.given_order)
+    items = replace(network.items, rate=rate[by_number], sticking=sticking[by_number])
+    singles, overlaps = sum_events(replace(network, items=items))
+    per_failure = singles.per_failure + overlaps.by_item(overlaps.per_event, overlaps.per_hour)[1]
+    total = float((singles.damage + overlaps.damage).sum())
+    return total, per_failure[network.given_order], singles.if_stuck[network.given_order]
+
+
 def expected_damage(network: Network) -> Supply:
     """Every figure of the consumers, the items and the whole system."""
     singles, overlaps = sum_events(network)
@@ -35,20 +58,26 @@ def expected_damage(network: Network) -> Supply:
     rank, ties = consumers["rank"].to_numpy(), network.wiring.open
     consumers = consumers.sort_values("rank", ignore_index=True)
     return Supply(
-        system=_system(consumers),
-        consumers=consumers,
-        items=_items(network, singles, overlaps, rank, consumers["consumer"]),
-        transfers=pd.DataFrame(
-            {"equipment": network.fleet["equipment"][ties].array, "load_kw": network.picked_up[ties]}
+        system=system_indices(consumers),
+        consumers=completed(consumers, ConsumerSupply),
+        items=completed(_items(network, singles, overlaps, rank, consumers["consumer"]), ItemRisk),
+        transfers=completed(
+            pd.DataFrame(
+                {"equipment": network.fleet["equipment"][ties].array, "load_kw": network.picked_up[ties]}
+            ),
+            Transfer,
         ),
-        diesel=advise_diesel(
-            network.consumers,
-            network.loads,
-            singles.longest_planned,
-            singles.longest,
-            network.settings.diesel,
+        diesel=completed(
+            advise_diesel(
+                network.consumers,
+                network.loads,
+                singles.longest_planned,
+                singles.longest,
+                network.settings.diesel,
+            ),
+            DieselAdvice,
         ),
-        by_energy=bool(np.isnan(price_per_kwh(network.consumers)).all()),
+        by_energy=bool(len(consumers) and np.isnan(price_per_kwh(network.consumers)).all()),
         findings=network.findings + _price_findings(network),
     )
 
@@ -112,6 +141,7 @@ def _items(
         "risk": items.rate * singles.per_failure + items.sticking * singles.if_stuck + in_overlaps,
         "avoided_damage": items.excess_rate * per_failure + by_sticking + overlaps.beyond_linear(),
         "failure_damage": per_failure,
+        "sticking_damage": singles.if_stuck,
         "consumer": by_rank.reindex(np.where(np.isinf(first), 0, first).astype(np.int64) - 1).array,
         "overlap_risk": in_overlaps,
         "sticking_risk": items.sticking * singles.if_stuck,
@@ -119,7 +149,8 @@ def _items(
     return pd.DataFrame(columns).iloc[network.given_order].reset_index(drop=True)
 
 
-def _system(consumers: pd.DataFrame) -> SystemIndices:
+def system_indices(consumers: pd.DataFrame) -> SystemIndices:
+    """The indices of these rows of ``Supply.consumers``. An empty ``customers`` counts as 1."""
     customers, hours = numbers(consumers, "customers", 1), numbers(consumers, "outage_hours")
     total = customers.sum()
     return SystemIndices(

@@ -28,7 +28,7 @@ def consumer_events(network: Network, consumer: int) -> pd.DataFrame:
     own = windows[np.flatnonzero((windows.lo <= consumer) & (consumer < windows.hi))]
     own = replace(own, lo=np.zeros_like(own.lo), hi=np.ones_like(own.hi))
     loads = Loads(*(column[[consumer]] for column in vars(network.loads).values()))
-    per_hour = Loads(*np.array([[0], [1], [0], [np.inf], [0]]))
+    per_hour = Loads(*np.array([[0], [0], [1], [0], [np.inf], [0]]))
     per_event = replace(per_hour, restart_hours=np.ones(1))
 
     frames = []

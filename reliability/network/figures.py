@@ -36,6 +36,7 @@ class Loads:
     """
 
     load_kw: Floats
+    peak_kw: Floats
     loss: Floats
     restart_hours: Floats
     backup_hours: Floats
@@ -85,6 +86,7 @@ def loads_of(consumers: pd.DataFrame) -> Loads:
     load, backup = numbers(consumers, "load_kw"), numbers(consumers, "backup_start_hours", np.inf)
     return Loads(
         load_kw=load,
+        peak_kw=np.fmax(numbers(consumers, "peak_kw"), load),
         loss=load * np.nan_to_num(price_per_kwh(consumers), nan=1),
         restart_hours=numbers(consumers, "restart_hours", 0),
         backup_hours=backup,

@@ -1,11 +1,12 @@
 """What the supply and damage stages give."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, Protocol, TypedDict
 
 import pandas as pd
 
+from remplan.reliability.columns import frame_of
 from remplan.reliability.messages import Finding
 
 
@@ -19,35 +20,107 @@ class SystemIndices:
     expected_damage: float
 
 
+class ConsumerSupply(TypedDict):
+    """One consumer's figures for a year. The frame also has the other columns of the input."""
+
+    consumer: str
+    name: str | None
+    node: str
+    site: str | None
+    load_kw: float
+    peak_kw: float | None
+    customers: float | None
+    rank: int
+    failure_rate: float
+    outage_hours: float
+    restoration_hours: float | None
+    failure_probability: float
+    planned_hours: float
+    annual_hours: float  # τ
+    longest_hours: float  # Forced or planned; a backup that is always there ends it.
+    longest_single_hours: float  # The same after one failure alone.
+    max_interruption_hours: float | None
+    max_annual_hours: float | None
+    over_longest: bool
+    over_annual: bool
+    loss_per_hour: float
+    expected_damage: float
+    overlap_damage: float  # The part of it from two outages at once.
+    shortfall_damage: float | None  # The part of it that unlimited capacities would remove.
+
+
+class ItemRisk(TypedDict):
+    """One item's part in the damage, shortfalls included."""
+
+    equipment: str
+    risk: float
+    avoided_damage: float
+    failure_damage: float  # Of one failure of it.
+    sticking_damage: float | None  # A year, for each unit of its probability of sticking.
+    consumer: str | None  # The highest-ranked one in whose events it takes part.
+    overlap_risk: float  # The part of the risk from two outages at once.
+    sticking_risk: float  # The part from its sticking.
+    shortfall_risk: float | None  # The part that unlimited capacities would remove; it overlaps the others.
+    shed_kw: float | None  # The peak load that cannot be carried while it alone is out.
+    bottleneck: str | None  # The item or source that then limits the most.
+
+
+class Transfer(TypedDict):
+    """A normally open switch. The loads are missing where no single failure needs it."""
+
+    equipment: str
+    load_kw: float | None  # The most mean load that it picks up after a single failure.
+    peak_kw: float | None  # The same at peak.
+    capacity_kw: float | None  # Its own.
+    shed_kw: float | None  # The most that cannot be carried after a failure that needs it.
+    bottleneck: str | None  # The item or source that then limits the most.
+
+
+class Bottleneck(TypedDict):
+    """A limit that binds: an item's or a source's. Limits that bind together share the damage."""
+
+    equipment: str | None
+    source: str | None
+    capacity_kw: float  # As counted: no less than its normal load.
+    normal_kw: float
+    needed_kw: float  # With this, it never binds.
+    shed_kw: float  # The most that is shed behind it in one event.
+    ens_mwh: float
+    expected_damage: float
+    outage: str  # The item whose outage makes it cost the most.
+    second_outage: str | None  # Where that takes two outages at once.
+    consumer: str  # The one that loses the most by it.
+    next_limit: str | None  # Another item or source, which would bind once this one is raised.
+
+
+class DieselAdvice(TypedDict):
+    """A consumer for whom a mobile set pays. The savings are missing without a price."""
+
+    consumer: str
+    case: Literal["planned", "forced"]
+    hours: float  # The longest such outage.
+    tonnes_per_hour: float
+    saving: float | None  # In that longest outage.
+    calls_per_year: float | None  # How often the set would be brought.
+    yearly_saving: float | None
+
+
 @dataclass(frozen=True)
 class Supply:
     """Supply reliability and expected damage M(У), all for a year.
 
-    consumers, one row per consumer, by rank:
-        consumer, name, node, site, load_kw, rank, failure_rate, outage_hours, restoration_hours,
-        failure_probability, planned_hours, annual_hours (τ), longest_hours, max_interruption_hours,
-        max_annual_hours, over_longest and over_annual (bool), loss_per_hour, expected_damage,
-        overlap_damage (the part of it from two outages at once), and the other columns of the input.
-        longest_hours is the longest forced or planned interruption, ended by a backup that is always there;
-        longest_single_hours is the longest after one failure alone.
-    items, one row per item in the order of the fleet:
-        equipment, risk, avoided_damage, failure_damage (the damage of one failure of it),
-        consumer (the highest-ranked one in whose events it takes part, or missing),
-        overlap_risk and sticking_risk (the parts of the risk from two outages at once and from sticking).
-    transfers, per normally open switch: equipment, load_kw (the most load that it picks up after a
-        single failure; missing where no single failure needs it).
-    diesel, where a mobile set is advised: consumer, case (planned, forced), hours (the longest such outage),
-        tonnes_per_hour, saving (in one such outage; missing without a price).
-    by_energy: no consumer has a price, so every "damage" is in kWh.
+    consumers are by rank, items in the order of the fleet, bottlenecks by damage and diesel by yearly saving.
+    by_energy: there are consumers and none has a price, so every "damage" is in kWh.
     """
 
     system: SystemIndices
-    consumers: pd.DataFrame
-    items: pd.DataFrame
-    transfers: pd.DataFrame
-    diesel: pd.DataFrame
+    consumers: Annotated[pd.DataFrame, ConsumerSupply]
+    items: Annotated[pd.DataFrame, ItemRisk]
+    transfers: Annotated[pd.DataFrame, Transfer]
+    diesel: Annotated[pd.DataFrame, DieselAdvice]
     by_energy: bool
     findings: tuple[Finding, ...]
+    bottlenecks: Annotated[pd.DataFrame, Bottleneck] = field(default_factory=lambda: frame_of((), Bottleneck))
 
 
 class Outages(Protocol):

@@ -6,8 +6,14 @@ from remplan.reliability.section import Section, setting
 
 
 class DieselSettings(Section):
-    """The mobile diesel set, and when it is advised."""
+    """The mobile diesel sets, and when one is advised."""
 
+    sets: int = setting(
+        0,
+        "How many sets the schedule may book for planned outages",
+        "Сколько передвижных ДЭС график может занять на время плановых отключений",
+        ge=0,
+    )
     power_kw: float = setting(
         1000,
         "The set's power, kW; 0 gives no advice",

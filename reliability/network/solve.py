@@ -12,6 +12,7 @@ from remplan.reliability.network.interruptions import Windows, find_interruption
 from remplan.reliability.network.meshes import Meshes, meshes_of
 from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.network.settings import NetworkSettings
+from remplan.reliability.network.shedding import Shedding
 from remplan.reliability.network.topology import Wiring, supply_problems, wiring_findings, wiring_of
 from remplan.reliability.network.zones import Zones, zones_of
 from remplan.reliability.tables.supply import CONSUMERS
@@ -45,6 +46,7 @@ class Network:
     meshes: Meshes
     picked_up: Floats
     findings: tuple[Finding, ...]
+    shedding: Shedding
 
 
 def solve_network(
@@ -77,5 +79,6 @@ def solve_network(
     )
     return Network(
         settings, fleet, consumers, given_order, node, wiring, items, loads, zones, dead, windows,
-        meshes_of(zones, zones.of_node[node]), picked_up, wiring_findings(wiring, fleet, ideal=ideal),
+        meshes_of(zones, zones.of_node[node]), picked_up,
+        wiring_findings(wiring, fleet, ideal=ideal) if len(sources) or len(consumers) else (), Shedding(),
     )  # fmt: skip
