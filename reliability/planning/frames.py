@@ -17,11 +17,13 @@ from remplan.reliability.planning.model import OUT
 from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem, Slots
 from remplan.reliability.work_kinds import ROUND_THE_CLOCK
 
-_COMMON = "earliest:date covers:any outage_damage:number"
+_COMMON = "earliest:date covers:any outage_damage:number move_rule moved_for"
 _JOBS = (
     "job equipment kind part start:date end:date crew work_days:count work_cost:number outage_hours:number "
     "outage:number due:date deadline:date days_late:count urgent:flag do_now:flag overdue:flag fixed "
-    f"avoided_damage:number cuts:any unreserved:any reason:any {_COMMON}"
+    f"avoided_damage:number cuts:any unreserved:any reason:any {_COMMON} "
+    "limits:any mobile_sets:any stopped:any live_work:flag required:flag gain:number outage_cost:number "
+    "added_outage_cost:number"
 )
 _UNSCHEDULED = (
     "job equipment kind part due:date deadline:date urgent:flag work_days:count work_cost:number "
@@ -48,6 +50,12 @@ def jobs_frame(problem: ScheduleProblem, jobs: Sequence[Job], slots: Slots) -> p
             "cuts": () if job.zone is None else tuple(sorted(outages.cut(frozenset({job.zone})))),
             "unreserved": () if job.zone is None else tuple(sorted(outages.unreserved(job.zone))),
             "reason": _reason(job),
+            "limits": (),
+            "mobile_sets": slot.sets,
+            "stopped": (),
+            "required": job.gain is None,
+            "outage_cost": row["outage_damage"],
+            "added_outage_cost": row["outage_damage"],
         }
         rows.append(row)
     return frame_of(rows, _JOBS)
@@ -112,7 +120,7 @@ def crews_frame(crews: Iterable[Crew], assumed: bool) -> pd.DataFrame:
     """The crews in force."""
     return frame_of(
         (asdict(crew) | {"crew": crew.id, "assumed": assumed} for crew in crews),
-        "crew skill site assumed:flag",
+        "crew skill site assumed:flag availability:number",
     )
 
 

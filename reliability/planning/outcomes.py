@@ -18,7 +18,8 @@ from remplan.reliability.planning.workdays import DAY
 from remplan.reliability.units import YEAR_DAYS
 
 OUTCOMES = (
-    "variant expected_damage:number interruption:number exposure:number spending:number jobs:count "
+    "variant expected_damage:number interruption:number exposure:number diesel:number "
+    "spending:number jobs:count "
     "urgent_days_late:count days_late:count cost:number unscheduled:count moved:count"
 )
 
@@ -59,6 +60,7 @@ class Forecast:
             "expected_damage": failures / YEAR_DAYS + cost.interruption + cost.exposure,
             "interruption": cost.interruption,
             "exposure": cost.exposure,
+            "diesel": 0.0,
             "spending": sum(spending(problem, slots).values()),
             "jobs": len(slots),
             "urgent_days_late": cost.urgent_days_late,

@@ -12,11 +12,15 @@ from remplan.reliability.planning.workdays import WorkCalendar
 
 
 class Slot(NamedTuple):
-    """When a job is done and by whom. ``end`` is its last working day."""
+    """When a job is done and by whom. ``end`` is its last working day.
+
+    sets: the consumers that a mobile set carries meanwhile.
+    """
 
     start: date
     end: date
     crew: str
+    sets: tuple[str, ...] = ()
 
 
 class Hold(NamedTuple):
@@ -37,7 +41,15 @@ class Job:
     mends: its end returns the item to good condition, which saves ``avoided_damage`` a year. At most one
         job of an item does.
     requested: a row of the jobs table asks for it or changes it. covers: the smaller jobs that it includes.
-    approved: its place in the approved plan, while that is still ahead.
+    ready: the first start that its lead time allows; it does not bar its approved start.
+    machine: the item is a machine, so no mobile set helps the consumers that the job cuts.
+
+    Optional work has a ``gain`` and a ``delay_cost``, as in ``Option``. At most one such job of an item is
+    done. replaces: the ids of required jobs that it makes unneeded if it ends by their deadlines.
+    latest: the last day on which it may end.
+
+    From the plan that is held to: approved, its place there, while that is still ahead; was_left_out;
+    settled, nothing of its own has changed since; alarming, its item has turned critical since.
     """
 
     id: str
@@ -62,15 +74,36 @@ class Job:
     hold: Hold | None = None
     approved: Slot | None = None
     overdue: bool = False
+    ready: date | None = None
+    live_work: bool = False
+    machine: bool = False
+    gain: float | None = None
+    delay_cost: float | None = None
+    replaces: tuple[str, ...] = ()
+    latest: date | None = None
+    was_left_out: bool = False
+    settled: bool = False
+    alarming: bool = False
 
 
 @dataclass(frozen=True)
 class Crew:
-    """A crew; None means any skill or site."""
+    """A crew; None means any skill or site. availability: the share of a month that planned work may take."""
 
     id: str
     skill: str | None = None
     site: str | None = None
+    availability: float = 1.0
+
+
+@dataclass(frozen=True)
+class Stoppage:
+    """Days on which a consumer is stopped anyway, both ends included."""
+
+    consumer: str
+    start: date
+    end: date
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +140,8 @@ class ScheduleProblem:
     failure_rates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     shift_hours: float = 8.0
     move_threshold: float = 0.0
+    stoppages: tuple[Stoppage, ...] = ()
+    sets: int = 0
 
     @property
     def left_out_until(self) -> date:

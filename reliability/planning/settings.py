@@ -2,7 +2,7 @@
 
 import math
 from datetime import date
-from typing import Self
+from typing import Literal, Self
 
 import holidays
 from pydantic import field_validator, model_validator
@@ -49,6 +49,12 @@ class CalendarSettings(Section):
 class ScheduleSettings(Section):
     """The schedule's limits, and how it holds to an approved plan."""
 
+    select: Literal["benefit", "all"] = setting(
+        "benefit",
+        "benefit: work that is not required is scheduled only where it gains; all: every listed repair",
+        "benefit — необязательные работы включаются в график, только если окупаются; "
+        "all — включаются все ремонты из перечня",
+    )
     budget: float | dict[int, float] | None = setting(
         None,
         "Money for each calendar year, finished work included: one sum, or sums by year as "

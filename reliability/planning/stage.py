@@ -52,6 +52,7 @@ def build_schedule(
     approved: Plan | None = None,
     what_if: bool = False,
     residual: Residual | None = None,
+    options: pd.DataFrame | None = None,
 ) -> Schedule:
     """The annual schedule. Pins that contradict a rule raise ``InputError``; anything else gives a plan."""
     expired = SafetyStop(settings.time_limit_seconds)
