@@ -17,13 +17,13 @@ from remplan.reliability.planning.model import OUT
 from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem, Slots
 from remplan.reliability.work_kinds import ROUND_THE_CLOCK
 
-_COMMON = "earliest:date covers:any outage_damage:number move_rule moved_for"
+_COMMON = "earliest:date covers:any outage_damage:number"
 _JOBS = (
     "job equipment kind part start:date end:date crew work_days:count work_cost:number outage_hours:number "
     "outage:number due:date deadline:date days_late:count urgent:flag do_now:flag overdue:flag fixed "
     f"avoided_damage:number cuts:any unreserved:any reason:any {_COMMON} "
     "limits:any mobile_sets:any stopped:any live_work:flag required:flag gain:number outage_cost:number "
-    "added_outage_cost:number"
+    "added_outage_cost:number covered_cost:number"
 )
 _UNSCHEDULED = (
     "job equipment kind part due:date deadline:date urgent:flag work_days:count work_cost:number "
@@ -53,6 +53,7 @@ def jobs_frame(problem: ScheduleProblem, jobs: Sequence[Job], slots: Slots) -> p
             "limits": (),
             "mobile_sets": slot.sets,
             "stopped": (),
+            "covered_cost": 0.0,
             "required": job.gain is None,
             "outage_cost": row["outage_damage"],
             "added_outage_cost": row["outage_damage"],

@@ -44,12 +44,12 @@ class Job:
     ready: the first start that its lead time allows; it does not bar its approved start.
     machine: the item is a machine, so no mobile set helps the consumers that the job cuts.
 
-    Optional work has a ``gain`` and a ``delay_cost``, as in ``Option``. At most one such job of an item is
-    done. replaces: the ids of required jobs that it makes unneeded if it ends by their deadlines.
-    latest: the last day on which it may end.
+    approved: its place in the plan that is held to, while that is still ahead.
+    waiting_cost: what each year until its end costs, if that is not ``avoided_damage``.
 
-    From the plan that is held to: approved, its place there, while that is still ahead; was_left_out;
-    settled, nothing of its own has changed since; alarming, its item has turned critical since.
+    Optional work has a ``gain``, before its outage and its waiting. At most one such job of an item is done.
+    replaces: the ids of required jobs that it makes unneeded if it ends by their deadlines.
+    latest: the last day on which it may end. was_deferred: the plan that is held to left it out.
     """
 
     id: str
@@ -78,12 +78,15 @@ class Job:
     live_work: bool = False
     machine: bool = False
     gain: float | None = None
-    delay_cost: float | None = None
+    waiting_cost: float | None = None
     replaces: tuple[str, ...] = ()
     latest: date | None = None
-    was_left_out: bool = False
-    settled: bool = False
-    alarming: bool = False
+    was_deferred: bool = False
+
+    @property
+    def required(self) -> bool:
+        """Whether it is done whatever it costs."""
+        return self.gain is None
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What the scheduling stage is offered, and what it gives."""
+"""What the scheduling stage gives."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -14,10 +14,6 @@ from remplan.reliability.messages import Finding, Message
 Rule = Literal[
     "crew", "window", "blackout", "budget", "crews_busy", "reserve", "no_gain", "outage", "delay", "held"
 ]
-# Why a job is not where the plan held to had it: a rule that bars that place, or what the move gains.
-MoveRule = Literal[
-    "date", "window", "blackout", "crew", "reserve", "budget", "sets", "lateness", "saving", "fixed"
-]
 
 
 @dataclass(frozen=True)
@@ -28,22 +24,12 @@ class Period:
     end: date
 
 
-class Option(TypedDict):
-    """Work that is not required, and may be worth doing in this period.
-
-    gain: against no such work in this period, if done at its start; net of the work's cost, but not of its
-    outage. delay_cost: what a year's delay takes off the gain; the item's avoided damage if missing.
-    """
-
-    equipment: str
-    kind: str
-    gain: float
-    delay_cost: float | None
-    reason: Message
-
-
 class _AnyJob(TypedDict):
-    """job: an id that is stable between runs. moved_for: the job that took its place, or that it joined."""
+    """job: an id that is stable between runs. due: of recurring work. urgent: a critical or rapid repair.
+
+    do_now: due before the period. earliest: its first allowed start. covers: smaller kinds that it includes.
+    outage_damage: its interruption and exposure, as if it shared no outage and had no mobile set.
+    """
 
     job: str
     equipment: str
@@ -53,17 +39,6 @@ class _AnyJob(TypedDict):
     work_cost: float
     avoided_damage: float
     reason: Message
-    move_rule: MoveRule | None
-    moved_for: str | None
-
-
-class _WantedJob(_AnyJob):
-    """due: of recurring work. urgent: a critical or rapid repair. do_now: due before the period.
-
-    earliest: its first allowed start. covers: the smaller kinds that it includes.
-    outage_damage: its interruption and exposure, as if it shared no outage and had no mobile set.
-    """
-
     due: date | None
     deadline: date | None
     urgent: bool
@@ -73,14 +48,14 @@ class _WantedJob(_AnyJob):
     outage_damage: float
 
 
-class DatedJob(_WantedJob):
+class DatedJob(_AnyJob):
     """end: its last working day. overdue: approved, and not done in time.
 
     outage: a number shared by the jobs that share an outage, of one zone or of one consumer.
     cuts: the consumers that lose the network's supply. limits: those that keep a part, with its kW.
     Of both, ``mobile_sets`` are carried by a set, and ``stopped`` are stopped anyway on all its days.
     unreserved: the consumers that keep supply but lose a reserve.
-    gain: of optional work, before its outage, with the cost of the due work that it covers.
+    gain: of optional work, before its outage and its waiting. covered_cost: of the due work that it covers.
     outage_cost: its share of the plan's interruption, exposure and mobile sets.
     added_outage_cost: what those would fall by without this job.
     """
@@ -101,11 +76,12 @@ class DatedJob(_WantedJob):
     live_work: bool
     required: bool
     gain: float | None
+    covered_cost: float
     outage_cost: float
     added_outage_cost: float
 
 
-class UnscheduledJob(_WantedJob):
+class UnscheduledJob(_AnyJob):
     """Required work that does not fit. ``reason`` words the rule; ``remaining_risk`` is for a year."""
 
     remaining_risk: float | None
@@ -211,7 +187,7 @@ class CrewWorth(TypedDict):
 
 
 class SetWorth(TypedDict):
-    """What one more mobile set saves in planned work, net of deployment and fuel. sets: the number with it."""
+    """What one more mobile set saves in planned work, net of its running. sets: the number with it."""
 
     sets: int
     saving: float
@@ -234,6 +210,7 @@ class Schedule:
     lower_bound and gap: no schedule as punctual as this costs less than the bound; gap = cost/bound − 1.
     stopped_by_clock: the time limit ended the search, so another run may differ.
     closed_rows: the rows of the jobs table that finished work has closed, for later runs to remember.
+    moves: why each job left its place in the plan that is held to.
     """
 
     period: Period
@@ -252,6 +229,7 @@ class Schedule:
     findings: tuple[Finding, ...]
     finished: Annotated[pd.DataFrame, FinishedRow] = field(default_factory=lambda: frame_of((), FinishedRow))
     closed_rows: tuple[str, ...] = ()
+    moves: pd.DataFrame = field(default_factory=pd.DataFrame)
     deferred: Annotated[pd.DataFrame, DeferredJob] = field(default_factory=lambda: frame_of((), DeferredJob))
     stoppages: Annotated[pd.DataFrame, StoppageRow] = field(default_factory=lambda: frame_of((), StoppageRow))
     set_worth: Annotated[pd.DataFrame, SetWorth] = field(default_factory=lambda: frame_of((), SetWorth))

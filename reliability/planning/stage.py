@@ -7,13 +7,14 @@ from functools import partial
 import pandas as pd
 
 from remplan.reliability.condition.result import Condition
+from remplan.reliability.economics.exchange import Variant, Work
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, OperationError, say
 from remplan.reliability.network.result import Outages, Supply
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning import frames
 from remplan.reliability.planning.board import Board
-from remplan.reliability.planning.cells import frame_of
+from remplan.reliability.planning.cells import frame_of, records
 from remplan.reliability.planning.check import check_schedule
 from remplan.reliability.planning.construct import as_approved, baseline, by_value
 from remplan.reliability.planning.holds import place_holds
@@ -35,6 +36,39 @@ _BASELINES = {"condition_first": "condition_rank", "priority_order": "rank"}
 _MOST_SOLVES = 3
 
 
+def schedule_work(
+    tables: Tables,
+    fleet: pd.DataFrame,
+    condition: Condition,
+    rates: Rates,
+    supply: Supply,
+    priorities: pd.DataFrame,
+    upkeep: Upkeep,
+    outages: Outages,
+    options: pd.DataFrame,
+    *,
+    calendar: CalendarSettings,
+    settings: ScheduleSettings,
+    as_of: date,
+    period: Period,
+    approved: Plan | None = None,
+    last: Plan | None = None,
+    what_if: bool = False,
+    residual: Residual | None = None,
+) -> tuple[Schedule, tuple[Variant, ...]]:
+    """The annual schedule, and what it and the schedules that it is compared with do."""
+    schedule = build_schedule(
+        tables, fleet, condition, rates, supply, priorities, upkeep, outages, calendar=calendar,
+        settings=settings, as_of=as_of, period=period, approved=approved, what_if=what_if, residual=residual,
+    )  # fmt: skip
+    work = tuple(
+        Work(row["equipment"], row["kind"], row["start"], row["end"], row["work_cost"], row["required"])
+        for row in records(schedule.jobs)
+    )
+    cost = float(schedule.outcomes.loc[0, ["interruption", "exposure"]].sum())
+    return schedule, (Variant("plan", work, cost, cost),)
+
+
 def build_schedule(
     tables: Tables,
     fleet: pd.DataFrame,
@@ -52,7 +86,6 @@ def build_schedule(
     approved: Plan | None = None,
     what_if: bool = False,
     residual: Residual | None = None,
-    options: pd.DataFrame | None = None,
 ) -> Schedule:
     """The annual schedule. Pins that contradict a rule raise ``InputError``; anything else gives a plan."""
     expired = SafetyStop(settings.time_limit_seconds)

@@ -12,7 +12,9 @@ from remplan.reliability.planning.problem import Crew, ScheduleProblem, Slots
 from remplan.reliability.planning.solve import SafetyStop, solve_from
 from remplan.reliability.planning.staffing import name_crews
 
-BUDGET_CURVE = "budget:number spending:number expected_damage:number days_late:count unscheduled:count saving:number"
+BUDGET_CURVE = (
+    "budget:number spending:number expected_damage:number days_late:count unscheduled:count saving:number"
+)
 CREW_WORTH = "skill saving:number days_late_saved:count"
 _SHARES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
 
