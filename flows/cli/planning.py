@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from remplan.flows.cli.common import console
 from remplan.flows.cli.headlines import show_plan
 from remplan.flows.orchestration.environment import configure_prefect
+from remplan.flows.orchestration.temporary_server import start_early
 from remplan.flows.run import Outcome, Request, run_plan
 from remplan.flows.stages import P, R
 from remplan.reports.publish import REPORTS
@@ -37,10 +38,11 @@ def execute(request: Request, words: Words, *, direct: bool) -> Outcome:
     if direct:
         outcome = run_plan(request, Progress(words))
     else:
-        home = configure_prefect(quiet=True)
+        configure_prefect(quiet=True)
+        start_early()
         from remplan.flows.orchestration.flow import run_as_flow
 
-        outcome = run_as_flow(request, home, Progress(words))
+        outcome = run_as_flow(request, Progress(words))
     show_plan(outcome.plan, words)
     console.print(
         words("run.reports")

@@ -1,15 +1,14 @@
 """A run as a Prefect flow, with a task per stage. Call ``configure_prefect`` before importing this."""
 
-import os
 import re
 from collections.abc import Callable
-from pathlib import Path
 
-from filelock import FileLock
 from prefect import flow, get_client, task
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from remplan.flows.orchestration.temporary_server import temporary_api
 from remplan.flows.run import Outcome, Request, run_plan
 from remplan.flows.stages import P, R, Runner, directly
 from remplan.reliability.messages import OperationError, say
@@ -61,7 +60,7 @@ def _inert(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|])", r"\\\1", text)
 
 
-def run_as_flow(request: Request, home: Path, show: Runner = directly) -> Outcome:
+def run_as_flow(request: Request, show: Runner = directly) -> Outcome:
     """Run on the server in ``PREFECT_API_URL``, or else on a temporary one. ``show`` reports progress."""
     outcomes: list[Outcome] = []
 
@@ -74,16 +73,16 @@ def run_as_flow(request: Request, home: Path, show: Runner = directly) -> Outcom
         outcomes.append(run_plan(request, run))
         publish_priorities(outcomes[0].plan, Words(request.settings.language))
 
-    show("prefect", _reach_server)(home)
-    plan(request.as_of.isoformat(), request.settings.priorities.strategy)
+    url = PREFECT_API_URL.value() or temporary_api()
+    with temporary_settings({PREFECT_API_URL: url}):
+        show("prefect", _reach_server)(url)
+        plan(request.as_of.isoformat(), request.settings.priorities.strategy)
     return outcomes[0]
 
 
-def _reach_server(home: Path) -> None:
+def _reach_server(url: str) -> None:
     try:
-        # Two temporary servers that start at once race on Prefect's migrations.
-        with FileLock(home / "start.lock"), get_client(sync_client=True) as client:
+        with get_client(sync_client=True) as client:
             client.hello()
     except Exception as error:
-        address = redact(os.environ.get("PREFECT_API_URL", str(home)))
-        raise OperationError(say("run.no_prefect", address=address, cause=redact(str(error)))) from error
+        raise OperationError(say("run.no_prefect", address=redact(url), cause=redact(str(error)))) from error
