@@ -3,32 +3,40 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := flows intake reliability reports sql templates
 
+# pip speaks only if it fails.
+define install
+	@echo "Installing $(1) into .venv. The first time takes a minute or two."
+	@$(BIN)/python -m pip install -c constraints.txt -e "$(2)" >.venv/pip.log 2>&1 \
+		|| { tail -n 30 .venv/pip.log; echo "The whole log is in .venv/pip.log."; exit 1; }
+	@touch $@
+endef
+
 .PHONY: demo test lint docs
 
 demo: .venv/product
-	$(BIN)/remplan demo
+	@echo "Planning a synthetic oil field."
+	@$(BIN)/remplan demo
 
 test: .venv/test
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	@echo "Running the tests, with their own PostgreSQL, Prefect and mail servers. This takes some minutes."
+	@$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # The folders install under one name. Links give mypy the same layout.
 lint: .venv/lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p .venv/typed/remplan
-	ln -sf $(addprefix ../../../,$(SOURCE)) .venv/typed/remplan/
+	@mkdir -p .venv/typed/remplan
+	@ln -sf $(addprefix ../../../,$(SOURCE)) .venv/typed/remplan/
 	MYPYPATH=.venv/typed $(BIN)/mypy -p remplan
 
 docs: .venv/product
-	$(BIN)/python -m docs.reference
+	@$(BIN)/python -m docs.reference
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -m venv .venv
 
-.venv/product: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -c constraints.txt -e .
-	touch $@
+.venv/product: pyproject.toml constraints.txt | $(BIN)/python
+	$(call install,remplan and its libraries,.)
 
-.venv/test .venv/lint: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -c constraints.txt -e ".[$(@F)]"
-	touch $@
+.venv/test .venv/lint: pyproject.toml constraints.txt | $(BIN)/python
+	$(call install,remplan and its $(@F) tools,.[$(@F)])
