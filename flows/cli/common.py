@@ -11,8 +11,9 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
+from remplan.flows.language import find_settings, language_in
 from remplan.flows.settings import Settings
-from remplan.flows.settings.file import find_settings, language_in, load_settings
+from remplan.flows.settings.file import load_settings
 from remplan.reliability.messages import Problem
 from remplan.reports.problems import problem_lines
 from remplan.templates.words import Language, Words
@@ -41,30 +42,20 @@ def _scale(value: float | None) -> float | None:
     return value
 
 
-DbOption = Annotated[
-    str, typer.Option("--db", envvar="REMPLAN_DB", metavar="URL", help="The store's database.")
-]
+DbOption = Annotated[str, typer.Option("--db", envvar="REMPLAN_DB", metavar="URL")]
 ConfigOption = Annotated[
     Path | None,
-    typer.Option(
-        "--config", envvar="REMPLAN_CONFIG", metavar="FILE", help="Settings; ./remplan.toml if present."
-    ),
+    typer.Option("--config", envvar="REMPLAN_CONFIG", metavar="FILE"),
 ]
-LangOption = Annotated[
-    LanguageChoice | None, typer.Option("--lang", help="Language of reports and messages.")
-]
+LangOption = Annotated[LanguageChoice | None, typer.Option("--lang", metavar="en|ru")]
 AsOfOption = Annotated[
     date | None,
-    typer.Option("--as-of", parser=_day, metavar="DATE", help="Use data up to this day; today by default."),
+    typer.Option("--as-of", parser=_day, metavar="DATE"),
 ]
-YearOption = Annotated[
-    int | None, typer.Option("--year", min=1900, max=2200, metavar="Y", help="The year to schedule.")
-]
+YearOption = Annotated[int | None, typer.Option("--year", min=1900, max=2200, metavar="Y")]
 ScoreScaleOption = Annotated[
     float | None,
-    typer.Option(
-        "--score-scale", metavar="N", callback=_scale, help="The ideal score in these files, such as 4."
-    ),
+    typer.Option("--score-scale", metavar="N", callback=_scale),
 ]
 
 # Markup is off, so that users' text stays text.

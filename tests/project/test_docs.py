@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 from docs.reference import pages
-from remplan.flows.cli.app import COMMANDS
+from remplan.flows.cli.help import COMMANDS
 from remplan.flows.settings.file import load_settings
 from tests.support import ROOT
 
