@@ -65,7 +65,7 @@ def schedule_work(
         Work(row["equipment"], row["kind"], row["start"], row["end"], row["work_cost"], row["required"])
         for row in records(schedule.jobs)
     )
-    cost = float(schedule.outcomes.loc[0, ["interruption", "exposure"]].sum())
+    cost = float(schedule.outcomes["interruption"].iloc[0] + schedule.outcomes["exposure"].iloc[0])
     return schedule, (Variant("plan", work, cost, cost),)
 
 
