@@ -131,6 +131,7 @@ def assess_condition(
         discharge_series=_series_frame(discharge, fleet),
         findings=doubts.findings(),
         doubts=doubts.frame(),
+        band_ends=settings.band_ends,
     )
 
 

@@ -1,44 +1,127 @@
 """What the condition stage gives."""
 
 from dataclasses import dataclass, field
+from datetime import date
+from typing import Annotated, Literal, TypedDict
 
 import pandas as pd
 
-from remplan.reliability.messages import Finding
+from remplan.reliability.columns import frame_of
+from remplan.reliability.condition.settings import ConditionSettings
+from remplan.reliability.messages import Finding, Message
+
+
+class ItemCondition(TypedDict):
+    """One item's condition index J (``its``), and the evidence for it."""
+
+    equipment: str
+    its: float | None
+    band: Literal["critical", "poor", "fair", "good", "very_good", "not_assessed"]
+    critical: bool
+    critical_since: date | None
+    # What set J, when, and the same in words.
+    evidence: Literal["parts", "discharge", "wear"] | None
+    evidence_date: date | None
+    reason: Message
+    # What a repair must mend. For discharge and wear it is "insulation" or "contacts" (worded as
+    # ``part.<name>``), unless the item has its own name for them.
+    part: str | None
+    parts_index: float | None
+    pd_score: float | None
+    wear_score: float | None
+    # The change of the parts' index a year, and when that reaches the band below.
+    its_trend: float | None
+    next_band_date: date | None
+    # The latest evidence of any kind, and the last score or periodic discharge reading.
+    assessed: date | None
+    data_age_days: float | None
+    last_survey: date | None
+    # Mended, with no newer reading; and the last repair, overhaul or replacement.
+    unverified: bool
+    mended: date | None
+    pd_state: Literal["critical", "rapid", "warning", "normal"] | None
+    pd_limit_date: date | None
+    # Half-way to the discharge limit.
+    pd_check_date: date | None
+    switching_wear: float | None
+    operations_left: float | None
+    wear_out_date: date | None
+    # Commissioned or last replaced.
+    in_service_since: date | None
+    operating_hours: float | None
+    hours_per_day: float | None
+    starts: float | None
+    starts_per_1000h: float | None
+    operations: float | None
+
+
+class PartScore(TypedDict):
+    """A score in force; with no part, the whole item's. Where ``mended``, the 1 is a repair's."""
+
+    equipment: str
+    part: str | None
+    score: float
+    weight: float | None
+    date: date
+    mended: bool
+
+
+class PastIndex(TypedDict):
+    """The parts' index after an assessment or, where ``mended``, after work."""
+
+    equipment: str
+    date: date
+    its: float
+    mended: bool
+
+
+class DischargeChannel(TypedDict):
+    """One channel of partial discharge. Growth is the slope of ln level; readings are days with one."""
+
+    equipment: str
+    channel: str | None
+    level: float
+    unit: str | None
+    warning: float | None
+    limit: float | None
+    date: date
+    state: Literal["critical", "rapid", "warning", "normal"] | None
+    growth_per_year: float | None
+    doubling_days: float | None
+    limit_date: date | None
+    continuous: bool
+    readings: int
+
+
+class DischargePoint(TypedDict):
+    """A point of a channel's series, thinned for drawing, in the channel's unit."""
+
+    equipment: str
+    channel: str | None
+    date: date
+    level: float
+
+
+class ItemDoubt(TypedDict):
+    """A doubt about one item, which the findings may only count."""
+
+    equipment: str
+    table: str
+    message: Message
 
 
 @dataclass(frozen=True)
 class Condition:
-    """The condition of every item in service.
+    """The condition of every item in service. ``items`` is in the order of the fleet.
 
-    items, one row per item in the order of the fleet:
-        equipment; its (J, missing where not assessed); band (critical, poor, fair, good, very_good,
-        not_assessed); critical (bool); critical_since (the first evidence); evidence (what set J: parts,
-        discharge, wear, or missing); evidence_date; reason (a Message: the evidence in words); part (what
-        a repair must mend); parts_index, pd_score, wear_score; its_trend (change of J a year); assessed
-        (the latest evidence); data_age_days; unverified (bool: mended, no newer reading); pd_state;
-        pd_limit_date; switching_wear; operations_left; wear_out_date; operating_hours; hours_per_day;
-        starts; starts_per_1000h; operations; next_band_date (when its_trend reaches the band below);
-        pd_check_date (half-way to the discharge limit); last_survey (the last score or periodic discharge
-        reading); mended (the last repair, overhaul or replacement); in_service_since (commissioned or
-        last replaced). Where discharge or wear set J, part is "insulation" or "contacts" (worded as
-        ``part.<name>``) unless the item has its own name for them.
-    parts, each part's score in force: equipment, part, score, weight, date, mended (bool: the 1 is
-        a repair's).
-    history, the parts' index at each assessment: equipment, date, its, mended (bool).
-    discharge, per item and channel: equipment, channel, level, unit, warning, limit, date, state,
-        growth_per_year (the slope of ln level), doubling_days, limit_date, continuous (bool),
-        readings (days with one).
-    discharge_series, thinned for drawing, in the channel's unit: equipment, channel, date, level.
-    doubts, item by item what the findings may only count: equipment, table, message.
+    band_ends: the upper end of each band but the last.
     """
 
-    items: pd.DataFrame
-    parts: pd.DataFrame
-    history: pd.DataFrame
-    discharge: pd.DataFrame
-    discharge_series: pd.DataFrame
+    items: Annotated[pd.DataFrame, ItemCondition]
+    parts: Annotated[pd.DataFrame, PartScore]
+    history: Annotated[pd.DataFrame, PastIndex]
+    discharge: Annotated[pd.DataFrame, DischargeChannel]
+    discharge_series: Annotated[pd.DataFrame, DischargePoint]
     findings: tuple[Finding, ...]
-    doubts: pd.DataFrame = field(
-        default_factory=lambda: pd.DataFrame(columns=["equipment", "table", "message"])
-    )
+    doubts: Annotated[pd.DataFrame, ItemDoubt] = field(default_factory=lambda: frame_of([], ItemDoubt))
+    band_ends: tuple[float, ...] = ConditionSettings().band_ends

@@ -6,6 +6,9 @@ import pandas as pd
 from remplan.reliability.condition.arrays import Floats, days_of, numbers
 from remplan.reliability.units import YEAR_DAYS, YEAR_HOURS
 
+# A falling hazard is infinite at age 0, so a new item is taken in the middle of its first year.
+YOUNGEST_YEARS = 0.5
+
 
 def age_years(state: pd.DataFrame, today: float) -> Floats:
     """Years since commissioning or the last replacement."""

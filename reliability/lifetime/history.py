@@ -45,7 +45,13 @@ def watch(
     )
     lives = _lives(register, finished_work(tables, as_of))
     failures = numbered(tables.failures, register).sort_values(["item", "day", "restoration_hours", "part"])
-    failures = failures.assign(first=~failures.duplicated(["item", "day"]), day=np.floor(failures["day"]))
+    # Rows of one moment are one failure of several parts; a part that a bare date names again failed again.
+    again = failures.groupby(["item", "day", "part"], dropna=False).cumcount()
+    failures = failures.assign(again=again.where(failures["day"] % 1 == 0, 0))
+    failures = failures.sort_values(["item", "day", "again"], kind="stable")
+    failures = failures.assign(
+        first=~failures.duplicated(["item", "day", "again"]), day=np.floor(failures["day"])
+    )
     of_one_failure = failures.groupby(failures["first"].cumsum())
     failures["restoration_hours"] = of_one_failure["restoration_hours"].transform("max")
     failures = failures[failures["day"].between(start, end)].reset_index(drop=True).merge(lives, on="item")

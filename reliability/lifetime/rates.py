@@ -20,7 +20,16 @@ from remplan.reliability.catalogue.fleet import ASSUMED_LENGTH_KM
 from remplan.reliability.condition.arrays import Floats, day_of, numbers, ratio
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.lifetime.age import age_years, ageing_factor, daily_hours, service_hours
+from remplan.reliability.forecast.course import project_condition
+from remplan.reliability.forecast.laws import ORDINARY_ITS, Curves
+from remplan.reliability.forecast.sticking import sticking_wear
+from remplan.reliability.lifetime.age import (
+    YOUNGEST_YEARS,
+    age_years,
+    ageing_factor,
+    daily_hours,
+    service_hours,
+)
 from remplan.reliability.lifetime.fleets import describe_fleets, fleet_of_each
 from remplan.reliability.lifetime.history import WatchedLives, watch
 from remplan.reliability.lifetime.result import Rates
@@ -30,9 +39,6 @@ from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import Tables
 from remplan.reliability.units import YEAR_HOURS
 
-LOWEST_ITS = 0.01
-# A falling hazard is infinite at age 0, so a new item is taken in the middle of its first year.
-YOUNGEST_YEARS = 0.5
 # The log contradicts a rate if so many, or so few, failures would come by chance this seldom.
 UNLIKELY = 0.001
 
@@ -60,7 +66,24 @@ def estimate_rates(
     fitted = ~own & ~np.isnan(by_age)
     factor = ageing_factor(hours, life, settings.ageing)
     base = np.where(fitted, np.maximum(by_age, initial), initial * factor)
-    rate = base - np.log(np.maximum(np.nan_to_num(numbers(state, "its"), nan=1), LOWEST_ITS))
+    its, model, level = numbers(state, "its"), settings.condition_model, base
+    by_index = (model == "index") | ((model == "auto") & own & tables.failures.empty)
+    laws = pd.DataFrame(
+        {
+            "law": pd.Series(np.where(by_index, "index", "proportional"), dtype="str"),
+            "steepness": np.where(by_index, 1.0, settings.steepness),
+            "knee": np.nan,
+            "lowest_its": np.nan,
+            "law_reason": say("lifetime.rate_row"),
+            "record_factor": 1.0,
+            "length_factor": 1.0,
+            "age_power": 0.0,
+            "level_doubt": 0.3,
+            "steepness_doubt": 0.3,
+        }
+    )
+    base = np.where(by_index | np.isnan(its), base, base * np.exp(settings.steepness * (ORDINARY_ITS - 1)))
+    rate = Curves.of(laws, settings.steepness).rate(base, its)
     repair_hours = np.where(fleet["own_repair_hours"], fleet["repair_hours"], kin["repair_hours"])
     source = np.select([own, fitted & (by_age > initial), logged], ["row", "weibull", "log"], "catalogue")
 
@@ -69,7 +92,7 @@ def estimate_rates(
             "equipment": fleet["equipment"],
             "its": state["its"],
             "initial_failure_rate": initial,
-            "ageing_factor": np.where(fitted, np.nan_to_num(ratio(base, initial), nan=1), factor),
+            "ageing_factor": np.where(fitted, np.nan_to_num(ratio(level, initial), nan=1), factor),
             "base_failure_rate": base,
             "failure_rate": rate,
             "failure_probability": -np.expm1(-rate),
@@ -78,8 +101,10 @@ def estimate_rates(
             "rate_source": pd.Series(source, dtype="str"),
             "age_years": age,
             "service_hours": hours,
+            "sticking_wear": sticking_wear(its, by_index, settings.steepness),
+            "new_failure_rate": base,
         }
-    )
+    ).join(laws)
     facts = kin.assign(
         source=source,
         size=size,
@@ -99,9 +124,12 @@ def estimate_rates(
         "equipment", fleet["length_assumed"].to_numpy(), say("lifetime.length_assumed", km=ASSUMED_LENGTH_KM)
     )
     doubts.where("counters", ~np.isnan(life) & np.isnan(hours), say("lifetime.no_hours"))
-    _doubt_against_log(history, fleet, base, doubts)
+    _doubt_against_log(history, fleet, level, doubts)
     fleets["model"], flow["model"] = (frame["model"].where(frame["model"] != "") for frame in (fleets, flow))
-    return Rates(items, fleets, doubts.findings(), flow, history.start, history.end)
+    course = project_condition(tables, fleet, condition, settings, as_of)
+    return Rates(
+        items, fleets, doubts.findings(), flow, history.start, history.end, settings.steepness, course
+    )
 
 
 def item_size(fleet: pd.DataFrame) -> Floats:

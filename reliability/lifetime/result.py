@@ -1,36 +1,108 @@
-"""What the failure-rate stage gives."""
+"""What the failure-rate stage gives. Rates are per year."""
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Annotated, Literal, TypedDict
 
 import pandas as pd
 
-from remplan.reliability.messages import Finding
+from remplan.reliability.columns import frame_of
+from remplan.reliability.forecast.result import Deterioration
+from remplan.reliability.messages import Finding, Message
+
+
+class ItemRate(TypedDict):
+    """One item's failure rate, and where it came from."""
+
+    equipment: str
+    its: float | None
+    # The row's own, the catalogue's or the log's, before age and condition.
+    initial_failure_rate: float
+    ageing_factor: float
+    # At J = 1. An item that is not assessed has only one rate, its type's mean.
+    base_failure_rate: float
+    failure_rate: float
+    failure_probability: float
+    repair_hours: float
+    availability: float
+    rate_source: Literal["row", "catalogue", "log", "weibull"]
+    rate_reason: Message
+    age_years: float | None
+    # The counter's, else the age of equipment that is always on.
+    service_hours: float | None
+    # A switch sticks with probability fail_to_operate + sticking_factor times this.
+    sticking_wear: float
+    # One of ``forecast.laws.LAWS`` with its parameters, and the evidence for it in words.
+    law: str
+    steepness: float
+    knee: float | None
+    lowest_its: float | None
+    law_reason: Message
+    # What the item's own failures and its length multiply its rate by, where the log shows that they do.
+    record_factor: float
+    length_factor: float
+    # The base rate grows as age to this power. A replacement's is ``new_failure_rate``.
+    age_power: float
+    new_failure_rate: float
+    # The standard deviations of the logarithms of the rate and of the steepness.
+    level_doubt: float
+    steepness_doubt: float
+
+
+class FleetRate(TypedDict):
+    """What the log says of one type and model; missing where it does not cover them.
+
+    With ``per_km``, the rates, exposure, scale and weak link are for one km.
+    """
+
+    type: str
+    model: str | None
+    items: int
+    per_km: bool
+    failures: float | None
+    exposure_years: float | None
+    catalogue_rate: float
+    updated_rate: float | None
+    rate_low: float | None
+    rate_high: float | None
+    repair_hours: float
+    shape: float | None
+    shape_low: float | None
+    shape_high: float | None
+    scale_years: float | None
+    scale_low: float | None
+    scale_high: float | None
+    turn_age_years: float | None
+    weak_link_hours: float | None
+    weak_link_part: str | None
+    # What the history could not support.
+    note: Message
+
+
+class AgeRate(TypedDict):
+    """The failures of a type and model in one year of age; ``age_years`` is its middle."""
+
+    type: str
+    model: str | None
+    age_years: float
+    failures: float
+    exposure_years: float
+    rate: float
 
 
 @dataclass(frozen=True)
 class Rates:
-    """Failure rates a year.
+    """``items`` is in the order of the fleet. ``flow`` has the types and models with enough history.
 
-    items, one row per item in the order of the fleet:
-        equipment; its (missing where not assessed); initial_failure_rate (before ageing); ageing_factor;
-        base_failure_rate (at J = 1); failure_rate (ω − ln J); failure_probability; repair_hours;
-        availability; rate_source (row, catalogue, log, weibull); rate_reason (a Message); age_years;
-        service_hours (the counter's, else the age of equipment that is always on).
-    fleets, per type and model: type, model, items, failures, exposure_years, catalogue_rate,
-        updated_rate, repair_hours, shape, shape_low, shape_high, scale_years, scale_low, scale_high,
-        turn_age_years, note (a Message: what the history could not support); rate_low and rate_high
-        (the limits of updated_rate); weak_link_part and weak_link_hours (from the log); per_km (bool: its
-        rates, exposure, scale and weak link are for one km). Where the log does not cover the fleet,
-        failures, exposure_years and updated_rate are missing.
-    flow, the failure flow of fleets with enough history: type, model, age_years (the middle of a year of
-        age), failures, exposure_years, rate.
     log_start, log_end: the days that the failure log is taken to cover.
+    default_steepness: the β of the proportional law, where none is fitted.
     """
 
-    items: pd.DataFrame
-    fleets: pd.DataFrame
+    items: Annotated[pd.DataFrame, ItemRate]
+    fleets: Annotated[pd.DataFrame, FleetRate]
     findings: tuple[Finding, ...]
-    flow: pd.DataFrame = field(default_factory=pd.DataFrame)
+    flow: Annotated[pd.DataFrame, AgeRate] = field(default_factory=lambda: frame_of([], AgeRate))
     log_start: date | None = None
     log_end: date | None = None
+    default_steepness: float = 4.0
+    deterioration: Deterioration = field(default_factory=Deterioration)

@@ -1,7 +1,7 @@
 """Settings of failure rates. The defaults are this project's choice, not a standard's."""
 
 from datetime import date
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -12,6 +12,38 @@ from remplan.reliability.section import Section, setting
 class RateSettings(Section):
     """How the failure log, age and condition change the catalogue's rates."""
 
+    condition_model: Literal["auto", "proportional", "index"] = setting(
+        "auto",
+        "From J to the failure rate: auto learns the law from the log and the scores; proportional is "
+        "ω·exp(β·(0.85 − J)); index is ω − ln J",
+        "Зависимость отказов от ИТС: auto — по журналу отказов и оценкам; proportional — "
+        "ω·exp(β·(0,85 − ИТС)); index — ω − ln ИТС",
+    )
+    steepness: float = setting(
+        4,
+        "The β of the proportional law, and where the fit starts from",
+        "Коэффициент β пропорционального закона; он же — исходное значение при подборе",
+        ge=0.1,
+        le=12,
+    )
+    pace: float = setting(
+        0.02,
+        "How far J falls in a year with no work, until the scores show otherwise",
+        "Снижение ИТС за год без ремонтов, пока оценки не покажут иное",
+        ge=0,
+        le=1,
+    )
+    after_repair: float = setting(
+        0.9,
+        "The score that a repair leaves, until the scores show otherwise",
+        "Оценка после ремонта по состоянию, пока оценки не покажут иное",
+        gt=0,
+        le=1,
+    )
+    after_overhaul: float = setting(
+        0.95, "The same for an overhaul", "То же после капитального ремонта", gt=0, le=1
+    )
+    after_replacement: float = setting(1, "The same for a replacement", "То же после замены", gt=0, le=1)
     log_start: date | None = setting(
         None,
         "The first day that the failure log covers; by default that of its first entry",

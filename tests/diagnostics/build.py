@@ -80,7 +80,7 @@ class Seen:
         return {message.params.get("doubt", message).key.split(".")[1] for message in found}
 
 
-def stages(tables, settings=None, *, upto="upkeep", damage=1e6, by_energy=False):
+def stages(tables, settings=None, *, upto="upkeep", damage=1e6, by_energy=False, **more):
     settings = Settings.model_validate(settings or {})
     fleet = fleet_in_service(tables.equipment, settings.types, AS_OF)
     state = assess_condition(tables, fleet, settings.condition, AS_OF)
@@ -90,7 +90,7 @@ def stages(tables, settings=None, *, upto="upkeep", damage=1e6, by_energy=False)
     if upto == "rates":
         return Seen(estimated)
     supply = SimpleNamespace(items=fleet[["equipment"]].assign(failure_damage=damage), by_energy=by_energy)
-    return Seen(plan_upkeep(tables, fleet, state, estimated, supply, settings.intervals, AS_OF))
+    return Seen(plan_upkeep(tables, fleet, state, estimated, supply, settings.intervals, AS_OF, **more))
 
 
 def condition(items, settings=None, **records):

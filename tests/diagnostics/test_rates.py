@@ -40,6 +40,7 @@ def test_condition_ageing_and_availability():
             "by age": life | {"commissioned": ago(6250)},
             "unknown": life | {"type": "motor", "commissioned": ago(6250)},
         },
+        {"rates": {"condition_model": "index"}},
         counters=[("past", ago(0), 150_000), ("at", ago(0), 100_000)],
         its_scores=[("past", ago(0), 0.5), ("dead", ago(0), 0)],
     )

@@ -1,0 +1,1 @@
+"""The forecast: from condition to failures, and condition over the years."""

@@ -1,0 +1,137 @@
+"""Each item's future: its failure rate at any J, and its J with and without work.
+
+The first axis of every array is the fleet's rows. An argument may have length 1 there, so ``grid[None]``
+asks about every item at every J of a grid. An item that is not assessed has no J and one rate at any J.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from remplan.reliability.condition.arrays import Flags, Floats, Ints, numbers
+from remplan.reliability.condition.result import Condition
+from remplan.reliability.forecast.deterioration import carried_forward, paces_by_item
+from remplan.reliability.forecast.laws import ORDINARY_ITS, Curves, by_row
+from remplan.reliability.forecast.sticking import sticking_wear
+from remplan.reliability.lifetime.age import YOUNGEST_YEARS
+from remplan.reliability.lifetime.result import Rates
+from remplan.reliability.work_kinds import MENDING
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What the forecast expects of each item.
+
+    its: today's J as the forecast takes it: an old score is carried forward, and unchecked work has
+        restored what such work usually does. NaN where the item is not assessed.
+    its_doubt: the standard deviation of that.
+    critical_up_to: the J at which an item is critical.
+    years_to_critical: until a discharge trend or switching wear makes it critical, whatever its J; infinite
+        where neither will. An overhaul or a replacement stops that, and a repair where ``repair_clears``.
+    """
+
+    its: Floats
+    its_doubt: Floats
+    years_to_critical: Floats
+    repair_clears: Flags
+    band_ends: tuple[float, ...]
+    curves: Curves
+    base: Floats
+    new_base: Floats
+    age: Floats
+    age_power: Floats
+    paces: Floats
+    restored: Mapping[str, Floats]
+    repair_share: Floats
+    level_doubt: Floats
+    steepness_doubt: Floats
+    type_number: Ints
+    # A draw multiplies the rate by ``level``, and raises its ratio to the ordinary rate to the ``power``.
+    level: Floats | None = None
+    power: Floats | None = None
+
+    @property
+    def assessed(self) -> Flags:
+        """Whether the item has a J."""
+        return ~np.isnan(self.its)
+
+    @property
+    def critical_up_to(self) -> float:
+        """The upper end of the critical band."""
+        return self.band_ends[0]
+
+    def rate(self, its: Floats, years: float = 0.0, *, renewed: bool = False) -> Floats:
+        """Failures a year at this J, so many years from now.
+
+        ``renewed`` asks about the item's replacement, which has neither its age nor its record of failures.
+        """
+        older = ((self.age + years) / self.age) ** self.age_power
+        base = by_row(self.new_base if renewed else self.base * older, its)
+        rate = self.curves.rate(base, np.where(by_row(self.assessed, its), its, 1.0))
+        if self.level is None or self.power is None:
+            return rate
+        ordinary = self.curves.rate(base, by_row(np.where(self.assessed, ORDINARY_ITS, 1.0), its))
+        relative = np.divide(rate, ordinary, out=np.ones_like(rate), where=ordinary > 0)
+        return by_row(self.level, its) * ordinary * relative ** by_row(self.power, its)
+
+    def sticking_wear(self, its: Floats) -> Floats:
+        """At this J; a switch sticks with probability fail_to_operate + sticking_factor times this."""
+        known = np.where(by_row(self.assessed, its), its, 1.0)
+        return sticking_wear(known, by_row(self.curves.law, its) == "index", self.curves.default_steepness)
+
+    def its_after(self, its: Floats, years: float | Floats) -> Floats:
+        """J after so many years with no work. ``years`` is one number, or one for each item."""
+        return carried_forward(its, years, self.paces, self.band_ends)
+
+    def its_after_work(self, its: Floats, kind: str) -> Floats:
+        """J just after work of this kind, and never less than before. A repair mends the worst part."""
+        if kind not in MENDING:
+            return its + by_row(np.zeros(len(self.its)), its)
+        gain = np.maximum(by_row(self.restored[kind], its) - its, 0)
+        return its + (gain * by_row(self.repair_share, its) if kind == "repair" else gain)
+
+    def draws(self, count: int, seed: int = 0) -> Iterator["Outlook"]:
+        """Outlooks that the record leaves equally likely, each with its own law and today's ``its``.
+
+        They come in pairs that err in opposite directions, so that few are needed.
+        """
+        random, size = np.random.default_rng(seed), len(self.its)
+        kin = self.type_number
+        errors = np.zeros((3, size))
+        for number in range(count):
+            if number % 2:
+                errors = -errors
+            else:
+                of_type = random.standard_normal(kin.max(initial=0) + 1)[kin]
+                errors = np.stack([random.standard_normal(size), random.standard_normal(size), of_type])
+            yield replace(
+                self,
+                its=np.clip(self.its + self.its_doubt * errors[0], 0, 1),
+                level=np.exp(self.level_doubt * errors[1] - self.level_doubt**2 / 2),
+                power=np.exp(self.steepness_doubt * errors[2] - self.steepness_doubt**2 / 2),
+            )
+
+
+def outlook_of(fleet: pd.DataFrame, condition: Condition, rates: Rates) -> Outlook:
+    """The outlook of the items in service, in the order of the fleet."""
+    items, wear = rates.items, rates.deterioration
+    return Outlook(
+        its=numbers(wear.items, "its"),
+        its_doubt=numbers(wear.items, "its_doubt"),
+        years_to_critical=np.nan_to_num(numbers(wear.items, "years_to_critical"), nan=np.inf, posinf=np.inf),
+        repair_clears=wear.items["repair_clears"].to_numpy(bool),
+        band_ends=condition.band_ends,
+        curves=Curves.of(items, rates.default_steepness),
+        base=numbers(items, "base_failure_rate"),
+        new_base=numbers(items, "new_failure_rate"),
+        age=np.fmax(numbers(items, "age_years"), YOUNGEST_YEARS),
+        age_power=numbers(items, "age_power"),
+        paces=paces_by_item(wear.paces, fleet) * numbers(wear.items, "pace_factor")[:, None],
+        restored={kind: numbers(wear.items, f"after_{kind}") for kind in MENDING},
+        repair_share=numbers(wear.items, "repair_share"),
+        level_doubt=numbers(items, "level_doubt"),
+        steepness_doubt=numbers(items, "steepness_doubt"),
+        type_number=pd.factorize(fleet["type"], sort=True)[0],
+    )
