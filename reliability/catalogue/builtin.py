@@ -6,7 +6,6 @@ the crews' own words and on each item's nameplate.
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.work_kinds import KINDS
@@ -22,14 +21,14 @@ def _type(
     thousands: tuple[float, ...],
     years: tuple[float | None, float | None, float | None],
     wearout: tuple[float, float] | None = None,
-    **values: Any,
+    **values: object,
 ) -> TypeSettings:
     """A catalogue entry.
 
     days: of each of the ``KINDS``. thousands: the cost of each, then of an emergency repair.
     years: between diagnoses, routine repairs and overhauls. wearout: mean years and Weibull shape.
     """
-    defaults: dict[str, Any] = {
+    defaults: dict[str, object] = {
         "names": tuple(names.split("|")),
         "role": "none",
         "always_on": True,
@@ -46,7 +45,7 @@ def _type(
     }
     if wearout:
         defaults |= {"wearout_mean_years": wearout[0], "wearout_shape": wearout[1]}
-    return TypeSettings(**defaults | values)
+    return TypeSettings.model_validate(defaults | values)
 
 
 def _drill_part(
@@ -130,6 +129,12 @@ BUILT_IN: Mapping[str, TypeSettings] = {
         days=(2, 4, 7, 25, 20), thousands=(100, 600, 2000, 12_000, 120_000, 40_000), years=(1, 1, 5),
         wearout=(12, 3), required_reliability=0.4,
     ),
+    "generator": _type(
+        "генератор|ДЭС|ДГУ|ГПЭС|ГПУ|ГТЭС|ГТУ|энергоагрегат|электроагрегат|generating set",
+        failure_rate=1.5, repair_hours=48, always_on=False,
+        days=(1, 3, 5, 20, 10), thousands=(40, 300, 900, 6000, 40_000, 2500), years=(1, 1, 6),
+        wearout=(15, 3), required_reliability=0.2,
+    ),
     "electric_drill": _drill_part("электробур", 132.06, 1.55, 21.016, 4000),
     "drill_transformer": _drill_part("трансформатор электробура", 19729.2, 1.33, 1559, 2500),
     "drill_control_station": _drill_part("станция управления электробура", 1039.3, 1.17, 358.198, 1500),
@@ -143,6 +148,9 @@ BUILT_IN: Mapping[str, TypeSettings] = {
     ),
 }
 # fmt: on
+
+# Settings may define types of their own under these names, and those then take their place.
+YIELDING = ("generator",)
 
 SOURCED: Mapping[str, tuple[str, ...]] = {
     **dict.fromkeys(("overhead_line", "cable"), ("failure_rate_per_km", "repair_hours")),

@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from remplan.reliability.catalogue.listing import catalogue_frame
+from remplan.reliability.catalogue.resolve import lineage
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.condition.units import conversion, discharge_unit
 from remplan.reliability.messages import InputError, Problem, say
@@ -22,6 +23,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     It has every column of the equipment table (``id`` as ``equipment``; ``failure_rate`` is the whole
     item's), and:
 
+    family (the built-in type that it is, or is like);
     role (breaker, fuse, disconnector, or missing); always_on and diagnosis_outage (bool); <kind>_days and
     <kind>_cost for each kind of work; the three cycle_ values; part_weights (see ``part_weights``);
     the type's catalogue_rate (per km where per_km is true) and catalogue_repair_hours; and, all bool,
@@ -62,6 +64,9 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         for name, values in default.drop(columns=[*_NOT_DEFAULTS, *_PER_KM]).items()
     }
     derived = {
+        "family": rows["type"]
+        .map({name: lineage(name, types)[-1] for name in catalogue.index})
+        .astype("str"),
         "normally_open": rows["normally_open"].fillna(False).astype(bool),
         "repair_days": filled["work_days"],
         "repair_cost": filled["work_cost"],

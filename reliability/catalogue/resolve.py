@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from remplan.reliability.catalogue.builtin import BUILT_IN
+from remplan.reliability.catalogue.builtin import BUILT_IN, YIELDING
 from remplan.reliability.catalogue.settings import ALTERNATIVES, TypeSettings
 from remplan.reliability.messages import InputError, Message, Problem, say
 
@@ -23,12 +23,19 @@ def plain(name: str) -> str:
     return " ".join(name.casefold().replace("ё", "е").replace("_", " ").split())
 
 
+def _built_in(types: Mapping[str, TypeSettings]) -> Mapping[str, TypeSettings]:
+    """The built-in types, but for those whose place one of the user's own takes."""
+    own = {plain(text) for key, entry in types.items() if entry.like for text in (key, *entry.names)}
+    return {name: entry for name, entry in BUILT_IN.items() if name not in YIELDING or name not in own}
+
+
 def lineage(name: str, types: Mapping[str, TypeSettings]) -> list[str]:
     """The type, the one that it is like, and so on. In sound settings the last one is built in."""
-    chain = [name]
-    while chain[-1] not in BUILT_IN and chain[-1] in types:
+    chain, built_in = [name], _built_in(types)
+    while chain[-1] not in built_in and chain[-1] in types:
         like = types[chain[-1]].like
-        parent = next((key for key, entry in BUILT_IN.items() if _is_called(like, key, entry)), like)
+        called = (key for key, entry in built_in.items() if _is_called(like, key, entry))
+        parent = next((key for key in called if key not in YIELDING or like not in types), like)
         if parent is None or parent in chain:
             break
         chain.append(parent)
@@ -53,7 +60,7 @@ def resolve_types(types: Mapping[str, TypeSettings]) -> dict[str, TypeSettings]:
             update=user_values(name, types)
             | {"names": _names(name, types), "like": types[name].like if name in types else None}
         )
-        for name in (*BUILT_IN, *sorted(types.keys() - BUILT_IN.keys()))
+        for name in (*_built_in(types), *sorted(types.keys() - _built_in(types).keys()))
     }
 
 
@@ -64,7 +71,7 @@ def _is_called(text: str | None, name: str, entry: TypeSettings) -> bool:
 def _names(name: str, types: Mapping[str, TypeSettings]) -> tuple[str, ...]:
     """A type's other names. The user may take a built-in type's second name for a type of their own."""
     taken = {plain(text) for key, entry in types.items() if key != name for text in (key, *entry.names)}
-    built_in = BUILT_IN[name].names if name in BUILT_IN else ()
+    built_in = BUILT_IN[name].names if name in _built_in(types) else ()
     own = types[name].names if name in types else ()
     return tuple(dict.fromkeys((*(text for text in built_in if plain(text) not in taken), *own)))
 
@@ -77,12 +84,12 @@ def _unrooted(types: Mapping[str, TypeSettings]) -> list[Message]:
 
     faults = []
     for name, entry in sorted(types.items()):
-        if name in BUILT_IN:
+        if name in _built_in(types):
             if entry.like is not None:
                 faults.append(say("catalogue.like_on_built_in", name=name))
         elif entry.like is None:
             faults.append(say("catalogue.no_like", name=name, nearest=nearest(name)))
-        elif lineage(name, types)[-1] not in BUILT_IN:
+        elif lineage(name, types)[-1] not in _built_in(types):
             faults.append(
                 say("catalogue.unknown_like", name=name, like=entry.like, nearest=nearest(entry.like))
             )
@@ -90,7 +97,8 @@ def _unrooted(types: Mapping[str, TypeSettings]) -> list[Message]:
 
 
 def _shared_names(types: Mapping[str, TypeSettings]) -> list[Message]:
-    owners = {plain(text): key for key, entry in BUILT_IN.items() for text in (key, entry.names[0])}
+    kept = {key: entry for key, entry in BUILT_IN.items() if key not in YIELDING}
+    owners = {plain(text): key for key, entry in kept.items() for text in (key, entry.names[0])}
     return [
         say("catalogue.name_taken", name=name, text=text, owner=owners[plain(text)])
         for name, entry in sorted(types.items())
