@@ -68,4 +68,4 @@ def project_condition(
 def restored_by_item(restorations: pd.DataFrame, fleet: pd.DataFrame) -> Floats:
     """The J that work leaves, by item and kind of mending."""
     rows = pd.Index(restorations["type"].unique()).get_indexer(pd.Index(fleet["type"]))
-    return numbers(restorations, "its").reshape(-1, len(MENDING)).take(rows, axis=0)
+    return np.asarray(numbers(restorations, "its").reshape(-1, len(MENDING))[rows])

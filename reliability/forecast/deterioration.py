@@ -73,7 +73,7 @@ def learn_paces(fleet: pd.DataFrame, condition: Condition, default: float) -> Pa
 def paces_by_item(paces: pd.DataFrame, fleet: pd.DataFrame) -> Floats:
     """The pace of each item's type, by item and band."""
     rows = pd.Index(paces["type"].unique()).get_indexer(pd.Index(fleet["type"]))
-    return numbers(paces, "pace").reshape(-1, len(BANDS)).take(rows, axis=0)
+    return np.asarray(numbers(paces, "pace").reshape(-1, len(BANDS))[rows])
 
 
 def carried_forward(

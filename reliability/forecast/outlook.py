@@ -92,6 +92,15 @@ class Outlook:
         gain = np.maximum(by_row(self.restored[kind], its) - its, 0)
         return its + (gain * by_row(self.repair_share, its) if kind == "repair" else gain)
 
+    def take(self, rows: Ints) -> "Outlook":
+        """The outlook of these rows of the fleet, which may repeat."""
+        fields = vars(self)
+        fields = fields | {
+            name: cells[rows] for name, cells in fields.items() if isinstance(cells, np.ndarray)
+        }
+        restored = {kind: its[rows] for kind, its in self.restored.items()}
+        return replace(Outlook(**fields), restored=restored, curves=self.curves.take(rows))
+
     def draws(self, count: int, seed: int = 0) -> Iterator["Outlook"]:
         """Outlooks that the record leaves equally likely, each with its own law and today's ``its``.
 

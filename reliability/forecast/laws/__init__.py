@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from remplan.reliability.condition.arrays import Floats, numbers
+from remplan.reliability.condition.arrays import Floats, Ints, numbers
 from remplan.reliability.forecast.laws import additive, flat, proportional, step, threshold
 from remplan.reliability.messages import Message
 
@@ -63,6 +63,11 @@ class Curves:
         parameters = (numbers(rows, name) for name in ("steepness", "knee", "lowest_its"))
         steepness, knee, lowest = map(np.nan_to_num, parameters)
         return cls(rows["law"].to_numpy(str), steepness, knee, lowest, default_steepness)
+
+    def take(self, rows: Ints) -> "Curves":
+        """Those of these rows."""
+        parameters = self.steepness[rows], self.knee[rows], self.lowest_its[rows]
+        return Curves(self.law[rows], *parameters, self.default_steepness)
 
     def rate(self, base: Floats, its: Floats) -> Floats:
         """Failures a year. The first axis of both is the rows, or has length 1. An unknown J counts as 1."""
