@@ -7,7 +7,7 @@ import pandas as pd
 from remplan.reliability.network.events import item_effects
 from remplan.reliability.network.outages import outages_of
 from remplan.reliability.tables import TABLES
-from remplan.reports.explanation import Explainer, Passage, TextTable, rows_about, titled
+from remplan.reports.explanation.passages import Explainer, Passage, TextTable, rows_about, titled
 from remplan.reports.views import equipment_figures
 
 

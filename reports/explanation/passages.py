@@ -1,4 +1,4 @@
-"""Why a consumer or an item has its figures, as passages of plain text and tables."""
+"""Passages of plain text and tables, and what both kinds of explanation share."""
 
 from dataclasses import dataclass
 from typing import Any

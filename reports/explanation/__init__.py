@@ -1,0 +1,1 @@
+"""Why a consumer or an item has its figures, for ``remplan explain``."""
