@@ -7,11 +7,12 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from remplan.reliability.messages import Message
 from remplan.reliability.plan import Plan
-from remplan.reports.views import equipment_figures
+from remplan.reports.views import each_of, equipment_figures
 from remplan.templates.words import Words
 
 FORMAT = 1
@@ -63,7 +64,7 @@ def plan_document(plan: Plan, words: Words) -> dict[str, Any]:
         "damage_unit": "kWh" if plan.supply.by_energy else plan.currency,
         "notices": plan.notices,
         "system": asdict(plan.supply.system),
-        **{name: frame[KEYS[name].split()].to_dict("records") for name, frame in frames.items()},
+        **{name: frame[KEYS[name].split()] for name, frame in frames.items()},
         "search": {
             "lower_bound": schedule.lower_bound,
             "gap": schedule.gap,
@@ -76,15 +77,29 @@ def plan_document(plan: Plan, words: Words) -> dict[str, Any]:
 
 
 def render_json(plan: Plan, words: Words) -> str:
-    """The text of plan.json."""
-    return json.dumps(plan_document(plan, words), ensure_ascii=False, indent=1, allow_nan=False) + "\n"
+    """The text of plan.json, with a line for each row of a list."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
+
+    def lines(value: object) -> str:
+        if isinstance(value, list) and value:
+            return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
+        return encode(value)
+
+    entries = (f" {encode(key)}: {lines(value)}" for key, value in plan_document(plan, words).items())
+    return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
-def _plain(value: Any, words: Words) -> Any:
+def _plain(value: object, words: Words) -> object:
+    if isinstance(value, str):
+        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is pd.NaT or value is pd.NA:
         return None
+    if isinstance(value, pd.DataFrame):
+        names = list(value.columns)
+        columns = [each_of(value[name], lambda cell: _plain(cell, words)) for name in names]
+        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
     if isinstance(value, dict):
         return {key: _plain(inner, words) for key, inner in value.items()}
     if isinstance(value, list | tuple):
@@ -93,4 +108,4 @@ def _plain(value: Any, words: Words) -> Any:
         return f"{value:%Y-%m-%d}"
     if isinstance(value, Message):
         return words.show(value)
-    return value.item() if hasattr(value, "item") else value
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,14 +1,27 @@
 """Joins of a plan's frames that more than one report shows."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from remplan.reliability.plan import Plan
 from remplan.templates.words import Words
 
+T = TypeVar("T")
 ITEM_LABELS = ["equipment", "name", "type", "site"]
+
+
+def each_of(column: pd.Series, form: Callable[[object], T]) -> list[T | None]:
+    """The form of each cell, and None for a missing one. A value that repeats is formed once."""
+    if column.dtype != object:
+        codes, values = column.factorize()
+        formed = [*map(form, values.tolist()), None]
+        return [formed[code] for code in codes.tolist()]
+    cells, gaps = column.tolist(), column.isna().tolist()
+    distinct = {id(cell): cell for cell, gap in zip(cells, gaps, strict=True) if not gap}
+    by_id = {key: form(cell) for key, cell in distinct.items()}
+    return [by_id.get(id(cell)) for cell in cells]
 
 
 def equipment_figures(plan: Plan) -> pd.DataFrame:

@@ -5,6 +5,7 @@ Each file in ``texts`` maps keys to ``en`` and ``ru`` wordings. A blank in a wor
 ==========================  ===========================================================
 ``{x}``                     text as it is; a number, date, message or list in local form
 ``{x:money}``               a sum, in whole units with thousands parted
+``{x:rounded}``             a sum to three digits, in millions where it is that large
 ``{x:percent}``             a share as a percentage
 ``{x:2}``                   a number with that many decimals
 ``{x:@kind}``               the text ``kind.<x>``, or x itself where there is none
@@ -16,11 +17,11 @@ import math
 import tomllib
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from numbers import Real
 from string import Formatter
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Any, Literal
 
 import pandas as pd
 from babel import Locale
@@ -31,16 +32,6 @@ Language = Literal["en", "ru"]
 UNKNOWN = "—"
 
 
-@runtime_checkable
-class Sayable(Protocol):
-    """A text's key with the values for its blanks."""
-
-    @property
-    def key(self) -> str: ...
-    @property
-    def params(self) -> Mapping[str, object]: ...
-
-
 @cache
 def all_texts() -> Mapping[str, Mapping[str, str]]:
     """Every text by key, then by language."""
@@ -49,6 +40,12 @@ def all_texts() -> Mapping[str, Mapping[str, str]]:
         if file.name.endswith(".toml"):
             texts |= tomllib.loads(file.read_text(encoding="utf-8"))
     return texts
+
+
+@cache
+def _pieces(key: str, language: Language) -> tuple[tuple[str, str | None, str | None, str | None], ...]:
+    """A wording as literal text, each piece with the name and form of the blank after it."""
+    return tuple(Formatter().parse(all_texts()[key][language]))
 
 
 def _unknown(value: Any) -> bool:
@@ -66,15 +63,36 @@ class Words(Formatter):
         self._marks = str.maketrans(
             {",": get_group_symbol(self._locale), ".": get_decimal_symbol(self._locale)}
         )
+        self._months = dict(get_month_names("abbreviated", "stand-alone", self._locale))
+        self._plural = lru_cache(typed=True)(self._locale.plural_form)
+        self._forms: dict[str, Callable[[Any], str]] = {
+            "": self.show,
+            "money": self.money,
+            "rounded": self.rounded,
+            "percent": self.percent,
+            "moment": self.moment,
+        }
 
     def __call__(self, key: str, /, **params: object) -> str:
         """The text with this key, its blanks filled."""
-        return self.vformat(all_texts()[key][self.language], (), params)
+        return self._filled(key, params)
+
+    def _filled(self, key: str, params: Mapping[str, object]) -> str:
+        return "".join(
+            [
+                text if name is None else text + self.format_field(params[name], form or "")
+                for text, name, form, _ in _pieces(key, self.language)
+            ]
+        )
 
     def show(self, value: Any) -> str:
         """Any value in local form; a dash for an unknown one."""
         if isinstance(value, str):
             return value
+        if isinstance(value, float):
+            return self.number(value)
+        if hasattr(value, "params"):
+            return self._filled(value.key, value.params)
         if _unknown(value):
             return UNKNOWN
         if isinstance(value, date):
@@ -83,7 +101,7 @@ class Words(Formatter):
             return self.number(float(value))
         if isinstance(value, tuple | list):
             return ", ".join(map(self.show, value))
-        return self(value.key, **value.params) if isinstance(value, Sayable) else str(value)
+        return str(value)
 
     def number(self, value: float | None, decimals: int | None = None) -> str:
         """With that many decimals; by default the whole part and at least three significant digits."""
@@ -101,6 +119,13 @@ class Words(Formatter):
         """A sum in whole units, without the currency."""
         return self.number(value, 0)
 
+    def rounded(self, value: float | None) -> str:
+        """A sum to three digits, in millions where it is that large."""
+        for size, key in ((1e9, "page.billions"), (1e6, "page.millions")):
+            if value is not None and abs(value) >= 0.9995 * size:
+                return self(key, value=value / size)
+        return self.money(value)
+
     def percent(self, share: float | None) -> str:
         """A share as a percentage."""
         return UNKNOWN if share is None or _unknown(share) else f"{self.number(round(100 * share, 1))}%"
@@ -109,7 +134,9 @@ class Words(Formatter):
         """A day as 15.12.2026 in Russian and 15 Dec 2026 in English."""
         if day is None or _unknown(day):
             return UNKNOWN
-        return f"{day:%d.%m.%Y}" if self.language == "ru" else f"{day.day} {self.month(day.month)} {day.year}"
+        if self.language == "ru":
+            return f"{day.day:02}.{day.month:02}.{day.year}"
+        return f"{day.day} {self.month(day.month)} {day.year}"
 
     def moment(self, moment: datetime | None) -> str:
         """A day and its time."""
@@ -117,7 +144,7 @@ class Words(Formatter):
 
     def month(self, number: int) -> str:
         """A month's short name."""
-        return str(get_month_names("abbreviated", "stand-alone", self._locale)[number]).rstrip(".")
+        return str(self._months[number]).rstrip(".")
 
     def term(self, group: str, name: Any) -> str:
         """The text ``group.name``; the name itself where there is none, as for a user's own type."""
@@ -125,18 +152,12 @@ class Words(Formatter):
         return self(key) if key in all_texts() else self.show(name)
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        if form := self._forms.get(format_spec):
+            return form(value)
         if format_spec.startswith("@"):
             return self.term(format_spec[1:], value)
         if format_spec.startswith("|"):
             forms = format_spec[1:].split("|")
-            category = self._locale.plural_form(value)
+            category = self._plural(value)
             return forms[{"one": 0, "few": 1, "many": 2}.get(category, 1)]
-        if format_spec.isdigit():
-            return self.number(value, int(format_spec))
-        named: dict[str, Callable[[Any], str]] = {
-            "": self.show,
-            "money": self.money,
-            "percent": self.percent,
-            "moment": self.moment,
-        }
-        return named[format_spec](value)
+        return self.number(value, int(format_spec))

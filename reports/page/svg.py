@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from html import escape
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 # The mean width of a letter at the drawings' font size, in pixels. It errs on the wide side.
 LETTER = 6.4
@@ -20,7 +21,7 @@ def shorten(text: str, letters: int) -> str:
 
 
 def _value(value: object) -> str:
-    return f"{round(value, 1):g}" if isinstance(value, float) else str(escape(value))
+    return f"{round(value, 1):g}" if isinstance(value, float) else escape(str(value))
 
 
 def _attributes(values: dict[str, object]) -> str:

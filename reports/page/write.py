@@ -21,15 +21,18 @@ from remplan.reports.page.priorities import priorities
 from remplan.reports.page.quality import quality_blocks
 from remplan.reports.page.schedule import change_blocks, schedule_blocks, slipping_blocks
 from remplan.reports.page.summary import summary
+from remplan.reports.page.table_html import cell_html, rows_html
 from remplan.templates.words import Words
 
 
 @cache
 def _environment() -> Environment:
     loader = PackageLoader("remplan.templates", "page")
-    return Environment(
+    environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters |= {"cell": cell_html, "rows": rows_html}
+    return environment
 
 
 def _asset(name: str) -> str:

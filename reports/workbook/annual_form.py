@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cache
 
 import pandas as pd
 
 from remplan.reliability.plan import Plan
 from remplan.reliability.work_kinds import KINDS
 from remplan.reports.views import equipment_figures
+from remplan.reports.workbook.bodies import BodyColumn, Value
 from remplan.reports.workbook.cells import BOXED, HEADER, Cells, lines_of
 
 _FILL = {"routine": "#E4F0E0", "repair": "#FBE3C8", "overhaul": "#D9E4F5", "replacement": "#D9E4F5"}
@@ -23,17 +24,17 @@ _LEADING = (
     ("routine_interval", "tenths", 8),
     ("overhaul_interval", "tenths", 13),
     ("last_repair", "date", 14),
-    ("last_kind", "text", 6),
+    ("last_kind", "@mark", 6),
 )
 _GROUPS = {"interval": (4, 5), "last_repair": (6, 7)}
-_CENTRED = {**BOXED, "align": "center"}
+_CENTRED = {"align": "center"}
 
 
 @dataclass
 class _Work:
     """The jobs of one item or of one month."""
 
-    kinds: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
+    kinds: dict[int, set[str]] = field(default_factory=lambda: defaultdict(set))
     jobs: int = 0
     hours: float = 0.0
     cost: float = 0.0
@@ -56,10 +57,7 @@ class AnnualForm:
         by_item, by_month = self._gather()
         self._title_block()
         self._header()
-        items = sorted(equipment_figures(self.plan).to_dict("records"), key=_reading_order)
-        for number, item in enumerate(items, 1):
-            self._item(_HEADER_ROW + 1 + number, number, item, by_item[item["equipment"]])
-        last = _HEADER_ROW + 1 + len(items)
+        last = _HEADER_ROW + 1 + self._items(by_item)
         self.sheet.autofilter(_HEADER_ROW + 1, 0, last, self.last_column)
         self.sheet.freeze_panes(_HEADER_ROW + 2, 3)
         self._totals(last + 1, by_month)
@@ -68,16 +66,17 @@ class AnnualForm:
     def _gather(self) -> tuple[dict[str, _Work], dict[int, _Work]]:
         by_item: dict[str, _Work] = defaultdict(_Work)
         by_month: dict[int, _Work] = defaultdict(_Work)
-        for job in self.plan.schedule.jobs.fillna({"outage_hours": 0, "work_cost": 0}).to_dict("records"):
-            month = job["start"].month if job["start"].year == self.year else self.months[0]
-            for work in (by_item[job["equipment"]], by_month[month]):
-                work.kinds[month].append(job["kind"])
+        jobs = self.plan.schedule.jobs[["equipment", "kind", "start", "outage_hours", "work_cost"]]
+        for tag, kind, start, hours, cost in jobs.fillna({"outage_hours": 0, "work_cost": 0}).to_numpy():
+            month = start.month if start.year == self.year else self.months[0]
+            for work in (by_item[tag], by_month[month]):
+                work.kinds[month].add(kind)
                 work.jobs += 1
-                work.hours += job["outage_hours"]
-                work.cost += job["work_cost"]
+                work.hours += hours
+                work.cost += cost
         return by_item, by_month
 
-    def _line(self, row: int, text: Any, **look: Any) -> None:
+    def _line(self, row: int, text: str, **look: object) -> None:
         self.cells.across(self.sheet, (row, 0, row, self.last_column), text, self.cells.style(**look))
 
     def _title_block(self) -> None:
@@ -129,41 +128,52 @@ class AnnualForm:
         self.sheet.set_row(top, 31)
         self.sheet.set_row(top + 1, 31)
 
-    def _item(self, row: int, number: int, item: dict[Any, Any], work: _Work) -> None:
-        cells, words = self.cells, self.words
-        figures = item | {
-            "number": number,
-            "name": item["name"] if pd.notna(item["name"]) else words.term("type", item["type"]),
-            "routine_interval": item["planned_routine_years"],
-            "overhaul_interval": item["planned_overhaul_years"],
-            "last_kind": words.term("mark", item["last_repair_kind"])
-            if pd.notna(item["last_repair"])
-            else None,
+    def _items(self, by_item: dict[str, _Work]) -> int:
+        """A row per item. Gives their number."""
+        cells, words, items = self.cells, self.words, equipment_figures(self.plan)
+        texts = (items[name].fillna("").tolist() for name in ("site", "substation", "equipment"))
+        keys = list(zip(*(map(cache(_reading_order), column) for column in texts), strict=True))
+        items = items.iloc[sorted(range(len(items)), key=keys.__getitem__)]
+        never = items["run_to_failure"] & items["planned_overhaul_years"].isna()
+        items = items.assign(
+            number=range(1, len(items) + 1),
+            name=items["name"].fillna(pd.Series(cells.column(items["type"], "@type"), items.index, "str")),
+            routine_interval=_half_years(items["planned_routine_years"]),
+            overhaul_interval=_half_years(items["planned_overhaul_years"])
+            .astype(object)
+            .mask(never, words("book.form.run_to_failure")),
+            last_kind=items["last_repair_kind"].where(items["last_repair"].notna()),
+        )
+        columns, lines = [], [1] * len(items)
+        for index, (name, kind, width) in enumerate(_LEADING):
+            values, look = cells.column(items[name], kind), _CENTRED if index in _GROUPS["interval"] else {}
+            columns.append(BodyColumn(values, cells.body_style(kind, **look)))
+            if kind == "text":
+                lines = list(map(max, lines, lines_of(values, width)))
+        works = [by_item.get(tag) for tag in items["equipment"].tolist()]
+        columns += self._marks(works)
+        columns.append(
+            BodyColumn([work.hours if work else None for work in works], cells.body_style("money"))
+        )
+        columns.append(BodyColumn([work.cost if work else None for work in works], cells.body_style("money")))
+        cells.body(self.sheet, _HEADER_ROW + 2, columns, lines)
+        return len(items)
+
+    def _marks(self, works: list[_Work | None]) -> list[BodyColumn]:
+        """A column per month, with the kinds of work that start in it."""
+        plain = self.cells.body_style(**_CENTRED)
+        filled = {
+            kind: self.cells.body_style(**_CENTRED, bg_color=fill, bold=True) for kind, fill in _FILL.items()
         }
-        if item["run_to_failure"] and pd.isna(item["planned_overhaul_years"]):
-            figures["overhaul_interval"] = words("book.form.run_to_failure")
-        if (lines := max(lines_of(figures[name], width) for name, _, width in _LEADING[1:4])) > 1:
-            self.sheet.set_row(row, 15 * lines)
-        for column, (name, kind, _) in enumerate(_LEADING):
-            look = _CENTRED if column in _GROUPS["interval"] else BOXED
-            cells.write(self.sheet, row, column, figures[name], cells.style(kind, **look))
-        empty = cells.style(**_CENTRED)
-        for column, month in enumerate(self.months, len(_LEADING)):
-            if kinds := sorted(set(work.kinds.get(month, ())), key=KINDS.index):
-                fill: dict[str, Any] = (
-                    {"bg_color": _FILL[kinds[-1]], "bold": True} if kinds[-1] in _FILL else {}
-                )
-                cells.write(
-                    self.sheet,
-                    row,
-                    column,
-                    [words.term("mark", kind) for kind in kinds],
-                    cells.style(**_CENTRED, **fill),
-                )
-            else:
-                self.sheet.write_blank(row, column, None, empty)
-        for column, total in enumerate((work.hours, work.cost), self.hours_column):
-            cells.write(self.sheet, row, column, total if work.jobs else None, cells.style("money", **BOXED))
+        names = {kind: self.words.term("mark", kind) for kind in KINDS}
+        marks: dict[int, list[Value]] = {month: [None] * len(works) for month in self.months}
+        styles = {month: [plain] * len(works) for month in self.months}
+        for row, work in enumerate(works):
+            for month, kinds in work.kinds.items() if work else ():
+                ordered = sorted(kinds, key=KINDS.index)
+                marks[month][row] = ", ".join(names[kind] for kind in ordered)
+                styles[month][row] = filled.get(ordered[-1], plain)
+        return [BodyColumn(marks[month], styles[month]) for month in self.months]
 
     def _totals(self, top: int, by_month: dict[int, _Work]) -> None:
         cells, works = self.cells, [by_month[month] for month in self.months]
@@ -190,12 +200,11 @@ class AnnualForm:
         self._line(row + 2, self.words("book.form.drawn_up"))
 
 
-def _reading_order(item: dict[Any, Any]) -> tuple[list[Any], ...]:
-    """By site, substation and tag, with 2 before 10."""
-    texts = (
-        item[name] if isinstance(item[name], str) else "" for name in ("site", "substation", "equipment")
-    )
-    return tuple(
-        [int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"(\d+)", text))]
-        for text in texts
-    )
+def _reading_order(text: str) -> tuple[str | int, ...]:
+    """Sorts 2 before 10."""
+    return tuple(int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"(\d+)", text)))
+
+
+def _half_years(years: pd.Series) -> pd.Series:
+    """To the nearest half year, as forms give intervals. One that is shorter than that stays as it is."""
+    return years.where(years < 0.5, (2 * years + 0.5) // 1 / 2)

@@ -1,22 +1,26 @@
 """Writing cells: numbers and dates stay real, and text is never a formula."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any
 
 import pandas as pd
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
+from remplan.reports.views import each_of
+from remplan.reports.workbook.bodies import Body, BodyColumn, Value
 from remplan.templates.words import Words
 
-HEADER: Mapping[str, Any] = {
+HEADER: Mapping[str, object] = {
     "bold": True,
     "bg_color": "#E3E8EE",
     "align": "center",
     "valign": "vcenter",
     "text_wrap": True,
 }
-BOXED: Mapping[str, Any] = {"border": 1, "border_color": "#9AA3AD"}
+BOXED: Mapping[str, object] = {"border": 1, "border_color": "#9AA3AD"}
 # Excel shows each number format with the reader's own separators.
 NUMBER_FORMATS: Mapping[str, str] = {
     "count": "#,##0",
@@ -27,23 +31,24 @@ NUMBER_FORMATS: Mapping[str, str] = {
     "percent": "0.0%",
 }
 _INDENTED = {"align": "left", "indent": 1}
-_LONGEST_TEXT = 32_000
+LONGEST_TEXT = 32_000
 
 
-def lines_of(value: object, width: float) -> int:
-    """About how many lines a cell's text wraps to. Not every spreadsheet program fits rows by itself."""
-    return math.ceil(len(value) / (width - 4)) if isinstance(value, str) else 1
+def lines_of(values: Iterable[Value], width: float) -> list[int]:
+    """About how many lines each cell's text wraps to. Not every spreadsheet program fits rows by itself."""
+    return [math.ceil(len(value) / (width - 4)) if isinstance(value, str) else 1 for value in values]
 
 
 class Cells:
-    """Writes the cells of one workbook in one language."""
+    """Writes the cells of one workbook in one language. ``bodies`` are for ``with_bodies`` to put in."""
 
-    def __init__(self, book: Any, words: Words) -> None:
+    def __init__(self, book: Workbook, words: Words) -> None:
         self.book, self.words = book, words
-        self._styles: dict[tuple[object, ...], Any] = {}
+        self.bodies: list[Body] = []
+        self._styles: dict[tuple[object, ...], Format] = {}
         self._formats = {**NUMBER_FORMATS, "date": "dd.mm.yyyy" if words.language == "ru" else "d mmm yyyy"}
 
-    def style(self, kind: str = "text", /, **look: Any) -> Any:
+    def style(self, kind: str = "text", /, **look: object) -> Format:
         """The format for a kind of value: a key of ``NUMBER_FORMATS``, a date, or any kind of text."""
         key = (kind, *look.items())
         if key not in self._styles:
@@ -52,7 +57,11 @@ class Cells:
             self._styles[key] = self.book.add_format({"valign": "top", **base, **look})
         return self._styles[key]
 
-    def plain(self, value: Any) -> str | float | date | None:
+    def body_style(self, kind: str = "text", /, **look: object) -> int:
+        """The number of a boxed style, for a ``BodyColumn``."""
+        return int(self.style(kind, **BOXED, **look)._get_xf_index())
+
+    def plain(self, value: object) -> Value:
         """A value as a cell holds it: text, a number, a date, or nothing."""
         if isinstance(value, bool):
             return self.words("book.yes") if value else None
@@ -60,36 +69,40 @@ class Cells:
             return value if math.isfinite(value) else None
         if value is None or value is pd.NaT or value is pd.NA:
             return None
-        if isinstance(value, date) and value.year >= 1900:
+        if isinstance(value, date) and value.year > 1900:
             return value
         text = self.words.show(value)
-        if len(text) > _LONGEST_TEXT:
-            return text[:_LONGEST_TEXT] + "…"
-        # XlsxWriter takes text wrapped in <r>…</r> for its own markup.
-        return f"{text} " if text.startswith("<r>") else text or None
+        return text[:LONGEST_TEXT] + "…" if len(text) > LONGEST_TEXT else text or None
 
-    def write(self, sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+    def column(self, column: pd.Series, kind: str = "") -> Sequence[Value]:
+        """A frame's column as cells hold it. ``kind`` may be ``@group``, for terms."""
+        if kind.startswith("@"):
+            return each_of(column, lambda name: self.words.term(kind[1:], name))
+        return each_of(column, self.plain)
+
+    def body(self, sheet: Worksheet, top: int, columns: Sequence[BodyColumn], lines: Sequence[int]) -> None:
+        """Fill the rows from ``top`` down. Nothing else may be written to them."""
+        if lines:
+            sheet.write_number(top + len(lines) - 1, len(columns) - 1, 0)
+            self.bodies.append(Body(self.book.worksheets().index(sheet), top, columns, lines))
+
+    def write(self, sheet: Worksheet, row: int, column: int, value: object, style: Format) -> None:
         """Write one cell by its value's type."""
-        self.put(sheet, row, column, self.plain(value), style)
-
-    def put(self, sheet: Any, row: int, column: int, value: str | float | date | None, style: Any) -> None:
-        """Write a value that ``plain`` gave."""
-        if value is None:
+        if (cell := self.plain(value)) is None:
             sheet.write_blank(row, column, None, style)
-        elif isinstance(value, str):
-            sheet.write_string(row, column, value, style)
-        elif isinstance(value, date):
-            sheet.write_datetime(row, column, value, style)
+        elif isinstance(cell, str):
+            # XlsxWriter takes text wrapped in <r>…</r> for its own markup.
+            sheet.write_string(row, column, f"{cell} " if cell.startswith("<r>") else cell, style)
         else:
-            sheet.write_number(row, column, value, style)
+            sheet.write(row, column, cell, style)
 
-    def across(self, sheet: Any, area: tuple[int, int, int, int], text: Any, style: Any) -> None:
+    def across(self, sheet: Worksheet, area: tuple[int, int, int, int], text: object, style: Format) -> None:
         """Write text over an area: first row and column, last row and column."""
         if area[:2] != area[2:]:
             sheet.merge_range(*area, "", style)
         self.write(sheet, *area[:2], text, style)
 
-    def add_sheet(self, name: str, header_rows: tuple[int, int]) -> Any:
+    def add_sheet(self, name: str, header_rows: tuple[int, int]) -> Worksheet:
         """A sheet that prints on landscape A3, one page wide, with its header on every page."""
         sheet = self.book.add_worksheet(self.words(f"book.sheet.{name}"))
         sheet.set_landscape()

@@ -8,6 +8,7 @@ from xlsxwriter import Workbook
 
 from remplan.reliability.plan import Plan
 from remplan.reports.workbook.annual_form import AnnualForm
+from remplan.reports.workbook.bodies import with_bodies
 from remplan.reports.workbook.cells import Cells
 from remplan.reports.workbook.lists import list_sheets, money_units
 from remplan.reports.workbook.table_sheet import write_table
@@ -16,13 +17,14 @@ from remplan.templates.words import Words
 
 def write_workbook(plan: Plan, words: Words, target: Path | BinaryIO) -> None:
     """Write the annual form, then the lists."""
-    content = BytesIO()
-    with Workbook(content, {"in_memory": True}) as book:
+    outline = BytesIO()
+    with Workbook(outline, {"in_memory": True}) as book:
         cells = Cells(book, words)
         AnnualForm(cells, plan).write()
         for table in list_sheets(plan, words):
             write_table(cells, table, money_units(plan, words))
+    content = with_bodies(outline, cells.bodies)
     if isinstance(target, Path):
-        target.write_bytes(content.getvalue())
+        target.write_bytes(content)
     else:
-        target.write(content.getvalue())
+        target.write(content)
