@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from remplan.reliability.messages import Finding, InputError, Message, Problem, say
-from remplan.reliability.network.result import SystemIndices
+from remplan.reliability.network.damage import system_indices
 from remplan.reliability.plan import Plan
 from remplan.reliability.sites import name_key
 
@@ -44,7 +44,7 @@ def for_sites(plan: Plan, sites: Collection[str]) -> Plan:
         sources=plan.sources[plan.sources["node"].isin(view.nodes)].reset_index(drop=True),
         condition=view.stage(plan.condition),
         rates=view.stage(plan.rates),
-        supply=replace(supply, consumers=consumers, system=_indices(consumers)),
+        supply=replace(supply, consumers=consumers, system=system_indices(consumers)),
         priorities=_ranked(view.frame(plan.priorities)),
         upkeep=view.stage(plan.upkeep),
         schedule=replace(
@@ -75,16 +75,6 @@ def _ranked(frame: pd.DataFrame) -> pd.DataFrame:
     """Ranks without the gaps that would show what stands higher elsewhere."""
     ranks = [name for name in frame.columns if name == "rank" or name.endswith("_rank")]
     return frame.assign(**{name: frame[name].rank(method="first").astype("int64") for name in ranks})
-
-
-def _indices(consumers: pd.DataFrame) -> SystemIndices:
-    weights = consumers["customers"] if "customers" in consumers else pd.Series(0.0, consumers.index)
-    saifi, saidi = (
-        float((consumers[name] * weights).sum() / weights.sum()) if weights.sum() else None
-        for name in ("failure_rate", "outage_hours")
-    )
-    energy = float((consumers["load_kw"] * consumers["outage_hours"]).sum()) / 1000
-    return SystemIndices(saifi, saidi, energy, float(consumers["expected_damage"].sum()))
 
 
 class _View:

@@ -19,13 +19,14 @@ Row = dict[str, Any]
 
 def rows(frame: pd.DataFrame) -> list[Row]:
     """A frame's rows, with None for whatever is missing."""
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    cells = frame.to_numpy(object, copy=True)
+    cells[pd.isna(cells)] = None
     names = [str(name) for name in frame.columns]
-    return [dict(zip(names, row, strict=True)) for row in cells]
+    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
 class Page:
-    """A plan cut down to some sites may name tags that it holds nothing on: ``item`` allows for that."""
+    """The page always shows the whole field."""
 
     def __init__(self, plan: Plan, words: Words) -> None:
         self.plan, self.words = plan, words
@@ -34,8 +35,6 @@ class Page:
         figures = equipment_figures(plan)
         # One critical part makes the item critical, although its J may lie in the band above.
         self.figures = figures.assign(band=figures["band"].mask(figures["critical"].eq(True), "critical"))
-        # The schedule's outcome is known only for the whole field.
-        self.whole = not plan.schedule.outcomes.empty
         self.listed = rows(plan.priorities.head(MAX_LISTED))
         brief = self.figures[["equipment", "name", "type", "site", "its", "band"]]
         self._items = {row["equipment"]: row for row in rows(brief)}
@@ -61,16 +60,9 @@ class Page:
         """A crew's name; a bare number would not read as one."""
         return self.words("page.crew", number=name) if name.isdigit() else name
 
-    def rounded(self, value: float) -> str:
-        """A sum to three digits, in millions where it is that large."""
-        for size, key in ((1e9, "page.billions"), (1e6, "page.millions")):
-            if abs(value) >= 0.9995 * size:
-                return self.words(key, value=value / size)
-        return self.words.money(value)
-
     def sum(self, value: float, unit: str | None = None) -> str:
         """A rounded sum with its unit: that of damage unless another is given."""
-        return f"{self.rounded(value)}\N{NO-BREAK SPACE}{self.unit if unit is None else unit}"
+        return f"{self.words.rounded(value)}\N{NO-BREAK SPACE}{self.unit if unit is None else unit}"
 
     def few(self, names: Sequence[str], most: int = 3) -> str:
         """The first names of a list, and how many more there are."""

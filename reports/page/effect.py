@@ -14,8 +14,6 @@ _COSTLIEST = 5
 def effect_blocks(page: Page) -> list[Block]:
     """Empty where the plan has no work."""
     schedule = page.plan.schedule
-    if not page.whole:
-        return _outages(page)
     if schedule.jobs.empty and schedule.unscheduled.empty:
         return []
     return [*_damage_curve(page), _variants(page), *_outages(page), *_budget_curve(page), *_crew_worth(page)]

@@ -66,6 +66,6 @@ def risk_matrix(page: Page) -> Matrix | None:
 
     return Matrix(
         classes([words.percent(edge) for edge in PROBABILITIES]),
-        classes([page.rounded(edge) for edge in damages])[::-1],
+        classes([words.rounded(edge) for edge in damages])[::-1],
         [[square(row, column) for column in range(_CLASSES)] for row in reversed(range(_CLASSES))],
     )

@@ -82,7 +82,7 @@ def _findings(page: Page) -> Block:
     if not findings:
         return Block(
             title,
-            words("page.findings.none") if page.whole else words("page.findings.none_here"),
+            words("page.findings.none"),
             anchor="findings",
         )
     counts = Counter(finding.message.key for finding in findings)

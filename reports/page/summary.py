@@ -67,13 +67,13 @@ def _at_risk(page: Page) -> Tile:
         )
     if plan.supply.by_energy:
         lines = [words("page.tile.risk_energy")]
-    return Tile(words("page.tile.risk"), page.rounded(total), page.a_year, lines, "risk")
+    return Tile(words("page.tile.risk"), words.rounded(total), page.a_year, lines, "risk")
 
 
 def _effect(page: Page) -> tuple[float, float] | None:
     """Over the period: the damage that repairs avoid, and the damage of the outages for all the work."""
     outcomes = {row["variant"]: row for row in rows(page.plan.schedule.outcomes)}
-    if page.plan.schedule.jobs.empty or not page.whole:
+    if page.plan.schedule.jobs.empty:
         return None
     planned = outcomes["plan"]
     outages = planned["interruption"] + planned["exposure"]
@@ -83,13 +83,13 @@ def _effect(page: Page) -> tuple[float, float] | None:
 def _saving(page: Page) -> Tile:
     words = page.words
     if (effect := _effect(page)) is None:
-        why = words("page.tile.no_work") if page.whole else words("page.tile.whole_field_only")
+        why = words("page.tile.no_work")
         return Tile(words("page.tile.saves"), words.show(None), "", [why], "effect")
     avoided, outages = effect
     lines = [words("page.tile.saves_how", failures=page.sum(avoided), outages=page.sum(outages))]
     title = words("page.tile.saves") if avoided >= outages else words("page.tile.adds")
     unit = words("page.in_period", unit=page.unit)
-    return Tile(title, page.rounded(abs(avoided - outages)), unit, lines, "effect")
+    return Tile(title, words.rounded(abs(avoided - outages)), unit, lines, "effect")
 
 
 def _work(page: Page) -> Tile:

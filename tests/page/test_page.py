@@ -13,7 +13,6 @@ from remplan.reliability.messages import Finding, say
 from remplan.reports.assumptions import assumptions
 from remplan.reports.page import context
 from remplan.reports.page.diagram import section
-from remplan.reports.sites import for_sites
 from remplan.templates.words import Words, all_texts
 from tests.page.plans import (
     MARKUP,
@@ -174,7 +173,7 @@ def test_the_demo_shows_rate_sources_fleets_the_log_and_both_intervals():
         "under 1 h",
         "over 6 h",
         "Weibull shape",
-        "Failure flow by age",
+        "Failure intensity by age",
         "Overhaul, computed years Overhaul, fixed",
     ):
         assert part in text
@@ -183,7 +182,7 @@ def test_the_demo_shows_rate_sources_fleets_the_log_and_both_intervals():
 def test_the_turn_in_a_failure_flow_is_marked():
     plan = demo_plan()
     rates = replace(plan.rates, fleets=plan.rates.fleets.assign(turn_age_years=17.0))
-    assert "turns up at 17" in read(replace(plan, rates=rates)).texts["lifetimes"]
+    assert "wear-out from 17" in read(replace(plan, rates=rates)).texts["lifetimes"]
 
 
 def test_the_electric_drill_has_its_downtime_curves():
@@ -210,26 +209,6 @@ def test_users_text_stays_text():
         "quality",
     ):
         assert MARKUP in reading.texts[part]
-
-
-def test_a_plan_cut_to_one_site_renders_without_the_other_and_claims_nothing_of_the_whole():
-    plan = demo_plan()
-    here, other = sorted(set(plan.fleet["site"]))
-    reading = read(for_sites(plan, [here]))
-    assert_sound(reading)
-    foreign = plan.fleet.loc[plan.fleet["site"] == other, "equipment"]
-    assert [tag for tag in foreign if re.search(rf"{re.escape(tag)}\b", reading.texts["page"])] == []
-    assert "Computed only for the whole field" in reading.texts["first-screen"]
-    assert "budget" not in reading.texts["assumptions"]
-
-
-def test_tags_that_the_fleet_lacks_are_tolerated():
-    plan = troubled_plan()
-    reading = read(
-        replace(plan, fleet=plan.fleet[plan.fleet["equipment"] == "В-1"], sources=plan.sources[:0])
-    )
-    assert_sound(reading)
-    assert "ВЛ-1" in reading.texts["priority-list"]
 
 
 def test_a_list_that_is_cut_says_so(monkeypatch):
@@ -277,7 +256,8 @@ def test_a_plan_stored_before_a_setting_existed_has_its_assumptions():
 def test_every_text_of_the_page_exists_and_is_used():
     files = [*(ROOT / "reports" / "page").rglob("*.py"), *(ROOT / "templates" / "page").glob("*.html")]
     source = "".join(
-        file.read_text(encoding="utf-8") for file in [*files, ROOT / "reports" / "assumptions.py"]
+        file.read_text(encoding="utf-8")
+        for file in [*files, *(ROOT / "reports").glob("*.py"), ROOT / "templates" / "words.py"]
     )
     named = set(re.findall(r"""["']((?:page|assumption)\.[\w.]+)["']""", source)) - {"page.html", "page.js"}
     texts = {key for key in all_texts() if key.startswith(("page.", "assumption."))}

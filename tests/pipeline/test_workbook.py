@@ -69,7 +69,7 @@ def test_lists_hold_real_numbers_and_dates_under_frozen_filtered_headers(cli):
     assert all(sheet.freeze_panes and sheet.auto_filter.ref for sheet in book)
     first = rows(book["Priorities"])[0]
     assert first["Equipment"] == "ВЛ-2"
-    assert first["Damage avoided by repair, ₽ a year"] == pytest.approx(446_021, rel=1e-3)
+    assert first["Damage avoided at J = 1, ₽ a year"] == pytest.approx(446_021, rel=1e-3)
     assert isinstance(first["Start"], datetime)
     notices = {(row["Consumer"], row["Equipment"], row["Effect"]) for row in rows(book["Outage notices"])}
     assert notices == {("П1", "ВЛ-1", "supply is cut"), ("П2", "ВЛ-2", "supply is cut")}

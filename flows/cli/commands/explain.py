@@ -27,9 +27,9 @@ from remplan.flows.stages import compute_plan
 from remplan.intake.spelling import fold, nearest
 from remplan.reliability.messages import InputError, Message, Problem, say
 from remplan.reliability.plan import Plan
-from remplan.reports.explanation.passages import Explainer, Passage, TextTable, network_of
 from remplan.reports.explanation.consumer import explain_consumer, explain_survival
 from remplan.reports.explanation.item import explain_item
+from remplan.reports.explanation.passages import Explainer, Passage, TextTable, network_of
 from remplan.sql.store.runs import approved_run, list_runs
 from remplan.sql.store.store import open_store
 
@@ -37,20 +37,18 @@ MOST_LISTED = 15
 
 
 def explain(
-    tag: Annotated[str, typer.Argument(metavar="ID", help="An item or a consumer.")],
+    tag: Annotated[str, typer.Argument(metavar="ID")],
     files: Annotated[
         list[Path] | None,
-        typer.Option("--from", metavar="PATH", help="Explain the plan of these files or folders."),
+        typer.Option("--from", metavar="PATH"),
     ] = None,
     as_of: AsOfOption = None,
     year: YearOption = None,
     non_repairable: Annotated[
         bool,
-        typer.Option(
-            "--non-repairable", help="Add a consumer's exact probability of lasting a year unrepaired."
-        ),
+        typer.Option("--non-repairable"),
     ] = False,
-    everything: Annotated[bool, typer.Option("--all", help="Do not shorten long lists.")] = False,
+    everything: Annotated[bool, typer.Option("--all")] = False,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,
