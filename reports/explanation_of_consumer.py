@@ -8,7 +8,7 @@ import pandas as pd
 from remplan.reliability.network.chains import supply_chains, without_reserve
 from remplan.reliability.network.events import consumer_events
 from remplan.reliability.network.survival import supply_survival
-from remplan.reports.explanation.passages import Explainer, Passage, TextTable, rows_about, titled
+from remplan.reports.explanation import Explainer, Passage, TextTable, rows_about, titled
 
 
 def explain_consumer(explainer: Explainer, tag: str) -> list[Passage]:
