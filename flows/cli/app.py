@@ -34,7 +34,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 @contextmanager
 def _importing() -> Iterator[None]:
-    """Libraries make many lasting objects. Sparing them the garbage collector speeds the start and the end."""
+    """Libraries make many lasting objects. Keeping the collector off them speeds the start and the end."""
     gc.disable()
     try:
         yield

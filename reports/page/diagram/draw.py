@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from markupsafe import Markup
 
-from remplan.reports.page.diagram.grid import Mark, SheetLayout
+from remplan.reports.page.diagram.marks import Mark, SheetLayout
 from remplan.reports.page.svg import LETTER, Canvas
 
 _ROW = 32
@@ -18,7 +18,7 @@ _LINE = 12
 
 @dataclass(frozen=True)
 class Label:
-    """How a mark looks: its symbol, up to two lines of text, and its condition as a class."""
+    """A mark's symbol, up to two lines of text, and its condition as a class. A bottleneck is ringed."""
 
     symbol: str
     text: str
@@ -26,6 +26,7 @@ class Label:
     css: str = ""
     hint: str = ""
     anchor: str | None = None
+    ringed: bool = False
 
 
 class _Paper:
@@ -35,14 +36,14 @@ class _Paper:
         widths = [48.0] * grid.columns
         for mark, look in zip(grid.marks, labels, strict=True):
             needed = LETTER * max(1.1 * len(look.text), len(look.note)) + _GAP
-            widths[mark.column] = max(widths[mark.column], needed + (0 if mark.pose == "across" else _GAP))
-        for column in {mark.column - 1 for mark in grid.marks if mark.pose == "aside" and mark.column}:
+            widths[mark.column] = max(widths[mark.column], needed + (0 if mark.stance == "across" else _GAP))
+        for column in {mark.column - 1 for mark in grid.marks if mark.stance == "aside" and mark.column}:
             widths[column] += _OVERHANG
         self.widths, self.xs = widths, list(accumulate(widths, initial=float(_MARGIN)))
         self.bars = [joint for joint in grid.joints.values() if joint.bar]
         # A row under a bar or a level switch is taller, to keep its labels clear.
         extra = {joint.row: 8 for joint in self.bars}
-        extra |= {mark.row: 18 for mark in grid.marks if mark.pose == "across"}
+        extra |= {mark.row: 18 for mark in grid.marks if mark.stance == "across"}
         self.ys = list(accumulate((_ROW + extra.get(row, 0) for row in range(grid.rows)), initial=0.0))
 
     def middle(self, row: int) -> float:
@@ -56,14 +57,14 @@ def draw(grid: SheetLayout, label: Callable[[Mark], Label], title: str) -> Marku
     _wires(canvas, grid, paper)
     for mark, look in zip(grid.marks, labels, strict=True):
         with canvas.group(look.css, look.hint, look.anchor):
-            (_level if mark.pose == "across" else _upright)(canvas, paper, mark, look)
+            (_level if mark.stance == "across" else _upright)(canvas, paper, mark, look)
     return canvas.finish(paper.xs[-1], paper.ys[-1] + 8, title, "diagram")
 
 
 def _wires(canvas: Canvas, grid: SheetLayout, paper: _Paper) -> None:
     xs, ys = paper.xs, paper.ys
     starts = {(mark.column, mark.row) for mark in grid.marks if mark.kind in ("source", "inlet")}
-    ends = {(mark.column, mark.row + 1) for mark in grid.marks if mark.pose == "end"}
+    ends = {(mark.column, mark.row + 1) for mark in grid.marks if mark.stance == "end"}
     runs = [
         [
             (xs[column], paper.middle(top) if (column, top) in starts else ys[top]),
@@ -85,6 +86,8 @@ def _level(canvas: Canvas, paper: _Paper, mark: Mark, look: Label) -> None:
     x, y = paper.xs[mark.column] + paper.widths[mark.column] / 2, paper.ys[mark.row]
     if any(bar.row == mark.row and bar.right < mark.column for bar in paper.bars):
         x -= _OVERHANG
+    if look.ringed:
+        canvas.symbol("bottleneck", x, y)
     canvas.symbol(look.symbol, x, y, turned=True)
     canvas.text(x, y + 20, look.text, "middle")
     canvas.text(x, y + 20 + _LINE, look.note, "middle note")
@@ -93,13 +96,15 @@ def _level(canvas: Canvas, paper: _Paper, mark: Mark, look: Label) -> None:
 def _upright(canvas: Canvas, paper: _Paper, mark: Mark, look: Label) -> None:
     """A symbol on or beside a wire that runs down, or the bar below it, with its label on the right."""
     x, y = paper.xs[mark.column], paper.middle(mark.row)
+    if look.ringed:
+        canvas.symbol("bottleneck", x, y)
     if look.symbol == "busbar":
         for bar in paper.bars:
             if bar.left <= mark.column <= bar.right and bar.row == mark.row + 1:
                 ends = paper.xs[bar.left] - _OVERHANG, paper.xs[bar.right] + _OVERHANG
                 canvas.line(*((end, paper.ys[bar.row]) for end in ends), css="bar")
         y -= 2
-    elif mark.pose == "aside":
+    elif mark.stance == "aside":
         canvas.symbol("tap", x, y)
         canvas.symbol(look.symbol, x - 18, y + 3)
     else:

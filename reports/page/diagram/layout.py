@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from remplan.reports.page.diagram.grid import Mark, SheetLayout
+from remplan.reports.page.diagram.marks import Mark, SheetLayout
 from remplan.reports.page.diagram.network import Item, Network
 from remplan.reports.page.diagram.tree import Forest, Planter
 

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 LINES = ("overhead_line", "cable")
+# A machine that ends at a header, shared with its fellows, never feeds back from there.
+_MACHINES = ("motor", "pump", "gas_compressor")
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ def items_of(fleet: pd.DataFrame, likes: Mapping[str, str] | None = None) -> lis
     """The fleet's items in the natural order of their tags. ``likes`` maps a type to the one drawn."""
     likes = likes or {}
     names = ["equipment", "type", "role", "from_node", "to_node", "site", "substation"]
+    fleet = fleet[fleet["from_node"].notna()]
     rows = zip(fleet[names].astype(object).fillna("").to_numpy(), fleet["normally_open"], strict=True)
     items = [
         Item(
@@ -111,7 +114,9 @@ class Network:
             for item in self.at[node]:
                 if item.end and item.other(node) not in self.depth:
                     turn += 1
-                    cost = (opened + item.open, reversed_ + (node != item.start), depth + 1)
+                    back = node != item.start
+                    barred = item.open or (back and item.type in _MACHINES)
+                    cost = (opened + barred, reversed_ + back, depth + 1)
                     heapq.heappush(queue, (*cost, turn, item.other(node), item))
 
     def _below(self, node: str) -> list[Item]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from remplan.reports.page.diagram.grid import Joint, Mark, Pose, SheetLayout
+from remplan.reports.page.diagram.marks import Joint, Mark, SheetLayout, Stance
 from remplan.reports.page.diagram.network import Item, Network
 
 _ENDLESS = 10**6
@@ -162,7 +162,7 @@ class Planter:
     def _edge(self, item: Item, upper: str) -> _Box:
         if lower := self.forest.network.fed(item):
             return self._chain([Mark("item", item.tag)], self._node(lower))
-        return self._chain([Mark("item", item.tag), Mark("far", item.other(upper), pose="end")])
+        return self._chain([Mark("item", item.tag), Mark("far", item.other(upper), stance="end")])
 
     def _port(self, link: Item) -> _Box:
         self._meet(link)
@@ -189,18 +189,18 @@ class Planter:
         head: list[Mark | None] = [None] * self.pads.get(node, 0)
         if bar:
             head += busbars or [Mark("bus", node)]
-            ends = [Mark("item", item.tag, pose="end") for item in standing] + ends
+            ends = [Mark("item", item.tag, stance="end") for item in standing] + ends
         else:
             last = not branches and not level
             for item in sorted(standing, key=lambda item: _standing_order(item.type)):
-                pose: Pose = "through" if last and item.type != "lightning_protection" else "aside"
-                head.append(Mark("item", item.tag, pose=pose))
+                stance: Stance = "through" if last and item.type != "lightning_protection" else "aside"
+                head.append(Mark("item", item.tag, stance=stance))
             if last and not ends:
                 tail = head[-1] if head else None
-                if tail and tail.pose == "through":
-                    head, ends = head[:-1], [replace(tail, pose="end")]
+                if tail and tail.stance == "through":
+                    head, ends = head[:-1], [replace(tail, stance="end")]
                 else:
-                    ends = [Mark("stub", node, pose="end")]
+                    ends = [Mark("stub", node, stance="end")]
         branches += [_Branch(partial(self._chain, [mark]), _Content(size=0)) for mark in ends]
         box = self._fork(node, branches, bar)
         for link in level:

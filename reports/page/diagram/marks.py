@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 # through: on the wire. end: where the wire ends. aside: hanging off it. across: on a level wire.
-Pose = Literal["through", "end", "aside", "across"]
+Stance = Literal["through", "end", "aside", "across"]
 
 
 @dataclass(frozen=True)
 class Mark:
     """A symbol with its label. ``kind`` says what ``name`` names.
 
-    item: a tag. consumer: a consumer's id. outlet: another sheet. more: how many are not drawn.
+    item: a tag. consumer: a consumer's id. outlet: another sheet and panel, and the node.
+    more: how many are not drawn.
     source, inlet, bus, far (the foreign end of a link) and stub (an end with nothing on it): a node.
     """
 
@@ -22,7 +23,7 @@ class Mark:
     name: str
     column: int = 0
     row: int = 0
-    pose: Pose = "through"
+    stance: Stance = "through"
 
 
 @dataclass
