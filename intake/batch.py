@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from remplan.reliability.messages import Finding, Problem
 from remplan.reliability.tables import Tables
@@ -22,6 +24,7 @@ class Batch:
     sheets: what was read, in order.
     places: by table and id, the file, sheet and row of each item, source and consumer.
     left_out: the rejected rows of those three tables, with the cells that could be read.
+    origins: where every row came from.
     """
 
     tables: Tables
@@ -32,6 +35,7 @@ class Batch:
     sheets: tuple["SheetRead", ...] = ()
     places: Mapping[tuple[str, str], tuple[str, str | None, int]] = field(default_factory=dict)
     left_out: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    origins: tuple["Origin", ...] = ()
 
     @property
     def faults(self) -> tuple[Problem, ...]:
@@ -41,10 +45,32 @@ class Batch:
 
 @dataclass(frozen=True)
 class Reject:
-    """A fault in a row that was left out, and the row's cells by header."""
+    """A fault in a row that was left out, and the row's cells by header.
+
+    values: the row in our columns and units; several, where a wide row stands for several. at_fault: the
+    column of ours that the problem is in.
+    """
 
     problem: Problem
     cells: Mapping[str, str] = field(default_factory=dict, hash=False)
+    values: tuple[Mapping[str, object], ...] = field(default=(), hash=False)
+    at_fault: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """A sheet's rows, good and ``bad``, with the numbers by which the user knows them.
+
+    returned: in a workbook of rejected rows that has come back, the number of each as a reject.
+    """
+
+    file: str
+    sheet: str | None
+    table: str
+    rows: pd.DataFrame
+    numbers: NDArray[np.intp]
+    bad: NDArray[np.bool_]
+    returned: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,18 @@
 """Names that must agree between rows, files and the store: tags, nodes, sites, crews and parts."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from functools import cache, partial
 
-import pandas as pd
-
+from remplan.intake.headers import match_header
+from remplan.intake.names import TOLD, Names, Register, register_after, respell
+from remplan.intake.places import Places
 from remplan.intake.sheet import Sheet
-from remplan.intake.spelling import fold, nearest
+from remplan.intake.spelling import fold
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.tables.equipment import EQUIPMENT
+from remplan.reliability.tables.scheme import some_of
 
 _NODES = (("equipment", "from_node"), ("equipment", "to_node"))
 _SITES = (("equipment", "site"), ("consumers", "site"))
@@ -22,35 +25,9 @@ _FREE = (
     tuple((table, "part") for table in ("its_scores", "failures", "work_done", "jobs")),
     (("pd_readings", "channel"),),
 )
-# Findings about spellings for one column, and comparisons spent on suggestions for one kind of name.
-_TOLD = 30
-_COMPARISONS = 300_000
 
-Places = Iterable[tuple[str, str]]
-
-
-class Names:
-    """The names that exist, found by any look-alike spelling."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self.exact = set(names)
-        self.alike: dict[str, list[str]] = defaultdict(list)
-        for name in sorted(self.exact):
-            self.alike[fold(name)].append(name)
-        self._suggestions = max(10, _COMPARISONS // (len(self.exact) + 100))
-
-    def fitting(self, name: str) -> list[str]:
-        """The name itself if it exists, else all that look like it."""
-        return [name] if name in self.exact else self.alike.get(fold(name), [])
-
-    def guess(self, name: str) -> Message | str:
-        """ "Did you mean…?", while that stays quick."""
-        self._suggestions -= 1
-        if self._suggestions < 0:
-            return ""
-        zeros = (other for other in sorted(self.exact) if other.lstrip("0") == name.lstrip("0"))
-        near = (name.isdigit() and next(zeros, None)) or nearest(name, self.exact, 0.5)
-        return say("intake.guess", nearest=near) if near else ""
+Columns = Iterable[tuple[str, str]]
+Fitting = Callable[[str], list[str]]
 
 
 class Resolver:
@@ -69,55 +46,69 @@ class Resolver:
             self._unify(places, own_names.get(places[0][1], ()))
 
     def check_references(self) -> None:
-        """Match what refers to an item, node, site or crew."""
-        targets: Mapping[str, tuple[Places, str, Callable[[Message | str], Message]]] = {
-            "equipment": ([("equipment", "id")], "equipment", lambda g: say("intake.unknown_item", guess=g)),
-            "node": (_NODES, "equipment", lambda g: say("intake.unknown_node", guess=g)),
-            "site": (_SITES, "equipment", lambda g: say("intake.unknown_site", guess=g)),
-            "crew": ([("crews", "id")], "crews", lambda g: say("intake.unknown_crew", guess=g)),
-        }
-        for kind, (places, table, unknown) in targets.items():
-            users = [(t.name, c.name) for t in TABLES.values() for c in t.columns if c.refers_to == kind]
-            if table in self.unread or not self._columns(users):
-                continue
-            stored = self._stored(places)
-            names = Names(stored | set(self._counts(places)))
-            sound = names.exact if kind in ("node", "site") else stored | set(self._counts(places, good=True))
-            for sheet, column in self._columns(users):
-                self._refer(sheet, column, names, sound, unknown)
+        """Match what refers to an item, consumer, node, site or crew."""
+        if "equipment" not in self.unread:
+            scheme = Places(self.sheets, self.known)
+            scheme.check(sources_unread="sources" in self.unread)
+            for sheet, column in self._users("equipment"):
+                self._refer_to_item(sheet, column, scheme.items)
+            if scheme.drawn and (users := self._users("node")):
+                nodes = Names(scheme.nodes())
+                for sheet, column in users:
+                    self._refer_to_node(sheet, column, nodes, feeders=scheme.fed["fed_from"].count() > 0)
+            if users := self._users("site"):
+                sites = Names(self._stored(_SITES) | set(self._counts(_SITES)))
+                for sheet, column in users:
+                    self._refer_to_site(sheet, column, sites)
+        for kind, table, key in (
+            ("consumer", "consumers", "store.unknown_consumer"),
+            ("crew", "crews", "intake.unknown_crew"),
+        ):
+            if table not in self.unread and (users := self._users(kind)):
+                sheets = [sheet for sheet in self.sheets if sheet.table == table]
+                names = Register(register_after(self.known[table], sheets, {"name"} & {*self.known[table]}))
+                for sheet, column in users:
+                    _refer(sheet, column, names.fitting, partial(_unknown, key, names), self._sound(table))
 
-    def _refer(
-        self,
-        sheet: Sheet,
-        column: str,
-        names: Names,
-        sound: set[str],
-        unknown: Callable[[Message | str], Message],
-    ) -> None:
+    def _refer_to_item(self, sheet: Sheet, column: str, items: Register) -> None:
+        """Under a header that says inventory number, 102 is that number even if it is also a tag."""
+        fitting: Fitting = items.fitting
+        unknown = partial(_unknown, "intake.unknown_item", items)
+        header = match_header(sheet.header(column).text, EQUIPMENT) if column in sheet.positions else None
+        if header and header.column.name == "inventory_number":
+            if items.has("inventory_number"):
+                fitting, unknown = items.numbered, partial(_unknown, "store.unknown_number", None)
+            else:
+                unknown = partial(_unknown, "store.no_numbers", None)
+        _refer(sheet, column, fitting, unknown, self._sound("equipment"))
+
+    def _refer_to_node(self, sheet: Sheet, column: str, nodes: Names, *, feeders: bool) -> None:
         written = sheet.frame[column]
-        fits = {name: names.fitting(name) for name in written.dropna().unique()}
-        _respell(sheet, column, {name: found[0] for name, found in fits.items() if len(found) == 1})
-        wrong = [name for name, found in fits.items() if len(found) != 1 or found[0] not in sound]
-        if not wrong:
-            return
-
-        @cache
-        def why(name: str) -> Message:
-            if len(fits[name]) > 1:
-                return say("intake.several_fit", names=tuple(fits[name]))
-            return say("intake.target_rejected") if fits[name] else unknown(names.guess(name))
-
-        if sheet.table == "crews":  # A crew at a site with no equipment does no harm: it gets no work.
-            for name in wrong:
+        if sheet.table == "sources" and len(written) > 1 and written[0] == "1" and not nodes.fitting("1"):
+            sheet.frame.loc[0, column] = written[1]  # The number of the only column, under its header.
+        if sheet.table == "sources" and feeders:  # It may come before the items that it feeds.
+            for name in _match(sheet, column, nodes.fitting):
                 sheet.doubt(
-                    say("intake.idle_crew", place=sheet.grid.place, site=name, guess=names.guess(name))
+                    say("scheme.idle_source", place=sheet.grid.place, node=name, guess=nodes.guess(name))
                 )
             return
-        if sheet.table == "sources" and len(written) > 1 and written[0] == "1" and "1" in wrong:
-            sheet.frame.loc[0, column] = written[1]  # The number of the only column, under its header.
-            wrong.remove("1")
-        texts = written.to_numpy(object)
-        sheet.reject(written.isin(wrong), column, lambda index: why(texts[index]))
+        _refer(sheet, column, nodes.fitting, partial(_unknown, "intake.unknown_node", nodes))
+
+    def _refer_to_site(self, sheet: Sheet, column: str, sites: Names) -> None:
+        if sheet.table != "crews":
+            _refer(sheet, column, sites.fitting, partial(_unknown, "intake.unknown_site", sites))
+            return
+        # A crew at a site with no equipment does no harm: it gets no work.
+        for name in _match(sheet, column, sites.fitting):
+            sheet.doubt(say("intake.idle_crew", place=sheet.grid.place, site=name, guess=sites.guess(name)))
+
+    def _users(self, kind: str) -> list[tuple[Sheet, str]]:
+        return self._columns(
+            [(t.name, c.name) for t in TABLES.values() for c in t.columns if c.refers_to == kind]
+        )
+
+    def _sound(self, table: str) -> set[str]:
+        return self._stored([(table, "id")]) | set(self._counts([(table, "id")], good=True))
 
     def _settle_ids(self, table: str) -> None:
         """An id that looks like just one from the store or an earlier file is that one."""
@@ -125,18 +116,18 @@ class Resolver:
         for sheet, _ in self._columns([(table, "id")]):
             earlier, own = Names(seen), Names(sheet.frame["id"].dropna())
             fits = {name: earlier.fitting(name) for name in own.exact if len(own.alike[fold(name)]) == 1}
-            _respell(sheet, "id", {name: found[0] for name, found in fits.items() if len(found) == 1})
+            respell(sheet, "id", {name: found[0] for name, found in fits.items() if len(found) == 1})
             for name in sorted(name for name, found in fits.items() if len(found) > 1):
                 sheet.reject(
                     sheet.frame["id"] == name, "id", say("intake.several_fit", names=tuple(fits[name]))
                 )
-            for twins in [twins for twins in own.alike.values() if len(twins) > 1][:_TOLD]:
+            for twins in [twins for twins in own.alike.values() if len(twins) > 1][:TOLD]:
                 sheet.doubt(say("intake.twins", place=sheet.grid.place, names=tuple(twins)), twins[0])
             _reject_duplicates(sheet)
             seen |= set(sheet.frame["id"][~sheet.bad])
 
     def _unify(
-        self, places: Places, preferred: Iterable[str] = (), apart: Callable[[list[str]], bool] | None = None
+        self, places: Columns, preferred: Iterable[str] = (), apart: Callable[[list[str]], bool] | None = None
     ) -> None:
         """Of look-alike spellings keep the stored one, else the commonest."""
         counts = self._counts(places)
@@ -160,18 +151,19 @@ class Resolver:
             )
             chosen |= dict.fromkeys(new, best)
         for sheet, column in self._columns(places):
-            _respell(sheet, column, chosen)
+            respell(sheet, column, chosen)
 
     def _distinct_nodes(self, group: list[str]) -> bool:
         """Look-alike nodes are distinct if an item joins them, or if a1 and A1 each work as a node."""
         for sheet, _ in self._columns([("equipment", "to_node")]):
-            start, end = sheet.frame["from_node"], sheet.frame["to_node"]
+            end = sheet.frame["to_node"]
+            start = sheet.frame.get("from_node", end)
             if (start.isin(group) & end.isin(group) & (start != end)).any():
                 return True
         uses = self._counts([*_NODES, ("sources", "node"), ("consumers", "node")], among=group)
         return len({name.casefold() for name in group}) == 1 and all(uses[name] > 1 for name in group)
 
-    def _columns(self, places: Places) -> list[tuple[Sheet, str]]:
+    def _columns(self, places: Columns) -> list[tuple[Sheet, str]]:
         return [
             (s, column)
             for s in self.sheets
@@ -179,7 +171,7 @@ class Resolver:
             if s.table == table and column in s.frame
         ]
 
-    def _counts(self, places: Places, *, good: bool = False, among: list[str] | None = None) -> Counter[str]:
+    def _counts(self, places: Columns, *, good: bool = False, among: list[str] | None = None) -> Counter[str]:
         counts: Counter[str] = Counter()
         for sheet, column in self._columns(places):
             names = sheet.frame[column][~sheet.bad] if good else sheet.frame[column]
@@ -187,8 +179,42 @@ class Resolver:
             counts.update({str(name): count for name, count in found.items()})
         return counts
 
-    def _stored(self, places: Places) -> set[str]:
+    def _stored(self, places: Columns) -> set[str]:
         return {name for table, column in places for name in self.known[table][column].dropna().unique()}
+
+
+def _match(sheet: Sheet, column: str, fitting: Fitting) -> dict[str, list[str]]:
+    """Put in the one name that fits each cell. Gives the other cells, with all that fit them."""
+    fits = {name: fitting(name) for name in sheet.frame[column].dropna().unique()}
+    respell(sheet, column, {name: found[0] for name, found in fits.items() if len(found) == 1})
+    return {name: found for name, found in fits.items() if len(found) != 1}
+
+
+def _refer(
+    sheet: Sheet,
+    column: str,
+    fitting: Fitting,
+    unknown: Callable[[str], Message],
+    sound: set[str] | None = None,
+) -> None:
+    """Reject the rows that name nothing, several things, or a row that is not among the ``sound`` ones."""
+    written = sheet.frame[column]
+    wrong = _match(sheet, column, fitting)
+
+    @cache
+    def why(name: str) -> Message:
+        return say("intake.several_fit", names=some_of(wrong[name])) if wrong[name] else unknown(name)
+
+    if wrong:
+        texts = written.to_numpy(object)
+        sheet.reject(written.isin(wrong), column, lambda index: why(texts[index]))
+    matched = sheet.frame[column]
+    if sound is not None and (rejected := set(matched.dropna().unique()) - sound - set(wrong)):
+        sheet.reject(matched.isin(rejected), column, say("intake.target_rejected"))
+
+
+def _unknown(key: str, names: Names | None, name: str) -> Message:
+    return say(key, guess=names.guess(name)) if names else say(key)
 
 
 def _reject_duplicates(sheet: Sheet) -> None:
@@ -206,20 +232,3 @@ def _oddity(name: str) -> tuple[bool, bool, int]:
     """Smaller for the more careful spelling: one alphabet, a plain dash, ё."""
     latin = {char.isascii() for char in name if char.isalpha()}
     return len(latin) > 1, any(not char.isalnum() and not char.isascii() for char in name), -name.count("ё")
-
-
-def _respell(sheet: Sheet, column: str, spellings: Mapping[str, str]) -> None:
-    changes = {old: new for old, new in spellings.items() if old != new}
-    written: pd.Series[str] = sheet.frame[column]
-    if not changes or not (changed := written.isin(changes)).any():
-        return
-    sheet.frame[column] = written.mask(changed, written[changed].map(changes))
-    firsts = written[changed].drop_duplicates()
-    place, tagged = sheet.grid.place, column in ("id", "equipment")
-    for index, old in zip(firsts.index[:_TOLD], firsts, strict=False):
-        row, new = str(sheet.number(index)), changes[old]
-        sheet.doubt(
-            say("intake.respelt", place=place, row=row, written=old, name=new), new if tagged else None
-        )
-    if len(firsts) > _TOLD:
-        sheet.doubt(say("intake.respelt_more", place=place, count=len(firsts) - _TOLD))

@@ -40,7 +40,7 @@ def check_cells_agree(sheet: Sheet) -> None:
 def check_ends(sheet: Sheet) -> None:
     """A branch cannot end where it starts. Anything else that does simply stands at that node."""
     frame = sheet.frame
-    if "to_node" in frame:
+    if "from_node" in frame and "to_node" in frame:
         same = frame["from_node"] == frame["to_node"]
         sheet.reject(same & frame["type"].isin(_BRANCHES), "to_node", say("intake.same_nodes"))
         frame["to_node"] = frame["to_node"].mask(same)

@@ -21,6 +21,7 @@ from remplan.templates.words import Words
 _LAST_ROW = 1_048_575
 _REQUIRED = {"bg_color": "#FFE9A8"}
 _LISTS = ("type", "kind", "flag", "unit")
+_REGISTERS = {"equipment": "equipment", "consumer": "consumers", "crew": "crews"}
 # Excel's limits for a hint's title and text.
 _TITLE, _HINT = 32, 255
 
@@ -129,10 +130,8 @@ class _Writer:
             letter, sheet = "ABCD"[_LISTS.index(name)], quote_sheetname(self.words("intake.book.lists"))
             source = f"={sheet}!${letter}$1:${letter}${len(self.choices[name])}"
             return {"validate": "list", "source": source, **warning}
-        if column.refers_to in ("equipment", "crew"):
-            sheet = quote_sheetname(
-                self._sheet_name(TABLES["crews" if column.refers_to == "crew" else "equipment"])
-            )
+        if register := _REGISTERS.get("equipment" if column.name == "fed_from" else column.refers_to or ""):
+            sheet = quote_sheetname(self._sheet_name(TABLES[register]))
             source = f"=OFFSET({sheet}!$A$2,0,0,MAX(1,COUNTA({sheet}!$A:$A)-1),1)"
             return {"validate": "list", "source": source, **warning}
         if column.minimum is not None:

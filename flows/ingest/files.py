@@ -2,19 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
+from remplan.flows.ingest.findings import future_records as future_records
 from remplan.flows.settings import Settings
 from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
 from remplan.intake.read import Progress, read_input
-from remplan.reliability.catalogue.fleet import fleet_in_service
-from remplan.reliability.messages import Finding, Problem, say
-from remplan.reliability.network.topology import check_topology
-from remplan.reliability.tables import RECORDS, TABLES, Tables
+from remplan.reliability.messages import Problem, say
+from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.tables.scheme import has_scheme
+from remplan.sql.imports.soundness import network_faults
+
+# A row rejected for one of these has no known place in the scheme.
+_NOWHERE = ("intake.unknown_node", "scheme.unknown_feeder", "scheme.many_feeders")
 
 
 def read_files(
@@ -36,25 +40,12 @@ def read_files(
     return replace(batch, problems=(*batch.problems, *_network_problems(batch, settings, as_of)))
 
 
-def future_records(tables: Tables, as_of: date) -> list[Finding]:
-    """Records after the plan's day are not used, and are often a mistyped year."""
-    end = pd.Timestamp(as_of + timedelta(days=1))
-    late = {table.name: tables[table.name]["date"][tables[table.name]["date"] >= end] for table in RECORDS}
-    return [
-        Finding(
-            name,
-            None,
-            say("intake.future", table=name, count=len(dates), as_of=as_of, latest=dates.max().date()),
-        )
-        for name, dates in late.items()
-        if len(dates)
-    ]
-
-
 def _network_problems(batch: Batch, settings: Settings, as_of: date) -> list[Problem]:
     """Missing tables, else faults of the scheme. Rejected rows count, so that no fault is told twice."""
+    good, left_out = batch.tables, batch.left_out
     present = {sheet.table for sheet in batch.sheets if sheet.rows}
-    if missing := [name for name in NETWORK if name not in present]:
+    drawn = has_scheme(good) or has_scheme(replace(good, **left_out))
+    if missing := [name for name in (NETWORK if drawn else ("equipment",)) if name not in present]:
         # A file that could not be read or recognised may well be the missing one.
         excused = {problem.table for problem in batch.problems}
         return [
@@ -64,27 +55,22 @@ def _network_problems(batch: Batch, settings: Settings, as_of: date) -> list[Pro
         ]
     if any(problem.table in NETWORK and problem.row is None for problem in batch.problems):
         return []
-    left_out = batch.left_out
-    if all(frame.empty for frame in left_out.values()):
-        return with_places(_topology(batch.tables, settings, as_of), batch)
+    if not drawn or all(frame.empty for frame in left_out.values()):
+        return with_places(network_faults(good, settings.types, as_of), batch)
+    lost = {(r.problem.table, r.problem.id) for r in batch.rejects if r.problem.message.key in _NOWHERE}
     whole = Tables.of(
-        equipment=_with(
-            batch.tables.equipment, left_out["equipment"].fillna({"type": "other"}), "id", "from_node"
-        ),
-        sources=batch.tables.sources,
-        consumers=_with(batch.tables.consumers, left_out["consumers"].fillna({"load_kw": 0}), "id", "node"),
+        equipment=_with(good, "equipment", left_out["equipment"].fillna({"type": "other"}), lost),
+        sources=good.sources,
+        consumers=_with(good, "consumers", left_out["consumers"].fillna({"load_kw": 0}), lost),
     )
     # A row without its nodes, or a second one with the same id, may be the very link that is missing.
-    judged = left_out["sources"].empty and len(whole.equipment) == len(batch.tables.equipment) + len(
+    judged = left_out["sources"].empty and len(whole.equipment) == len(good.equipment) + len(
         left_out["equipment"]
     )
-    unknown_nodes = {r.problem.id for r in batch.rejects if r.problem.message.key == "intake.unknown_node"}
-    whole = replace(whole, consumers=whole.consumers[~whole.consumers["id"].isin(unknown_nodes)])
-    faults = list(_topology(whole, settings, as_of)) if not whole.sources.empty else []
-    if faults:
+    faults = [] if whole.sources.empty else list(network_faults(whole, settings.types, as_of))
+    if faults := [each for each in faults if ("equipment", each.message.params.get("feeder")) not in lost]:
         return with_places(faults if judged else [_perhaps(fault) for fault in faults], batch)
-    good = batch.tables
-    if any(good[name].empty for name in NETWORK) or _topology(good, settings, as_of):
+    if any(good[name].empty for name in NETWORK) or network_faults(good, settings.types, as_of):
         return [Problem(say("intake.cannot_skip"))]
     return []
 
@@ -93,15 +79,13 @@ def _perhaps(fault: Problem) -> Problem:
     return replace(fault, message=say("intake.perhaps_rejects", fault=fault.message))
 
 
-def _with(good: pd.DataFrame, rejected: pd.DataFrame, *needed: str) -> pd.DataFrame:
-    return pd.concat([good, rejected.dropna(subset=list(needed))]).drop_duplicates("id")
-
-
-def _topology(tables: Tables, settings: Settings, as_of: date) -> tuple[Problem, ...]:
-    if any(tables[name].empty for name in NETWORK):
-        return ()
-    fleet = fleet_in_service(tables.equipment, settings.types, as_of)
-    return check_topology(fleet, tables.sources, tables.consumers.reset_index(drop=True))
+def _with(
+    good: Tables, name: str, rejected: pd.DataFrame, lost: set[tuple[str | None, str | None]]
+) -> pd.DataFrame:
+    """The good rows, and the rejected ones whose place in the scheme is known."""
+    placed = rejected.dropna(subset="id").dropna(subset=list(TABLES[name].placed_by), how="all")
+    placed = placed[~placed["id"].isin([tag for table, tag in lost if table == name])]
+    return pd.concat([good[name], placed]).drop_duplicates("id")
 
 
 def with_places(problems: Iterable[Problem], batch: Batch) -> list[Problem]:

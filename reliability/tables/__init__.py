@@ -48,10 +48,23 @@ class Tables:
         return frame
 
     def until(self, as_of: date) -> "Tables":
-        """Without the records dated after this day."""
+        """Without the records dated after this day, and with every counter as a running total."""
         end = pd.Timestamp(as_of + timedelta(days=1))
-        frames = {table.name: self[table.name] for table in RECORDS}
+        frames = {table.name: self[table.name] for table in RECORDS} | {"counters": _totals(self.counters)}
         return replace(
             self,
             **{name: frame[frame["date"] < end].reset_index(drop=True) for name, frame in frames.items()},
         )
+
+
+def _totals(counters: pd.DataFrame) -> pd.DataFrame:
+    """An amount for a period adds to the last total before it, or to 0."""
+    for name in ("hours", "starts", "operations"):
+        if counters[f"period_{name}"].isna().all():
+            continue
+        rows = counters.sort_values(["equipment", "date"])
+        gained = rows[f"period_{name}"].where(rows[name].isna())
+        run = gained.fillna(0).groupby(rows["equipment"]).cumsum()
+        base = (rows[name] - run).groupby(rows["equipment"]).ffill().fillna(0)
+        counters = rows.assign(**{name: rows[name].fillna((base + run).where(gained.notna()))})
+    return counters

@@ -35,12 +35,15 @@ class Column:
     maximum: float | None = None
     positive: bool = False
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
-    refers_to: Literal["equipment", "node", "type", "site", "crew"] | None = None
+    refers_to: Literal["equipment", "consumer", "node", "type", "site", "crew"] | None = None
 
 
 @dataclass(frozen=True)
 class Table:
-    """One table. Rows that agree on ``key`` describe the same thing, so the later one corrects it."""
+    """One table. Rows that agree on ``key`` describe the same thing, so the later one corrects it.
+
+    placed_by: where there is a scheme, a row needs one of these columns.
+    """
 
     name: str
     ru: tuple[str, ...]
@@ -48,6 +51,7 @@ class Table:
     about_ru: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
+    placed_by: tuple[str, ...] = ()
 
     def column(self, name: str) -> Column:
         """The declaration of the column with this name."""
@@ -80,6 +84,12 @@ def quantity(
         name, "number", tuple(ru.split("|")), about_en, about_ru, required, unit, 0, maximum, positive
     )
 
+
+# The headers that the workbook of rejected rows has besides a table's own, in English and Russian.
+REJECT_NUMBER = ("Rejected row no.", "№ отклонённой строки")
+REJECT_REASON = ("Why it was rejected", "Почему отклонена")
+REJECT_PLACE = ("Where it came from", "Откуда строка")
+REJECT_HEADERS = (*REJECT_NUMBER, *REJECT_REASON, *REJECT_PLACE)
 
 # Each unit as it is written in Russian.
 UNITS_RU: Mapping[str, str] = {

@@ -21,9 +21,9 @@ LEAD_DAYS = quantity(
 EQUIPMENT = Table(
     "equipment",
     ("оборудование", "реестр оборудования"),
-    "Every item of the network. An item joins two nodes, or stands at one. "
+    "Every item of the network. An item joins two nodes, stands at one, or names what feeds it. "
     "An empty cell takes the type's default; a 0 stays 0.",
-    "Все элементы сети. Элемент соединяет два узла или стоит в одном. "
+    "Все элементы сети. Элемент соединяет два узла, стоит в одном или питается от другого элемента. "
     "Пустая ячейка — значение по типу; 0 остаётся нулём.",
     ("id",),
     (
@@ -50,7 +50,6 @@ EQUIPMENT = Table(
             ("узел начала",),
             "The node where it starts or stands",
             "Узел, где элемент начинается или стоит",
-            True,
         ),
         Column(
             "to_node",
@@ -63,8 +62,8 @@ EQUIPMENT = Table(
             "fed_from",
             "tag",
             ("питается от",),
-            "The item or source that feeds it, in a register with no nodes",
-            "Элемент или источник, от которого он питается, если в реестре нет узлов",
+            "The item or source that feeds it, in place of nodes; a tie may name two",
+            "Элемент или источник, от которого он питается, вместо узлов; для перемычки — два",
         ),
         Column(
             "inventory_number",
@@ -345,4 +344,5 @@ EQUIPMENT = Table(
             maximum=1,
         ),
     ),
+    placed_by=("from_node", "fed_from"),
 )

@@ -8,8 +8,8 @@ ITEM = Column(
     "equipment",
     "tag",
     ("оборудование", "обозначение"),
-    "The item's tag",
-    "Обозначение из таблицы оборудования",
+    "The item's tag, inventory number or unique name",
+    "Обозначение, инвентарный номер или уникальное наименование из таблицы оборудования",
     True,
     refers_to="equipment",
 )
@@ -28,7 +28,7 @@ WORK_KIND = Column(
     "Вид работ",
     True,
     choices={
-        "diagnosis": ("диагностирование", "диагностика", "ТО", "Д"),
+        "diagnosis": ("диагностирование", "диагностика", "ТД", "ТО", "Д"),
         "routine": ("текущий ремонт", "ТР"),
         "repair": ("ремонт по состоянию", "ремонт", "Р"),
         "overhaul": ("капитальный ремонт", "капремонт", "КР"),
@@ -95,8 +95,8 @@ PD_READINGS = Table(
 COUNTERS = Table(
     "counters",
     ("счётчики",),
-    "Cumulative counter readings.",
-    "Показания счётчиков нарастающим итогом.",
+    "Counter readings: running totals, or the amounts in each period.",
+    "Показания счётчиков: нарастающим итогом или за период.",
     ("equipment", "date"),
     (
         ITEM,
@@ -109,6 +109,23 @@ COUNTERS = Table(
             None,
             "Switching operations, trips included",
             "Число коммутаций, включая отключения КЗ",
+        ),
+        quantity(
+            "period_hours",
+            "наработка за период",
+            "h",
+            "Operating hours in the period that ends on the date, in place of a running total",
+            "Наработка за период, который кончается этой датой, вместо нарастающего итога",
+        ),
+        quantity(
+            "period_starts", "пуски за период", None, "Starts in that period", "Число пусков за этот период"
+        ),
+        quantity(
+            "period_operations",
+            "коммутации за период",
+            None,
+            "Switching operations in that period",
+            "Число коммутаций за этот период",
         ),
     ),
 )

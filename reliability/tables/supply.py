@@ -13,8 +13,8 @@ SOURCES = Table(
             "node",
             "tag",
             ("узел",),
-            "A node of the equipment table",
-            "Узел из таблицы оборудования",
+            "A node of the equipment table, or what its first items are fed from",
+            "Узел из таблицы оборудования или то, от чего питаются головные элементы",
             True,
             refers_to="node",
         ),
@@ -37,7 +37,7 @@ CONSUMERS = Table(
     ("id",),
     (
         Column("id", "tag", ("обозначение",), "The consumer's unique tag", "Уникальное обозначение", True),
-        Column("node", "tag", ("узел",), "The node that feeds it", "Узел питания", True, refers_to="node"),
+        Column("node", "tag", ("узел",), "The node that feeds it", "Узел питания", refers_to="node"),
         quantity("load_kw", "мощность|нагрузка", "kW", "Mean load", "Средняя нагрузка", required=True),
         quantity(
             "peak_kw",
@@ -120,4 +120,5 @@ CONSUMERS = Table(
             "Допустимая суммарная длительность перерывов за год",
         ),
     ),
+    placed_by=("node", "fed_from"),
 )

@@ -77,7 +77,15 @@ STOPPAGES = Table(
     "Дни, когда потребитель и так остановлен, включая обе даты. Отключение в эти дни не наносит ему ущерба.",
     ("consumer", "start"),
     (
-        Column("consumer", "tag", ("потребитель",), "The consumer's tag", "Обозначение потребителя", True),
+        Column(
+            "consumer",
+            "tag",
+            ("потребитель",),
+            "The consumer's tag or unique name",
+            "Обозначение или уникальное наименование потребителя",
+            True,
+            refers_to="consumer",
+        ),
         Column("start", "date", ("начало",), "The first day", "Первый день", True),
         Column("end", "date", ("окончание", "конец"), "The last day", "Последний день", True),
         Column(

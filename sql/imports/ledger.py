@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from remplan.reliability.messages import InputError, Problem, say
+from remplan.reliability.messages import InputError, Message, Problem, say
 from remplan.reliability.tables import TABLES
+from remplan.sql.connection.database import Database
 from remplan.sql.imports.writing import Counts, total
+from remplan.sql.store import wording
 from remplan.sql.store.frames import read_rows
 from remplan.sql.store.schema import HISTORY, LIVE, imports
 
@@ -26,6 +28,7 @@ class ImportRecord:
     counts: Mapping[str, Counts]
     builds_on: tuple[int, ...]
     undone: datetime | None
+    effects: tuple[Message, ...]
 
     @property
     def total(self) -> Counts:
@@ -58,6 +61,7 @@ def read_imports(connection: sa.Connection, *where: sa.ColumnElement[bool]) -> l
             {name: Counts(**each) for name, each in row.counts.items()},
             tuple(row.builds_on),
             row.undone,
+            wording.load(row.effects or []),
         )
         for row in connection.execute(sa.select(imports).where(*where).order_by(imports.c.number.desc()))
     ]
@@ -68,6 +72,14 @@ def read_import(connection: sa.Connection, number: int) -> ImportRecord:
     if not (found := 0 < number < 2**31 and read_imports(connection, imports.c.number == number)):
         raise InputError([Problem(say("store.no_import", number=str(number)))])
     return found[0]
+
+
+def effects_between(store: Database, old_state: int, new_state: int) -> tuple[Message, ...]:
+    """The effects of the imports between two states of the input, oldest first."""
+    between = imports.c.input_state.between(old_state + 1, new_state)
+    with store.reading() as connection:
+        records = read_imports(connection, between, imports.c.undone.is_(None))
+    return tuple(effect for record in reversed(records) for effect in record.effects)
 
 
 def replacements(connection: sa.Connection, record: ImportRecord) -> Iterator[Replacement]:

@@ -1,6 +1,7 @@
 """What no import or undo may do to the store: cut a consumer off, or orphan a record."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 
 import sqlalchemy as sa
@@ -10,21 +11,32 @@ from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.network.topology import check_topology
 from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.tables.scheme import broken_chains, scheme_problems, with_scheme
 from remplan.sql.store.schema import LIVE
 
 NETWORK = ("equipment", "sources", "consumers")
+_REGISTERS = {
+    "equipment": ("equipment", "store.item_in_use"),
+    "consumer": ("consumers", "store.consumer_in_use"),
+    "crew": ("crews", "store.crew_in_use"),
+}
 
 
 def network_faults(tables: Tables, types: Mapping[str, TypeSettings], as_of: date) -> tuple[Problem, ...]:
     """Why the network cannot be planned. Registers may arrive one by one, so no consumers is no fault."""
     if tables.consumers.empty:
         return ()
+    if problems := scheme_problems(tables, types, as_of):
+        return problems
+    drawn = with_scheme(tables, types)
     try:
-        return check_topology(
-            fleet_in_service(tables.equipment, types, as_of), tables.sources, tables.consumers
-        )
+        fleet = fleet_in_service(drawn.equipment, types, as_of)
     except InputError as error:
         return error.problems
+    faults = check_topology(fleet, drawn.sources, drawn.consumers.reset_index(drop=True))
+    unfed = [each.id for each in faults if each.table == "consumers" and each.id]
+    causes = broken_chains(tables, unfed, as_of) if unfed else {}
+    return tuple(replace(each, message=causes.get(each.id or "", each.message)) for each in faults)
 
 
 def new_network_faults(
@@ -41,17 +53,16 @@ def new_network_faults(
 
 
 def orphans(connection: sa.Connection) -> tuple[Problem, ...]:
-    """The items and crews that stored rows name but the registers lack."""
-    registers = {"equipment": "equipment", "crew": "crews"}
+    """The items, consumers and crews that stored rows name but the registers lack."""
     problems = []
     for name, table in TABLES.items():
         for column in table.columns:
-            if (register := registers.get(column.refers_to or "")) is None:
+            if column.refers_to not in _REGISTERS:
                 continue
+            register, key = _REGISTERS[column.refers_to]
             tag = LIVE[name].c[column.name]
             counts = sa.select(tag, sa.func.count()).where(tag.is_not(None)).group_by(tag)
             lost = counts.having(tag.not_in(sa.select(LIVE[register].c.id)))
-            key = "store.item_in_use" if register == "equipment" else "store.crew_in_use"
             problems += [
                 Problem(say(key, tag=each, count=count, table=name))
                 for each, count in sorted(map(tuple, connection.execute(lost)))

@@ -13,7 +13,7 @@ from remplan.intake.batch import Batch
 from remplan.intake.merge import REPEATABLE
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
-from remplan.reliability.messages import Finding, InputError, Problem
+from remplan.reliability.messages import Finding, InputError, Message, Problem
 from remplan.reliability.tables import TABLES
 from remplan.sql.imports.corrections import PullScope, corrected, describe, siblings
 from remplan.sql.imports.matching import Difference, compare
@@ -47,7 +47,8 @@ def total(counts: Mapping[str, Counts]) -> Counts:
 class ImportSummary:
     """What an import did. ``number`` is None where it changed nothing and so left no record.
 
-    settled: how many rows that were set aside earlier it has mended.
+    settled: how many rows that were set aside earlier it has mended. effects: which items start or stop
+    being critical, and by which row.
     """
 
     number: int | None
@@ -55,6 +56,7 @@ class ImportSummary:
     rejects: tuple[Problem, ...] = ()
     findings: tuple[Finding, ...] = ()
     settled: int = 0
+    effects: tuple[Message, ...] = ()
 
     @property
     def total(self) -> Counts:
@@ -210,7 +212,9 @@ def _write(
 
 def _may_orphan(connection: sa.Connection, batch: Batch, counts: Mapping[str, Counts]) -> bool:
     """Whether to search the store: rows have gone, or an item was undone after the batch was checked."""
-    if any(counts[name].removed for name in ("equipment", "crews") if name in counts):
+    if any(counts[name].removed for name in ("equipment", "consumers", "crews") if name in counts):
+        return True
+    if "stoppages" in counts and not batch.tables.stoppages.empty:
         return True
     tags = set(connection.scalars(sa.select(LIVE["equipment"].c.id)))
     frames = (batch.tables[name] for name in counts)

@@ -69,6 +69,7 @@ HISTORY: Mapping[str, sa.Table] = {
 store_state = sa.Table("store_state", metadata, sa.Column("input_state", sa.Integer, nullable=False))
 
 # counts: rows by table. builds_on: the earlier imports whose rows this one repeated, corrected or removed.
+# input_state: the one that it led to. effects: which items it made critical, or no longer so.
 imports = sa.Table(
     "imports",
     metadata,
@@ -79,6 +80,8 @@ imports = sa.Table(
     sa.Column("counts", sa.JSON, nullable=False),
     sa.Column("builds_on", sa.JSON, nullable=False),
     sa.Column("undone", Instant),
+    sa.Column("input_state", sa.Integer),
+    sa.Column("effects", sa.JSON),
 )
 
 
@@ -96,15 +99,20 @@ def _remarks(name: str, *columns: sa.Column[Any]) -> sa.Table:
 
 
 # readable: the row's values that could be read, by which its correction is recognised.
+# row_values: the row in our own columns, of which at_fault names one. dismissed: when a user gave it up.
 rejects = _remarks(
     "rejects",
     sa.Column("problem", sa.JSON, nullable=False),
     sa.Column("cells", sa.JSON, nullable=False),
     sa.Column("readable", sa.JSON, nullable=False),
+    sa.Column("row_values", sa.JSON),
+    sa.Column("at_fault", sa.Text),
+    sa.Column("dismissed", Instant),
 )
 findings = _remarks("findings", sa.Column("id", sa.Text), sa.Column("message", sa.JSON, nullable=False))
 
 # newest: the latest day seen at the source. The digests tell when older rows must be read again.
+# whole_rows: the rows in the last whole answer. window_rows: those that the next look-back should find.
 pulls = sa.Table(
     "pulls",
     metadata,
@@ -114,6 +122,9 @@ pulls = sa.Table(
     sa.Column("score_scale", sa.Double),
     sa.Column("query_digest", sa.Text, nullable=False),
     sa.Column("register_digest", sa.Text, nullable=False),
+    sa.Column("year_offset", sa.Integer),
+    sa.Column("whole_rows", sa.Integer),
+    sa.Column("window_rows", sa.Integer),
 )
 
 runs = sa.Table(

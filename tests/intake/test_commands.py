@@ -83,8 +83,9 @@ def test_the_workbook_reads_back_and_has_hints_and_lists(tmp_path, language):
     assert {"en": "breaker", "ru": "выключатель"}[language] in [
         row[0].value for row in book[name.strip("'")][area]
     ]
-    assert (sheet["A2"].number_format, sheet["E2"].data_type) == ("@", "s")
-    assert (sheet["J4"].number_format, sheet["J4"].value) == ("General", 7.5)
+    first, line = (dict(zip(tables.equipment.columns, sheet[row], strict=True)) for row in (2, 4))
+    assert (first["id"].number_format, first["name"].value, first["name"].data_type) == ("@", "=1+1", "s")
+    assert (line["length_km"].number_format, line["length_km"].value) == ("General", 7.5)
 
 
 def test_a_whole_field_reads_back(tmp_path):

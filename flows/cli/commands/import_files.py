@@ -23,6 +23,7 @@ from remplan.flows.cli.common import (
 from remplan.flows.ingest.into_store import BadRowsError, checked_batch, store_batch, table_names
 from remplan.reliability.messages import InputError, say
 from remplan.reliability.tables import Tables
+from remplan.reliability.tables.scheme import has_scheme
 from remplan.reports.problems import problem_lines
 from remplan.sql.imports.soundness import NETWORK
 from remplan.sql.imports.writing import ImportSummary, Progress
@@ -114,7 +115,9 @@ def _lines(summary: ImportSummary, registers: Tables, words: Words) -> Iterator[
         yield words("store.removed", count=total.removed)
     if total.changed or total.removed:
         yield words("store.see_replaced", number=number)
-    if missing := [name for name in NETWORK if registers[name].empty]:
+    if not has_scheme(registers):
+        yield words("scheme.none")
+    elif missing := [name for name in NETWORK if registers[name].empty]:
         yield words(
             "store.still_needed", tables=tuple(say("store.table_name", table=name) for name in missing)
         )

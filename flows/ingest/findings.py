@@ -1,0 +1,30 @@
+"""Doubts about the input that depend on the day of the plan or on today's rules, and so are not stored."""
+
+from datetime import date, timedelta
+
+import pandas as pd
+
+from remplan.flows.settings import Settings
+from remplan.reliability.messages import Finding, say
+from remplan.reliability.tables import RECORDS, Tables
+from remplan.sql.store.store import StoredInput
+
+
+def stored_findings(stored: StoredInput, settings: Settings, as_of: date) -> tuple[Finding, ...]:
+    """Every doubt about the store's input."""
+    return (*stored.findings, *future_records(stored.tables, as_of))
+
+
+def future_records(tables: Tables, as_of: date) -> list[Finding]:
+    """Records after the plan's day are not used, and are often a mistyped year."""
+    end = pd.Timestamp(as_of + timedelta(days=1))
+    late = {table.name: tables[table.name]["date"][tables[table.name]["date"] >= end] for table in RECORDS}
+    return [
+        Finding(
+            name,
+            None,
+            say("intake.future", table=name, count=len(dates), as_of=as_of, latest=dates.max().date()),
+        )
+        for name, dates in late.items()
+        if len(dates)
+    ]

@@ -1,0 +1,61 @@
+"""Where a batch's rows came from, and what could be read of those that were rejected."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from remplan.intake.batch import Origin, Reject
+from remplan.intake.sheet import Sheet
+from remplan.reliability.tables import TABLES
+from remplan.reliability.tables.declaration import REJECT_NUMBER
+
+
+def origins_of(sheets: Iterable[Sheet]) -> tuple[Origin, ...]:
+    """Each sheet's rows with their numbers. The frames are shared, not copied."""
+    return tuple(
+        Origin(
+            sheet.grid.file, sheet.grid.sheet, sheet.table, sheet.frame,
+            sheet.rows + sheet.grid.first_row, sheet.bad, _returned(sheet),
+        )
+        for sheet in sheets
+    )  # fmt: skip
+
+
+def rejects_of(sheet: Sheet) -> list[Reject]:
+    """Close the sheet. Each reject gets its row in our columns and units, a faulty cell as it was written."""
+    rejects = sheet.close()
+    if not rejects:
+        return rejects
+    faulty = {(each.problem.row, each.problem.column) for each in rejects}
+    names = [column.name for column in TABLES[sheet.table].columns if column.name in sheet.frame]
+    bad = np.flatnonzero(sheet.bad)[: len(rejects)]
+    headers = {name: sheet.layout.texts[position] for name, position in sheet.positions.items()}
+    rows: dict[int | None, list[dict[str, object]]] = {}
+    for index, cells in zip(bad.tolist(), sheet.frame[names].iloc[bad].itertuples(index=False), strict=True):
+        number, row = sheet.number(index), dict[str, object]()
+        for name, cell in zip(names, cells, strict=True):
+            if pd.isna(cell) and (number, headers.get(name, name)) in faulty and name in sheet.positions:
+                cell = sheet.grid.text(int(sheet.rows[index]), sheet.positions[name]).strip() or None
+            row[name] = None if pd.isna(cell) else cell
+        rows.setdefault(number, []).append(row)
+    order = {text: position for position, text in enumerate(sheet.layout.texts)}
+    rejects.sort(key=lambda each: (each.problem.row or 0, order.get(each.problem.column or "", -1)))
+    columns = {header: name for name, header in headers.items()}
+    return [
+        replace(
+            each,
+            values=tuple(rows.get(each.problem.row, ())),
+            at_fault=columns.get(each.problem.column or "", each.problem.column),
+        )
+        for each in rejects
+    ]
+
+
+def _returned(sheet: Sheet) -> tuple[str, ...]:
+    """In our own workbook of rejected rows, the number of each."""
+    position = next((at for at, text in enumerate(sheet.layout.texts) if text in REJECT_NUMBER), None)
+    if position is None:
+        return ()
+    return tuple(sheet.grid.text(row, position).strip() for row in sheet.rows.tolist())
