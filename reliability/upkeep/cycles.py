@@ -28,8 +28,6 @@ from remplan.reliability.tables import RECORDS, Tables
 from remplan.reliability.units import YEAR_DAYS
 from remplan.reliability.work_kinds import KINDS
 
-# From the smallest work to the largest. Larger work covers smaller.
-
 
 @dataclass(frozen=True)
 class Origin:

@@ -1,6 +1,6 @@
 """The next diagnosis: the earliest of the dates that the evidence and the intervals give."""
 
-from typing import Any
+from typing import TypedDict, cast
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,24 @@ from remplan.reliability.upkeep.weak_link import extension_hours
 
 # Of equal dates, the cause named first is given.
 CAUSES = ("follow_up", "discharge", "wear", "trend", "turn", "weak_link", "longest")
+
+
+class _Facts(TypedDict):
+    """What words an item's reason. Dates are day numbers, and NaN is unknown."""
+
+    cause: str | None
+    its_trend: float
+    switching_wear: float
+    mended: float
+    wear_out: float
+    limit: float
+    at_limit: bool
+    turn_age: float
+    extension: float
+    hours_per_day: float
+    by_hours: bool
+    years: float
+    part: str | None
 
 
 def next_diagnoses(
@@ -83,7 +101,7 @@ def next_diagnoses(
         part=kin["weak_link_part"].where(np.isnan(given)),
     )
     reasons, cycles = [], []
-    for item, row in enumerate(facts.to_dict("records")):
+    for item, row in enumerate(cast(list[_Facts], facts.to_dict("records"))):
         cycles.append(_cycle(row))
         on_cycle = row["cause"] in CAUSES[-2:]
         reasons.append(origin.words(item, cycles[-1], presumed[item]) if on_cycle else _by_evidence(row))
@@ -108,14 +126,14 @@ def next_diagnoses(
     )
 
 
-def _cycle(row: dict[Any, Any]) -> Message:
+def _cycle(row: _Facts) -> Message:
     if not row["by_hours"]:
         return say("lifetime.diagnosis_longest", years=row["years"])
     reason = say("lifetime.diagnosis_weak_link", hours=row["extension"], daily=row["hours_per_day"])
     return reason if pd.isna(row["part"]) else say("lifetime.weak_link_part", reason=reason, part=row["part"])
 
 
-def _by_evidence(row: dict[Any, Any]) -> Message:
+def _by_evidence(row: _Facts) -> Message:
     match row["cause"]:
         case "follow_up":
             return say("lifetime.diagnosis_follow_up", date=date_of(row["mended"]))

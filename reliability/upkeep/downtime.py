@@ -10,15 +10,16 @@ t is the run that is completed with probability P. For parts in series, 1/T = Σ
 import math
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import igraph
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from remplan.reliability.columns import frame_of
 from remplan.reliability.condition.arrays import Floats, numbers
 from remplan.reliability.lifetime.weibull import mean_life
+from remplan.reliability.upkeep.result import ChainPoint, DowntimePoint
 
 CONFIDENCES = (0.8, 0.9, 0.95, 0.99)
 _CURVE_HOURS = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24])
@@ -48,31 +49,23 @@ def downtime_curves(
     """``Upkeep.downtime_curves`` and ``Upkeep.downtime_chains``."""
     parts, hours, tags = _cyclic(fleet), numbers(rates, "repair_hours"), fleet["equipment"].tolist()
 
-    def curves(members: Sequence[int]) -> list[tuple[Any, ...]]:
-        series = tuple(parts[item] for item in members)
+    def curves(members: Sequence[int]) -> list[ChainPoint]:
+        series, names = tuple(parts[item] for item in members), tuple(tags[item] for item in members)
         # A chain's restoration time is the mean of its parts', weighted by their rates.
         own = round(float(np.average(hours[members], weights=list(map(_rate, series)))), 9)
         grid = np.union1d(_CURVE_HOURS * max(1, math.ceil(own / 20)), [own])
         return [
-            (tags[members[-1]], level, r, k, r == own, tuple(tags[item] for item in members))
+            ChainPoint(
+                equipment=names[-1], confidence=level, restoration_hours=r, ratio=k, own=r == own, members=names
+            )
             for level in sorted({*CONFIDENCES, confidence})
             for r, k in zip(grid, cyclic_downtime(series, level, grid), strict=True)
         ]
 
-    def frame(groups: list[list[int]]) -> pd.DataFrame:
-        dtypes: dict[str, Any] = {
-            "equipment": "str",
-            "confidence": float,
-            "restoration_hours": float,
-            "ratio": float,
-            "own": bool,
-            "members": object,
-        }
-        return pd.DataFrame([row for group in groups for row in curves(group)], columns=list(dtypes)).astype(
-            dtypes
-        )
-
-    return frame([[item] for item in parts]).drop(columns="members"), frame(_chains(fleet, parts))
+    return (
+        frame_of((point for item in parts for point in curves([item])), DowntimePoint),
+        frame_of((point for chain in _chains(fleet, parts) for point in curves(chain)), ChainPoint),
+    )
 
 
 def _cyclic(fleet: pd.DataFrame) -> dict[int, Part]:

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TypedDict, cast
 
 import pandas as pd
 
+from remplan.reliability.condition.arrays import Floats
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.lifetime.fleets import fleet_of_each
 from remplan.reliability.lifetime.rates import item_size
@@ -22,21 +23,31 @@ from remplan.reliability.upkeep.wearout import Law
 
 # No work recurs more often than this, whatever the data.
 SHORTEST_DAYS = 30
-_FROM_FLEET = [
-    "overhaul_years",
-    "routine_years",
-    "overhaul_cost",
-    "emergency_cost",
-    "replacement_cost",
-    "wearout_mean_years",
-    "wearout_sd_years",
-    "wearout_shape",
-    "required_reliability",
-    "own_wearout",
-    "own_reliability",
-    "own_overhaul_years",
-    "own_routine_years",
-]
+
+
+class _Facts(TypedDict):
+    """What decides an item's intervals; NaN for a figure that is not known."""
+
+    overhaul_years: float
+    routine_years: float
+    overhaul_cost: float
+    outage_cost: float
+    emergency_cost: float
+    replacement_cost: float
+    wearout_mean_years: float
+    wearout_sd_years: float
+    wearout_shape: float
+    required_reliability: float
+    own_wearout: bool
+    own_reliability: bool
+    own_overhaul_years: bool
+    own_routine_years: bool
+    size: float
+    rate: float
+    damage: float
+    shape: float
+    shape_low: float
+    scale_years: float
 
 
 @dataclass(frozen=True)
@@ -57,7 +68,9 @@ class _Intervals:
     planned_routine_years: float
     replacement_age_years: float
     failure_cost: float
+    overhaul_outage_cost: float
     run_to_failure: bool
+    no_routine: bool
     wearout_source: str | None
     interval_reason: Message
     overhaul_reason: Message
@@ -65,11 +78,17 @@ class _Intervals:
 
 
 def repair_intervals(
-    fleet: pd.DataFrame, rates: Rates, supply: Supply, settings: IntervalSettings, doubts: Doubts
+    fleet: pd.DataFrame,
+    rates: Rates,
+    supply: Supply,
+    overhaul_outage: Floats | float,
+    settings: IntervalSettings,
+    doubts: Doubts,
 ) -> pd.DataFrame:
-    """By row of the fleet, the fields of ``_Intervals``."""
+    """By row of the fleet, the fields of ``_Intervals``. ``overhaul_outage`` is the damage of each one."""
     kin, of_rates = fleet_of_each(rates.fleets, fleet), rates.items
-    facts = fleet[_FROM_FLEET].assign(
+    facts = fleet.filter(_Facts.__annotations__).assign(
+        outage_cost=overhaul_outage,
         size=item_size(fleet),
         # A fitted hazard already holds the wear-out, which the law counts separately.
         rate=of_rates["base_failure_rate"].mask(
@@ -82,7 +101,7 @@ def repair_intervals(
         facts["damage"] = math.nan
         doubts.note("consumers", say("lifetime.no_prices"))
     rows = []
-    for item, row in enumerate(facts.to_dict("records")):
+    for item, row in enumerate(cast(list[_Facts], facts.to_dict("records"))):
         wearout = _wearout(row)
         if row["own_wearout"] and (wearout is None or wearout.source != "given"):
             doubts.add("equipment", item, say("lifetime.wearout_incomplete"))
@@ -91,7 +110,7 @@ def repair_intervals(
     return pd.DataFrame(rows, columns=list(dtypes)).astype(dtypes).astype({"wearout_source": "str"})
 
 
-def _wearout(row: dict[Any, Any]) -> _Wearout | None:
+def _wearout(row: _Facts) -> _Wearout | None:
     """The user's law; else the fleet's fit, if it shows wear-out; else the catalogue's assumption."""
     mean, sd, shape = row["wearout_mean_years"], row["wearout_sd_years"], row["wearout_shape"]
     stated = mean > 0 and (sd > 0 or shape > 0)
@@ -116,7 +135,7 @@ def _wearout(row: dict[Any, Any]) -> _Wearout | None:
     )
 
 
-def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: IntervalSettings) -> _Intervals:
+def _intervals(row: _Facts, wearout: _Wearout | None, settings: IntervalSettings) -> _Intervals:
     law, mean, source = (wearout.law, wearout.mean, wearout.source) if wearout else (None, math.nan, None)
     failure_cost = row["damage"] + row["emergency_cost"]
     overhaul = routine = replacement = math.nan
@@ -125,17 +144,19 @@ def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: Interval
     elif math.isnan(failure_cost):
         reason = say("lifetime.interval_no_price")
     else:
-        renewal = row["replacement_cost"]
-        overhaul = overhaul_interval(wearout.law, mean, failure_cost, row["overhaul_cost"])
+        renewal, work, outage = row["replacement_cost"], row["overhaul_cost"], row["outage_cost"]
+        overhaul = overhaul_interval(wearout.law, mean, failure_cost, work + outage)
         replacement = replacement_age(
             wearout.law, mean, renewal, renewal + failure_cost, settings.discount_rate
         )
-        costs = {"failure": failure_cost, "overhaul": row["overhaul_cost"], "law": wearout.words}
+        costs = {"failure": failure_cost, "overhaul": work + outage, "law": wearout.words}
         reason = (
             say("lifetime.interval_run_to_failure", **costs)
             if math.isinf(overhaul)
             else say("lifetime.interval_computed", **costs)
         )
+        if outage > 0:
+            reason = say("lifetime.interval_outage", reason=reason, outage=outage)
     planned_overhaul, overhaul_reason = _planned(
         overhaul,
         row["overhaul_years"],
@@ -176,7 +197,9 @@ def _intervals(row: dict[Any, Any], wearout: _Wearout | None, settings: Interval
         planned_routine_years=planned_routine,
         replacement_age_years=_finite(replacement),
         failure_cost=failure_cost,
+        overhaul_outage_cost=math.nan if math.isnan(failure_cost) else row["outage_cost"],
         run_to_failure=math.isinf(overhaul),
+        no_routine=math.isinf(needed),
         wearout_source=source,
         interval_reason=reason,
         overhaul_reason=overhaul_reason,

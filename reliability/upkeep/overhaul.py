@@ -1,8 +1,8 @@
 """The overhaul interval Tk, which minimises (Y·N(Tk) + Z)/Tk.
 
-Y is the damage of one failure plus its emergency repair, Z the cost of an overhaul, and N the expected
-wear-out failures within Tk. Never overhauling costs Y/mean a year; where no Tk does better, the answer is
-to run to failure.
+Y is the damage of one failure plus its emergency repair, Z the cost of an overhaul plus the damage of its
+own outage, and N the expected wear-out failures within Tk. Never overhauling costs Y/mean a year; where no
+Tk does better, the answer is to run to failure.
 """
 
 import math

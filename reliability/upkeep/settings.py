@@ -11,7 +11,7 @@ class IntervalSettings(Section):
     basis: Literal["computed", "fixed"] = setting(
         "computed",
         "Which intervals create routine repairs and overhauls; both are always shown",
-        "Периодичность ТР и КР в графике: расчётная (computed) или нормативная (fixed)",
+        "Периодичность ТР и КР в графике: расчётная (computed) или заданная (fixed)",
     )
     shortest_years: float = setting(
         1,

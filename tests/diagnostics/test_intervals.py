@@ -163,3 +163,34 @@ def test_work_is_overdue_on_a_record_of_that_work():
     )
     assert got["A"].next_routine == day("2025-02-28")
     assert (got["A"].last_repair, got["A"].last_repair_kind) == (day("2021-03-01"), "routine")
+
+
+def test_an_overhauls_own_outage_lengthens_its_interval_or_rules_it_out():
+    tables = tables_of({tag: NORMAL for tag in "ABC"})
+    got = stages(tables, damage=5e6, overhaul_outage=np.array([0, 800_000, 50e6]))
+    assert [got[tag].overhaul_years for tag in "AB"] == pytest.approx(
+        [normal_optimum(5.1e6, 200_000), normal_optimum(5.1e6, 1_000_000)], abs=0.006
+    )
+    assert got["C"].run_to_failure and pd.isna(got["C"].next_overhaul)
+
+
+@pytest.mark.parametrize(
+    ("overhauled", "due"),
+    [("2017-01-01", "2027-12-31"), ("2015-06-01", "2027-05-29"), ("2012-06-01", "2024-05-29")],
+)
+def test_a_shorter_interval_does_not_act_backwards(overhauled, due):
+    """The computed interval is 5 years and the fixed one 12, which is 4380 days."""
+    got = upkeep({"A": NORMAL}, damage=5e6, work_done=[("A", overhauled, "overhaul")])
+    assert got["A"].overhaul_years < 6 and got["A"].next_overhaul == day(due)
+    earliest = got.result.due.set_index("kind")["earliest"]["overhaul"]
+    assert earliest == min(day("2026-12-16"), day(due))
+
+
+def test_the_form_has_half_years_and_longer_intervals_await_a_decision():
+    items = {"shorter": NORMAL, "longer": NORMAL | {"overhaul_years": 3}, "never": NORMAL}
+    got = upkeep(items, damage=[5e6, 0, 5e6])
+    rounded = round(2 * normal_optimum(5.1e6, 200_000)) / 2
+    assert got["longer"].form_overhaul_years == rounded != got["longer"].overhaul_years
+    listed = got.result.decisions.query("kind == 'overhaul'").set_index("equipment")
+    assert listed["fixed_years"].to_dict() == {"longer": 3, "never": 12}
+    assert listed["computed_years"].dropna().to_dict() == {"longer": rounded}
