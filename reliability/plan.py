@@ -39,6 +39,7 @@ class Plan:
     priorities, by rank: rank, equipment, consumer, its, critical, avoided_damage, risk, reason (a
         Message), and the rank in each order: risk_rank, condition_rank, benefit_rank.
     title: the field's name. currency: the label for money.
+    has_scheme: the register says what feeds what; without that, supply damage is left out.
     notices: what a reader must see first, such as a source that was down.
     input_findings: doubts raised while reading. rejects: rows that were set aside.
     settings: the settings in force, as JSON values, without secrets, addresses or paths.
@@ -61,6 +62,7 @@ class Plan:
     notices: tuple[Message, ...] = ()
     input_findings: tuple[Finding, ...] = ()
     rejects: tuple[Problem, ...] = ()
+    has_scheme: bool = True
     economics: Economics = field(default_factory=Economics)
 
     @property

@@ -56,7 +56,12 @@ def downtime_curves(
         grid = np.union1d(_CURVE_HOURS * max(1, math.ceil(own / 20)), [own])
         return [
             ChainPoint(
-                equipment=names[-1], confidence=level, restoration_hours=r, ratio=k, own=r == own, members=names
+                equipment=names[-1],
+                confidence=level,
+                restoration_hours=r,
+                ratio=k,
+                own=r == own,
+                members=names,
             )
             for level in sorted({*CONFIDENCES, confidence})
             for r, k in zip(grid, cyclic_downtime(series, level, grid), strict=True)

@@ -90,10 +90,9 @@ def repair_intervals(
     facts = fleet.filter(_Facts.__annotations__).assign(
         outage_cost=overhaul_outage,
         size=item_size(fleet),
-        # A fitted hazard already holds the wear-out, which the law counts separately.
-        rate=of_rates["base_failure_rate"].mask(
-            of_rates["rate_source"] == "weibull", of_rates["initial_failure_rate"]
-        ),
+        # The rate in ordinary condition. A fitted hazard holds the wear-out, which the law counts separately.
+        rate=of_rates["initial_failure_rate"]
+        * of_rates["ageing_factor"].mask(of_rates["rate_source"] == "weibull", 1.0),
         damage=fleet["equipment"].map(supply.items.set_index("equipment")["failure_damage"]),
         **{name: kin[name] for name in ("shape", "shape_low", "scale_years")},
     )
