@@ -9,7 +9,7 @@ from remplan.reports.page.diagram.atlas import Atlas
 from remplan.reports.page.svg import LETTER, Canvas, shorten
 
 MAX_LINES = 400
-_LINE, _INDENT, _LANE, _LETTERS = 22, 16, 7, 44
+_LINE, _INDENT, _LANE, _LETTERS = 22, 16, 12, 44
 _DEEPEST = 12
 
 
@@ -58,7 +58,7 @@ def overview_of(atlas: Atlas) -> Overview:
 
 
 def draw_overview(atlas: Atlas) -> Markup:
-    """The tree on the left, then each sheet's figures, then the ties as brackets."""
+    """The tree on the left, then each sheet's figures, then the ties, each between two dots."""
     view, canvas, words = overview_of(atlas), Canvas(), atlas.words
     order = view.order[:MAX_LINES]
     ys = {number: _LINE * (line + 1.5) for line, number in enumerate(order)}
@@ -71,7 +71,6 @@ def draw_overview(atlas: Atlas) -> Markup:
     canvas.text(load_x, 14, words("diagram.load"), "end soft")
     canvas.text(its_x, 14, words("diagram.worst"), "end soft")
     canvas.text(limit_x, 14, words("diagram.bottlenecks") * any(limits.values()), "soft")
-    canvas.lines(([(0, y + _LINE / 2), (ties_x, y + _LINE / 2)] for y in ys.values()), "grid")
     feeding = [(view.parent[number], number) for number in order if number in view.parent]
     canvas.lines(([(xs[a], ys[a]), (xs[a], ys[b]), (xs[b], ys[b])] for a, b in feeding), "wire")
     loads = _loads(atlas, view)
@@ -91,6 +90,7 @@ def draw_overview(atlas: Atlas) -> Markup:
     lanes = _draw_ties(canvas, atlas, view, ys, ties_x)
     canvas.text(ties_x, 14, words("diagram.ties") * bool(lanes), "soft")
     width, height = ties_x + max(60, _LANE * lanes + 30), _LINE * (len(order) + 1.2)
+    canvas.lines(([(0, y + _LINE / 2), (width, y + _LINE / 2)] for y in ys.values()), "grid")
     return canvas.finish(width, height, words("diagram.overview"), "diagram overview")
 
 
@@ -122,8 +122,9 @@ def _draw_ties(canvas: Canvas, atlas: Atlas, view: Overview, ys: dict[int, float
         if (lane := next(free, len(lanes))) == len(lanes):
             lanes.append([])
         lanes[lane].append(spans[pair])
-        tags, edge = view.ties[pair], x + 14 + _LANE * lane
+        tags, edge = view.ties[pair], x + 6 + _LANE * lane
         hint = f"{atlas.title(pair[0])} ↔ {atlas.title(pair[1])}: {atlas.page.few(tags)}"
         css = "tie open" if is_open.issuperset(tags) else "tie"
-        canvas.line((x, top), (edge, top), (edge, bottom), (x, bottom), css=css, hint=hint)
+        canvas.line((edge, top), (edge, bottom), css=css, hint=hint)
+        canvas.lines(([(edge, y)] * 2 for y in (top, bottom)), "dots")
     return len(lanes)
