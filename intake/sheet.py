@@ -49,6 +49,10 @@ class Sheet:
         """The header of one of the table's columns."""
         return self.layout.matches[self.positions[name]]
 
+    def position(self, name: str, index: int) -> int | None:
+        """The grid's column that a value of the frame was read from, if any."""
+        return self.positions.get(name)
+
     def cells(self, name: str) -> Cells:
         """The raw cells of one of the table's columns."""
         return self.grid.columns[self.positions[name]].take(self.rows)
