@@ -19,6 +19,8 @@ from remplan.sql.store import runs
 from remplan.sql.store.store import Store, open_store
 from remplan.templates.words import Words
 
+_SOURCE_FAULTS = ("pull.failed", "pull.short_answer")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -78,13 +80,19 @@ def plan_from_files(request: Request, run: Runner = directly) -> Plan:
     plan = compute_plan(
         batch.tables, request.settings, request.as_of, request.year, what_if=request.what_if, run=run
     )
-    return replace(plan, notices=request.notices, input_findings=batch.findings)
+    return replace(plan, notices=(*request.notices, *plan.notices), input_findings=batch.findings)
 
 
 def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -> Outcome:
     settings, notices = request.settings, request.notices
+    sources: dict[str, object] = {}
     if settings.pull:
-        notices += run("pull", pull_tables)(store, settings.pull, settings.input, settings.types)
+        try:
+            pulled = run("pull", pull_tables)(store, settings.pull, settings.input, settings.types)
+        finally:
+            runs.note_input(store, number)
+        notices += pulled
+        sources = {"sources": _source_faults(pulled, Words(settings.language))}
     stored = run("read", store.read)()
     if stored.tables.equipment.empty:
         raise InputError(Problem(message) for message in (*notices, say("run.empty_store")))
@@ -95,7 +103,7 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
         approved=earlier_plan if earlier and earlier.approved else None, what_if=request.what_if, run=run,
     )  # fmt: skip
     findings = (*stored.findings, *future_records(stored.tables, request.as_of))
-    plan = replace(plan, notices=notices, input_findings=findings, rejects=stored.rejects)
+    plan = replace(plan, notices=(*notices, *plan.notices), input_findings=findings, rejects=stored.rejects)
     if earlier and earlier_plan:
         plan = replace(plan, changes=Changes(name_of(earlier), compare_plans(earlier_plan, plan)))
     folder = request.out / f"{request.as_of}-run-{number}" if request.folder_per_run else request.out
@@ -106,7 +114,7 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
         number,
         input_state=stored.state,
         snapshot=snapshot,
-        summary=_summary(plan),
+        summary=_summary(plan) | sources,
         folder=str(folder.resolve()),
     )
     return Outcome(plan, folder, number)
@@ -137,6 +145,15 @@ def describe_failure(error: BaseException, words: Words) -> str:
     if isinstance(error, OperationError):
         return words.show(error.message)
     return redact(f"{type(error).__name__}: {error}")
+
+
+def _source_faults(notices: tuple[Message, ...], words: Words) -> dict[str, object] | None:
+    """What the administrators should hear of the pulls. The cause stays the same while the data ages."""
+    faults = [notice for notice in notices if notice.key in _SOURCE_FAULTS]
+    if not faults:
+        return None
+    tables = {(each.key, Words("en").show(each.params["tables"])) for each in faults}
+    return {"cause": repr(sorted(tables)), "texts": [redact(words.show(each)) for each in faults]}
 
 
 def _summary(plan: Plan) -> dict[str, object]:

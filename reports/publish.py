@@ -1,5 +1,6 @@
 """Putting the three reports in a folder: all of them or none."""
 
+import errno
 import shutil
 import uuid
 from pathlib import Path
@@ -31,9 +32,17 @@ def publish(plan: Plan, words: Words, folder: Path) -> None:
         else:
             _swap_in(draft, folder)
     except OSError as error:
-        raise OperationError(say("run.cannot_write", folder=str(folder), cause=error.strerror)) from error
+        raise OperationError(say(_fault(error), folder=str(folder), cause=error.strerror)) from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def _fault(error: OSError) -> str:
+    if errno.errorcode.get(error.errno or 0) in ("ENOSPC", "EDQUOT", "EFBIG"):
+        return "run.disk_full"
+    # Windows refuses to move a file that a program holds open.
+    held = Path(str(error.filename)).name in REPORTS and error.errno in (errno.EACCES, errno.EBUSY)
+    return "run.cannot_write" if held else "run.no_folder"
 
 
 def _swap_in(draft: Path, folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Mailing a plan to its readers, and a failure to the administrator."""
+"""Mailing a plan to its readers."""
 
 import os
 import re
@@ -9,21 +9,20 @@ from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
-from remplan.flows.mail.delivery import MailReport, administrator_key, deliver, send_directly
+from remplan.flows.mail.alerts import Alerts
+from remplan.flows.mail.delivery import MailReport, deliver, send_copies
 from remplan.flows.mail.drafts import Drafts, Edition
 from remplan.flows.settings import Settings
-from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
+from remplan.reliability.messages import InputError, OperationError, Problem, say
 from remplan.reliability.plan import Plan
 from remplan.reports.mail.addresses import parse_address
-from remplan.reports.mail.letters import addressed, alert_letter
+from remplan.reports.mail.letters import addressed
 from remplan.reports.mail.readers import Reader, readers_of
 from remplan.reports.mail.smtp import PASSWORD_VARIABLE
 from remplan.reports.snapshot import load_plan
 from remplan.sql.connection.database import Database
-from remplan.sql.connection.secrets import redact
 from remplan.sql.store import outbox, runs
 from remplan.sql.store.outbox import Copy, Letter
-from remplan.templates.words import Words
 
 
 def wants_mail(settings: Settings) -> bool:
@@ -72,9 +71,9 @@ def queue_run(store: Database, number: int, settings: Settings, *, again: bool =
     served = [] if again else [reader for reader in readers if reader.key in sent]
     readers = [reader for reader in readers if reader not in served]
     letters, report = _letters(_drafts(store, number, settings), readers, outbox.last_mailed(store, number))
-    outbox.enqueue(
-        store, "plan", number, (Copy(each.key, each.address, letters.get(each)) for each in readers)
-    )
+    copies = [Copy(each.key, each.address, letters.get(each)) for each in readers]
+    # A letter tells all since the last one that went, so it stands for any that still waits.
+    outbox.enqueue(store, "plan", number, copies, superseding=[each.key for each in letters])
     return MailReport(tuple(say("mail.already_sent", address=each.address) for each in served)) + report
 
 
@@ -83,52 +82,27 @@ def mail_plan(plan: Plan, settings: Settings, folder: Path) -> MailReport:
     check_mail(settings)
     drafts = Drafts(Edition(plan, None, folder), settings.mail)
     letters, report = _letters(drafts, readers_of(settings.mail, settings.language), {})
-    return report + send_directly(((each.address, letter) for each, letter in letters.items()), settings.mail)
-
-
-def alert(
-    store: Database | None,
-    settings: Settings,
-    subject: Message,
-    paragraphs: Sequence[Message | str],
-    run: int | None = None,
-) -> MailReport:
-    """Tell the administrators: through the outbox, or at once where the store itself is the trouble."""
-    words = Words(settings.language)
-    title = " · ".join(filter(None, ("remplan", settings.title, words.show(subject))))
-    letter = Letter(alert_letter(title, [redact(words.show(each)) for each in paragraphs]))
-    addresses = {administrator_key(address): address for address in settings.mail.administrators}
-    if store is None:
-        return send_directly(((address, letter) for address in addresses.values()), settings.mail)
-    outbox.enqueue(store, "alert", run, (Copy(key, address, letter) for key, address in addresses.items()))
-    return MailReport()
-
-
-def queue_failure(store: Database, run: runs.Run, settings: Settings) -> None:
-    """Tell the administrators of a failed run, once."""
-    if not outbox.entries_of(store, "alert", run.number):
-        cancelled = (run.error or "").startswith(("CancelledError", "TerminationSignal"))  # Prefect's.
-        paragraphs = [
-            say("mail.failed", number=str(run.number), started=run.started, store=store.name),
-            say("mail.cancelled") if cancelled else run.error or say("mail.interrupted"),
-            say("mail.reports_stand"),
-        ]
-        alert(store, settings, say("mail.subject_failed", number=str(run.number)), paragraphs, run.number)
+    return report + send_copies(
+        (Copy(each.key, each.address, letter) for each, letter in letters.items()), settings.mail
+    )
 
 
 @contextmanager
 def mailing_failure(store: Database, settings: Settings) -> Iterator[None]:
-    """Around a command's run: if it fails, tell the administrators. The caller holds the plan lock."""
-    before = runs.list_runs(store, 1)
+    """Around a command's run: tell the administrators of a turn for worse or better. Needs the lock."""
+    before, alerts = [run.number for run in runs.list_runs(store, 1)], Alerts(store, settings)
     try:
         yield
     except Exception:
         with suppress(OperationError):  # The run's own error is the one to show.
             for run in runs.list_runs(store, 1):
-                if run.status == "failed" and run.number not in (each.number for each in before):
-                    queue_failure(store, run, settings)
+                if run.status == "failed" and run.number not in before:
+                    alerts.of_run(run)
                     deliver(store, settings)
         raise
+    for run in runs.list_runs(store, 1):
+        alerts.of_run(run)
+        alerts.of_sources(run)
 
 
 def _drafts(store: Database, number: int, settings: Settings, *, dry_run: bool = False) -> Drafts:
@@ -142,8 +116,8 @@ def _drafts(store: Database, number: int, settings: Settings, *, dry_run: bool =
 
 def _letters(
     drafts: Drafts, readers: Sequence[Reader], last_runs: dict[str, int]
-) -> tuple[dict[Reader, Letter], MailReport]:
-    """The letters that are due. One group's trouble does not stop the others."""
+) -> tuple[dict[Reader, Letter | None], MailReport]:
+    """Each reader's letter, or None where none is due. One group's trouble does not stop the others."""
     letters, lines, faults = {}, [], {}
     for reader in readers:
         try:
@@ -154,18 +128,19 @@ def _letters(
                 "mail.group_failed", group=reader.group or "mail.recipients", cause=cause
             )
             continue
-        if letter:
-            letters[reader] = letter
-        else:
+        letters[reader] = letter
+        if not letter:
             key = "mail.not_this_week" if reader.when == "weekly" else "mail.nothing_new"
             lines.append(say(key, address=reader.address))
     return letters, MailReport(tuple(lines), tuple(faults.values()))
 
 
-def _write_files(letters: dict[Reader, Letter], settings: Settings, stem: Path) -> MailReport:
+def _write_files(letters: dict[Reader, Letter | None], settings: Settings, stem: Path) -> MailReport:
     lines = []
     sender = settings.mail.sender or "remplan@localhost"
     for reader, letter in letters.items():
+        if letter is None:
+            continue
         parts = filter(None, (stem.name, reader.group, parse_address(reader.address).addr_spec))
         file = stem.with_name(re.sub(r"[^\w@.+-]", "_", "-".join(parts)) + ".eml").resolve()
         made, identity = datetime.now().astimezone(), uuid.uuid4().hex

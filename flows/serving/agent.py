@@ -28,6 +28,7 @@ from remplan.flows.serving.processes import descendants, follow_parent, kill, le
 from remplan.flows.serving.supervisor import BAD_SETTINGS, CANNOT_START
 from remplan.flows.serving.watch import Watch
 from remplan.flows.settings import Settings
+from remplan.flows.terminal import prepare_streams
 from remplan.reliability.messages import InputError, OperationError, say
 from remplan.sql.store.store import Store
 from remplan.templates.words import Words
@@ -148,6 +149,8 @@ class Agent:
 
 def main(field: str, patience: str) -> None:
     """Work until stopped, or until a thread ends."""
+    prepare_streams()
+    os.environ["PYTHONIOENCODING"] = "utf-8:replace"
     agent = Agent(Field(**json.loads(field)))
     follow_parent()
     signal.signal(signal.SIGTERM, agent.stop)

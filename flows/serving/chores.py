@@ -6,11 +6,12 @@ point the next call finishes the work. The caller holds the store's plan lock.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import takewhile
 from pathlib import Path
 
-from remplan.flows.mail.delivery import MailReport, awaited, current_readers, deliver
-from remplan.flows.mail.sending import alert, check_mail, queue_failure, queue_run
+from remplan.flows.mail.alerts import Alerts, digest
+from remplan.flows.mail.delivery import MailReport, awaited, current_readers, deliver, expire
+from remplan.flows.mail.refusal import standing_refusal
+from remplan.flows.mail.sending import check_mail, queue_run
 from remplan.flows.run import describe_failure
 from remplan.flows.serving.folders import apply_retention, folder_of, point_latest, remove_drafts
 from remplan.flows.serving.journal import Tell
@@ -36,15 +37,16 @@ class Chores:
         stale = runs.close_stale_runs(self.store)
         if stale:
             self.tell(say("serve.closed_stale"))
-        history = unattended_runs(self.store)
-        for run in reversed(list(takewhile(lambda each: each.status == "failed", history))):
-            queue_failure(self.store, run, self.settings)
+        history, alerts = unattended_runs(self.store), Alerts(self.store, self.settings)
+        for run in history[:1]:
+            alerts.of_run(run)
         self._try(
             remove_drafts, self.root, after_crash=bool(stale or (history and history[0].status == "failed"))
         )
         if latest := next((run for run in history if run.status == "done"), None):
             if folder_of(latest, self.root).is_dir():
                 self._try(point_latest, folder_of(latest, self.root))
+            alerts.of_sources(latest)
             self._queue_mail(latest.number)
 
     def finish(self) -> None:
@@ -72,19 +74,18 @@ class Chores:
         except Exception as error:
             faults = (describe_failure(error, Words(self.settings.language)),)
             self.tell(faults[0])
-        if faults and not outbox.entries_of(self.store, "alert", number):
-            alert(self.store, self.settings, say("serve.subject_mail"), faults, number)
+        alerts = Alerts(self.store, self.settings)
+        if faults:
+            cause = digest(Words("en").show(faults))
+            alerts.begin("letters", say("serve.subject_mail"), faults, cause)
+        else:
+            alerts.end("letters", say("serve.subject_mail_back"))
 
     def _deliver(self) -> None:
         check_mail(self.settings, readers=False)
-        refused = [
-            fault
-            for fault in self._show(deliver(self.store, self.settings)).faults
-            if fault.key == "mail.refused"
-            and fault.params["address"] not in self.settings.mail.administrators
-        ]
-        if refused and self.settings.mail.administrators:
-            alert(self.store, self.settings, say("serve.subject_mail"), refused)
+        if refusal := standing_refusal(self.store, self.settings):
+            self._show(expire(self.store, self.settings) + MailReport(faults=(refusal,)))
+        else:
             self._show(deliver(self.store, self.settings))
 
     def _show(self, report: MailReport) -> MailReport:

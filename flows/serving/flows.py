@@ -12,19 +12,18 @@ from remplan.flows.run import describe_failure
 from remplan.flows.serving.field import DB_VARIABLE, Field
 from remplan.flows.serving.journal import Journal
 from remplan.flows.serving.owed import Trigger
-from remplan.flows.serving.processes import follow_parent
+from remplan.flows.serving.processes import follow_parent, return_to_working_folder
 from remplan.flows.serving.unattended import run_unattended
+from remplan.flows.terminal import prepare_streams
 from remplan.reliability.messages import InputError, Message, say
 from remplan.sql.connection.secrets import redact
 from remplan.templates.words import Language, Words
 
 # With a default for every parameter, Prefect's page starts a run without asking anything.
 REPORTS_FOLDER = "remplan-reports"
-# A run that hangs would hold the store's lock, and so stop all later ones.
-LONGEST_RUN_SECONDS = 4 * 3600
 
 
-@flow(name="remplan-nightly", persist_result=False, timeout_seconds=LONGEST_RUN_SECONDS)
+@flow(name="remplan-nightly", persist_result=False)
 def nightly(
     reports: str = REPORTS_FOLDER,
     config: str | None = None,
@@ -35,7 +34,7 @@ def nightly(
     return _run(Field(reports, config, db_env, language), "nightly")
 
 
-@flow(name="remplan-replan", persist_result=False, timeout_seconds=LONGEST_RUN_SECONDS)
+@flow(name="remplan-replan", persist_result=False)
 def replan(
     reports: str = REPORTS_FOLDER,
     config: str | None = None,
@@ -48,7 +47,9 @@ def replan(
 
 
 def _run(field: Field, trigger: Trigger) -> State[Any]:
+    prepare_streams()
     follow_parent()
+    return_to_working_folder()
     journal, log = Journal(Words(field.language or "en")), get_run_logger()
 
     def tell(message: Message | str) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from remplan.flows.ingest.into_store import import_paths
-from remplan.flows.mail.sending import alert
+from remplan.flows.mail.alerts import Alerts
 from remplan.flows.run import describe_failure
 from remplan.flows.serving.journal import Tell
 from remplan.flows.settings import Settings
@@ -187,7 +187,7 @@ class Inbox:
         refusal = say("serve.refused", file=drop.name, notes=str(notes))
         self.tell(refusal)
         subject = say("serve.subject_refused", file=drop.name)
-        alert(store, settings, subject, [refusal, "\n".join(lines[:_MAILED_LINES])])
+        Alerts(store, settings).send(subject, [refusal, "\n".join(lines[:_MAILED_LINES])])
 
 
 def _free_name(folder: Path, name: str) -> Path:

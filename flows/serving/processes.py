@@ -12,6 +12,7 @@ from typing import IO
 import psutil
 
 PARENT_VARIABLE = "REMPLAN_PARENT_PROCESS"
+FOLDER_VARIABLE = "REMPLAN_WORKING_FOLDER"
 
 
 def start_module(
@@ -28,6 +29,12 @@ def start_module(
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
+
+
+def return_to_working_folder() -> None:
+    """Go where ``serve`` was started. Windows starts a run through cmd.exe, which leaves a network folder."""
+    with suppress(KeyError, OSError):
+        os.chdir(os.environ[FOLDER_VARIABLE])
 
 
 def is_alive(process: psutil.Process) -> bool:

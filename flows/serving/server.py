@@ -1,5 +1,6 @@
 """The Prefect server that ``serve`` keeps for a store: on loopback, with a password and a home of its own."""
 
+import gc
 import os
 import runpy
 import secrets
@@ -73,6 +74,7 @@ class OwnServer:
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "page"),
             "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
             "PREFECT_SERVER_LOGGING_LEVEL": "WARNING",
+            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",  # The flows use none.
         }
         with suppress(OSError):
             if self.log.stat().st_size > _LOG_BYTES:
@@ -120,5 +122,6 @@ def running_server(home: Path) -> OwnServer | None:
 
 if __name__ == "__main__":
     follow_parent()
+    gc.set_threshold(50_000, 20, 20)  # Starting makes many objects and little garbage.
     sys.argv[0] = "prefect"
     runpy.run_module("prefect", run_name="__main__")

@@ -36,6 +36,13 @@ class ServeSettings(Section):
         gt=0,
         le=3600,
     )
+    time_limit_minutes: float = setting(
+        240,
+        "A run that takes longer, as on a query that hangs, is ended and reported",
+        "Через сколько минут прерывать расчёт (например, при зависшем запросе) и сообщать о сбое",
+        gt=0,
+        le=10_080,
+    )
     keep_runs: int = setting(
         60,
         "How many finished runs are kept, with their reports; approved ones are always kept",

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,10 +14,11 @@ from types import FrameType
 
 from filelock import FileLock, Timeout
 
+from remplan.flows.mail.refusal import forget_refusal
 from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.serving.field import Field, served_name
 from remplan.flows.serving.journal import Tell
-from remplan.flows.serving.processes import start_module, stop
+from remplan.flows.serving.processes import FOLDER_VARIABLE, start_module, stop
 from remplan.flows.serving.server import OwnServer, running_server
 from remplan.reliability.messages import OperationError, say
 from remplan.sql.connection.database import Database
@@ -47,7 +49,7 @@ class Supervisor:
 
     def __init__(self, field: Field, store: Database, port: int, tell: Tell) -> None:
         self.field, self.store, self.tell = field, store, tell
-        self.home = home_of(store, configure_prefect())
+        self.home = home_of(store, configure_prefect().resolve())
         self.server = None if os.environ.get("PREFECT_API_URL") else OwnServer(self.home, port)
         self._stopping = False
         self._first = True
@@ -59,6 +61,7 @@ class Supervisor:
             if hasattr(signal, name):
                 signal.signal(getattr(signal, name), self._on_signal)
         with self._alone():
+            forget_refusal(self.store)  # The password can change only with a restart.
             if self.server:
                 self.server.write_login()
                 self.tell(say("serve.starting", page=self.server.page, file=str(self.server.login_file)))
@@ -131,8 +134,11 @@ class Supervisor:
             "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
             "PREFECT_INTERNAL_LOGGING_LEVEL": "CRITICAL",
             **os.environ,
-            "PYTHONIOENCODING": "utf-8:replace",
+            # Prefect reads a run's output as UTF-8. The agent passes it on in the terminal's own code page.
+            "PYTHONIOENCODING": sys.stdout.encoding or "utf-8",
             "PYTHONSAFEPATH": "1",
+            FOLDER_VARIABLE: str(Path.cwd()),
+            "PREFECT_HOME": str(configure_prefect().resolve()),
             "PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "false",
         }
         if self.server:

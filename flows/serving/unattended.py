@@ -2,15 +2,20 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 
-from remplan.flows.mail.sending import alert, check_mail
+from remplan.flows.mail.alerts import alert_copies
+from remplan.flows.mail.delivery import send_copies
+from remplan.flows.mail.refusal import standing_refusal
+from remplan.flows.mail.sending import check_mail
 from remplan.flows.run import Outcome, Request, describe_failure, run_plan
 from remplan.flows.serving.chores import Chores
 from remplan.flows.serving.field import Field
 from remplan.flows.serving.journal import Tell
 from remplan.flows.serving.owed import Trigger, is_needed
+from remplan.flows.serving.time_limit import time_limit
 from remplan.flows.settings import Settings
 from remplan.flows.stages import Runner, directly
 from remplan.reliability.messages import say
@@ -36,14 +41,28 @@ def run_unattended(
     time.sleep(min(max((due - datetime.now(UTC)).total_seconds(), 0), _EARLY_SECONDS))
     words, recorded = Words(settings.language), False
     try:
-        with field.open(create=bool(settings.pull)) as store, store.plan_lock(LOCK_WAIT_SECONDS):
+        with (
+            field.open(create=bool(settings.pull)) as store,
+            store.plan_lock(LOCK_WAIT_SECONDS),
+            time_limit(asdict(field), settings.serve.time_limit_minutes),
+        ):
             chores = Chores(store, settings, Path(field.reports), tell)
             chores.recover()
             if not is_needed(store, trigger, due):
                 chores.finish()
                 return None
             today, before = datetime.now(settings.serve.zone).date(), list_runs(store, 1)
-            request = Request(settings, field.url(), today, chores.root, folder_per_run=True, trigger=trigger)
+            # Mail cannot tell that mail has stopped, so the reports do.
+            notices = tuple(filter(None, [standing_refusal(store, settings)]))
+            request = Request(
+                settings,
+                field.url(),
+                today,
+                chores.root,
+                folder_per_run=True,
+                trigger=trigger,
+                notices=notices,
+            )
             try:
                 tell(say("serve.run_started", trigger=trigger))
                 outcome = run_plan(request, run)
@@ -60,9 +79,9 @@ def run_unattended(
         # A recorded run's failure is in the outbox. Checks for new data are too frequent to mail each one.
         if not recorded and trigger != "new-data" and settings.mail.administrators:
             check_mail(settings, readers=False)
-            report = alert(
-                None, settings, say("serve.subject_not_started"), [cause, say("mail.reports_stand")]
-            )
+            paragraphs = [cause, say("mail.reports_stand")]
+            copies = alert_copies(settings, say("serve.subject_not_started"), paragraphs)
+            report = send_copies(copies, settings.mail)
             for line in (*report.lines, *report.faults):
                 tell(line)
         raise

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from remplan.flows.mail.alerts import Alerts
 from remplan.flows.mail.delivery import awaited
-from remplan.flows.mail.sending import alert
+from remplan.flows.mail.refusal import standing_refusal
 from remplan.flows.run import describe_failure
 from remplan.flows.serving.chores import Chores
 from remplan.flows.serving.field import Field
@@ -14,7 +15,7 @@ from remplan.flows.serving.inbox import LONGEST_BURST, Inbox
 from remplan.flows.serving.journal import Tell
 from remplan.flows.serving.owed import Trigger, owed, unattended_runs
 from remplan.flows.settings import Settings
-from remplan.reliability.messages import InputError, OperationError, say
+from remplan.reliability.messages import InputError, Message, OperationError, say
 from remplan.sql.connection.database import PlanLockedError
 from remplan.sql.store.store import Store
 from remplan.templates.words import Words
@@ -49,7 +50,8 @@ class Watch:
         self._asked_about: object = None
         self._retry = _FIRST_RETRY
         self._settings_fault: str | None = None
-        self._inbox_fault: str | None = None
+        self._inbox_fault: str | None = ""  # Not known: one may stand from before a restart.
+        self._told: list[Message | str] = []
 
     def look_for_news(self) -> None:
         """Import the inbox, and ask for a run once new data has stopped coming."""
@@ -79,12 +81,19 @@ class Watch:
         """An inbox that is out of reach does not stop re-planning."""
         try:
             self.inbox.sweep(self.store, self.settings)
-            self._inbox_fault = None
         except OperationError as error:
             if error.message.key != self._inbox_fault:
                 self.tell(error.message)
-                alert(self.store, self.settings, say("serve.subject_inbox"), [error.message])
+                self._alerts.begin("inbox", say("serve.subject_inbox"), [error.message], error.message.key)
             self._inbox_fault = error.message.key
+        else:
+            if self._inbox_fault is not None:
+                self._alerts.end("inbox", say("serve.subject_inbox_back"))
+            self._inbox_fault = None
+
+    @property
+    def _alerts(self) -> Alerts:
+        return Alerts(self.store, self.settings)
 
     def _reload_settings(self) -> bool:
         """While the file is faulty nothing is planned, and the last good settings serve to say so."""
@@ -95,19 +104,23 @@ class Watch:
             if fault != self._settings_fault:
                 notice = say("serve.bad_settings", file=self.field.config, cause=fault)
                 self.tell(notice)
-                alert(self.store, self.settings, say("serve.subject_settings"), [notice])
+                self._alerts.send(say("serve.subject_settings"), [notice])
             self._settings_fault = fault
         return self._settings_fault is None
 
     def do_chores(self) -> None:
         """Close a run whose process died, and retry waiting mail, more and more seldom."""
         waited = self.clock() - self._chores_done
-        mail = bool(awaited(self.store, self.settings))
+        mail = bool(awaited(self.store, self.settings)) and not standing_refusal(self.store, self.settings)
         if not mail:
             self._retry = _FIRST_RETRY
         running = any(run.status == "running" for run in unattended_runs(self.store)[:1])
         if not (running or waited > (self._retry if mail else _ROUND_SECONDS)):
             return
         with suppress(PlanLockedError), self.store.plan_lock(0):
-            Chores(self.store, self.settings, Path(self.field.reports), self.tell).finish()
+            told: list[Message | str] = []
+            Chores(self.store, self.settings, Path(self.field.reports), told.append).finish()
+            for message in told if told != self._told or not awaited(self.store, self.settings) else ():
+                self.tell(message)  # The same hitch every minute would bury all else in the journal.
+            self._told = told
             self._chores_done, self._retry = self.clock(), min(2 * self._retry, _LONGEST_RETRY)

@@ -1,8 +1,5 @@
 """Reading ``remplan.toml``, with every fault named."""
 
-import codecs
-import os
-import re
 import tomllib
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -11,26 +8,13 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from remplan.flows.language import DEFAULT_FILE as DEFAULT_FILE
+from remplan.flows.language import settings_text
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, Message, Problem, say
-from remplan.templates.words import Language
 
-DEFAULT_FILE = Path("remplan.toml")
 _BOUNDS = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")
 _KINDS = ("bool", "int", "float", "string", "date", "list", "tuple", "dict", "model")
-
-
-def find_settings(given: Path | None) -> Path | None:
-    """The settings file in force, as an absolute path: the one given, else ./remplan.toml if present."""
-    if given is None:
-        return DEFAULT_FILE.resolve() if DEFAULT_FILE.is_file() else None
-    return given.resolve()
-
-
-def language_in(path: Path | None) -> Language:
-    """The language that the file asks for, even where the rest of it is faulty."""
-    text = _decode(path.read_bytes()) if path and os.access(path, os.R_OK) and path.is_file() else ""
-    return "ru" if re.search(r"""^\s*language\s*=\s*["']ru["']""", text, re.MULTILINE) else "en"
 
 
 def load_settings(path: Path | None) -> Settings:
@@ -38,7 +22,7 @@ def load_settings(path: Path | None) -> Settings:
     if path is None:
         return Settings()
     try:
-        values = tomllib.loads(_decode(path.read_bytes()))
+        values = tomllib.loads(settings_text(path))
         return Settings.model_validate(values, context={"folder": path.parent})
     except OSError as error:
         messages = [say("settings.unreadable", cause=error.strerror)]
@@ -47,16 +31,6 @@ def load_settings(path: Path | None) -> Settings:
     except ValidationError as error:
         messages = [_explain(fault) for fault in error.errors()]
     raise InputError(Problem(message, file=str(path)) for message in messages)
-
-
-def _decode(data: bytes) -> str:
-    """Notepad saves UTF-8 with or without a mark, UTF-16, or the Russian code page."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1251", errors="replace")
 
 
 def section_of(annotation: Any) -> type[BaseModel] | None:

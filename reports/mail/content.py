@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from remplan.reliability.plan import Plan
-from remplan.reports.mail.news import News, is_remote
+from remplan.reports.mail.news import UNMAILED, News, is_remote
 from remplan.reports.views import change_of, damage_unit, repairs
 from remplan.templates.words import Words
 
@@ -78,7 +78,7 @@ def content_of(
         subject=". ".join(filter(None, (alarm, heading, place))),
         heading=heading,
         subheading=" · ".join(filter(None, (place, words("mail.run", number=str(number)) if number else ""))),
-        notices=[words.show(notice) for notice in plan.notices],
+        notices=[words.show(notice) for notice in plan.notices if notice.key not in UNMAILED],
         changes_title=words("mail.changes_since", since=news.since) if news.since else "",
         changes=changes,
         changes_notes=changes_notes,

@@ -11,6 +11,8 @@ from remplan.reports.mail.settings import When
 
 _WEEKEND_DAYS = 3
 _NEAR_DAYS = 30
+# That mail has stopped is no longer so when a message arrives.
+UNMAILED = {"mail.stopped_since"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def news_of(plan: Plan, last: Plan | None) -> News:
         bool(turned)
         or reordered
         or not (is_remote(changes, plan.as_of) | _slid(changes, (plan.as_of - last.as_of).days)).all()
-        or not {notice.key for notice in plan.notices} <= {notice.key for notice in last.notices}
+        or not {notice.key for notice in plan.notices} - UNMAILED <= {notice.key for notice in last.notices}
     )
     return News(last.as_of, changes, turned, reordered, notable)
 

@@ -70,8 +70,15 @@ class MailSettings(Section):
     )
     administrators: tuple[MailAddress, ...] = setting(
         (),
-        "Who is told of failed runs and refused files",
-        "Кому сообщать о сбоях расчёта и отклонённых файлах",
+        "Who is told of failed runs and pulls, files in the inbox, and mail that does not go",
+        "Кому сообщать о сбоях расчёта и загрузки, о файлах во входящих и о недоставленных письмах",
+    )
+    expire_days: float = setting(
+        7,
+        "A message about a plan that the server has not taken in this many days is given up",
+        "Через сколько дней прекращать отправку письма с планом, которое сервер так и не принял",
+        gt=0,
+        le=365,
     )
     top_repairs: int = setting(
         10, "How many repairs the message lists", "Сколько ремонтов перечислять в письме", ge=1, le=200

@@ -1,6 +1,7 @@
 """Handing messages to an SMTP server, and telling what became of each."""
 
 import base64
+import hmac
 import os
 import smtplib
 import socket
@@ -17,19 +18,29 @@ from remplan.reports.mail.settings import MailSettings
 PASSWORD_VARIABLE = "REMPLAN_MAIL_PASSWORD"
 # Giving up while the server is still taking a message is what causes duplicates, so that wait is longer.
 _DATA_PATIENCE = 4
-_TOO_LARGE = 552
+_TOO_LARGE, _LOGIN_NEEDED = 552, 530
+# The way of logging in is refused, and no password has been judged.
+_OTHER_MECHANISM = (504, 534, 538)
 
 
 class MailServerError(OperationError):
-    """The server takes no mail at present, whoever it is for."""
+    """The server takes no mail, whoever it is for. ``permanent``: it has said that trying again is no use."""
+
+    def __init__(self, message: Message, *, permanent: bool = False) -> None:
+        super().__init__(message)
+        self.permanent = permanent
 
 
 @dataclass(frozen=True)
 class Answer:
-    """What became of one message: ``waiting`` is worth trying again, the others are final."""
+    """What became of one message: ``waiting`` is worth trying again, the others are final.
+
+    broken_off: the connection failed before the server answered.
+    """
 
     status: Literal["sent", "waiting", "refused", "too_large"]
     reply: str = ""
+    broken_off: bool = False
 
 
 class Courier:
@@ -47,15 +58,17 @@ class Courier:
             return Answer("too_large", f"SIZE {_size_limit(smtp)}")
         try:
             code, reply = smtp.rcpt(parse_address(recipient).addr_spec)
+            if code == _LOGIN_NEEDED:
+                raise self._sender_refused(code, reply)
             if code not in (250, 251):
-                return Answer("refused" if code >= 500 and code != 530 else "waiting", _quote(code, reply))
+                return Answer("refused" if code >= 500 else "waiting", _quote(code, reply))
             self._wait(smtp, _DATA_PATIENCE)
             code, reply = smtp.data(message)
         except smtplib.SMTPResponseException as error:
             code, reply = error.smtp_code, str(error.smtp_error).encode("utf-8")
         except OSError as error:
             self._drop()
-            return Answer("waiting", _cause(error))
+            return Answer("waiting", _cause(error), broken_off=True)
         if code == 250:
             return Answer("sent")
         if code == _TOO_LARGE:
@@ -93,8 +106,12 @@ class Courier:
             smtp = self._connect()
             code, reply = smtp.mail(sender)
         if code != 250:
-            raise MailServerError(say("mail.sender_refused", server=self.name, cause=_quote(code, reply)))
+            raise self._sender_refused(code, reply)
         return smtp
+
+    def _sender_refused(self, code: int, reply: bytes) -> MailServerError:
+        fault = say("mail.sender_refused", server=self.name, cause=_quote(code, reply))
+        return MailServerError(fault, permanent=code >= 500)
 
     def _connect(self) -> smtplib.SMTP:
         settings = self.settings
@@ -126,7 +143,8 @@ class Courier:
             yield
         except (OSError, UnicodeError) as error:
             self._drop()
-            raise MailServerError(self._explain(error)) from None
+            permanent = isinstance(error, smtplib.SMTPResponseException) and error.smtp_code >= 500
+            raise MailServerError(self._explain(error), permanent=permanent) from None
 
     def _explain(self, error: Exception) -> Message:
         if isinstance(error, ssl.SSLCertVerificationError):
@@ -145,17 +163,24 @@ def _own_name() -> str:
 
 
 def _log_in(smtp: smtplib.SMTP, username: str, password: str) -> None:
-    if (username + password).isascii():
-        smtp.login(username, password)
-        return
-    # smtplib sends only ASCII credentials.
-    if not smtp.has_extn("auth"):
-        raise smtplib.SMTPNotSupportedError("AUTH")
-    plain = "PLAIN" in smtp.esmtp_features["auth"].upper().split()
-    code, reply = smtp.docmd("AUTH", "PLAIN" if plain else "LOGIN")
-    for secret in [f"\0{username}\0{password}"] if plain else [username, password]:
-        if code == 334:
-            code, reply = smtp.docmd(base64.b64encode(secret.encode("utf-8")).decode("ascii"))
+    """Offer the password once. smtplib offers it by every mechanism in turn, and sends only ASCII."""
+    offered = smtp.esmtp_features.get("auth", "").upper().split()
+    order = ["PLAIN", "LOGIN"]
+    order.insert(len(order) if isinstance(smtp.sock, ssl.SSLSocket) else 0, "CRAM-MD5")
+    code, reply = 0, b""
+    for mechanism in (each for each in order if each in offered):
+        code, reply = smtp.docmd("AUTH", mechanism)
+        answers = {"PLAIN": [f"\0{username}\0{password}"], "LOGIN": [username, password]}.get(mechanism)
+        if answers is None and code == 334:
+            proof = hmac.new(password.encode("utf-8"), base64.b64decode(reply), "md5").hexdigest()
+            answers = [f"{username} {proof}"]
+        for answer in answers or ():
+            if code == 334:
+                code, reply = smtp.docmd(base64.b64encode(answer.encode("utf-8")).decode("ascii"))
+        if code not in _OTHER_MECHANISM:
+            break
+    if not code:
+        raise smtplib.SMTPNotSupportedError("AUTH PLAIN, LOGIN, CRAM-MD5")
     if code != 235:
         raise smtplib.SMTPAuthenticationError(code, reply)
 

@@ -1,5 +1,7 @@
 """The store's database: transactions and locks that behave alike on SQLite and PostgreSQL."""
 
+import errno
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -84,13 +86,19 @@ class Database:
 
     @contextmanager
     def _file_lock(self, timeout: float | None) -> Iterator[None]:
-        lock = FileLock(f"{self.file}.lock")
+        # The file is empty, and whoever may plan must be able to lock it, whichever account made it.
+        lock = FileLock(f"{self.file}.lock", mode=0o666)
         try:
             lock.acquire(-1 if timeout is None else timeout)
         except Timeout:
             raise PlanLockedError(say("store.planning", store=self.name)) from None
         except OSError as error:
-            raise OperationError(say("store.read_only", store=self.name, cause=error.strerror)) from None
+            if os.path.lexists(lock.lock_file):
+                raise OperationError(
+                    say("run.foreign_lock", file=lock.lock_file, cause=error.strerror)
+                ) from None
+            key = "store.full" if error.errno == errno.ENOSPC else "store.read_only"
+            raise OperationError(say(key, store=self.name, cause=error.strerror)) from None
         try:
             yield
         finally:

@@ -13,7 +13,7 @@ from remplan.sql.store.outbox_schema import letters, outbox
 from remplan.sql.store.schema import runs
 
 Kind = Literal["plan", "alert"]
-Status = Literal["waiting", "sent", "refused", "skipped"]
+Status = Literal["waiting", "sent", "refused", "skipped", "superseded", "expired"]
 
 
 @dataclass(frozen=True)
@@ -56,26 +56,39 @@ def _entries(store: Database, *where: sa.ColumnElement[bool]) -> list[Entry]:
         return [Entry(*row) for row in connection.execute(_ENTRIES.where(*where))]
 
 
-def enqueue(store: Database, kind: Kind, run: int | None, copies: Iterable[Copy]) -> None:
-    """Store all the copies or none. Readers of one letter share it."""
-    numbers: dict[Letter | None, int] = {}
+def enqueue(
+    store: Database, kind: Kind, run: int | None, copies: Iterable[Copy], superseding: Collection[str] = ()
+) -> None:
+    """Store all the copies or none. superseding: the readers who need no earlier plan that still waits."""
     with store.writing() as connection:
-        for copy in copies:
-            if copy.letter and copy.letter not in numbers:
-                insert = letters.insert().values(content=copy.letter.content, light=copy.letter.light)
-                numbers[copy.letter] = connection.execute(insert.returning(letters.c.number)).scalar_one()
+        if superseding:
+            stale = (outbox.c.kind == "plan") & (outbox.c.status == "waiting") & (outbox.c.run < run)
             connection.execute(
-                outbox.insert().values(
-                    kind=kind,
-                    run=run,
-                    reader=copy.reader,
-                    address=copy.address,
-                    identity=uuid.uuid4().hex,
-                    letter=numbers.get(copy.letter),
-                    status="waiting" if copy.letter else "skipped",
-                    made=datetime.now(UTC),
-                )
+                outbox.update().where(stale, outbox.c.reader.in_(superseding)).values(status="superseded")
             )
+            _drop_spent_letters(connection)
+        put_copies(connection, kind, run, copies)
+
+
+def put_copies(connection: sa.Connection, kind: Kind, run: int | None, copies: Iterable[Copy]) -> None:
+    """Store them within the caller's transaction. Readers of one letter share it."""
+    numbers: dict[Letter | None, int] = {}
+    for copy in copies:
+        if copy.letter and copy.letter not in numbers:
+            insert = letters.insert().values(content=copy.letter.content, light=copy.letter.light)
+            numbers[copy.letter] = connection.execute(insert.returning(letters.c.number)).scalar_one()
+        connection.execute(
+            outbox.insert().values(
+                kind=kind,
+                run=run,
+                reader=copy.reader,
+                address=copy.address,
+                identity=uuid.uuid4().hex,
+                letter=numbers.get(copy.letter),
+                status="waiting" if copy.letter else "skipped",
+                made=datetime.now(UTC),
+            )
+        )
 
 
 def entries_of(store: Database, kind: Kind, run: int) -> list[Entry]:
@@ -105,11 +118,11 @@ def record(store: Database, entry: Entry, status: Status, reply: str) -> None:
 
 
 def last_mailed(store: Database, before: int | None = None) -> dict[str, int]:
-    """By reader, the latest run that is still stored and that they have had, or are about to get."""
+    """By reader, the latest run that is still stored and that they have had."""
     query = (
         sa.select(outbox.c.reader, sa.func.max(outbox.c.run))
         .join(runs, runs.c.number == outbox.c.run)
-        .where(outbox.c.kind == "plan", outbox.c.status.in_(("waiting", "sent")))
+        .where(outbox.c.kind == "plan", outbox.c.status == "sent")
         .where(sa.true() if before is None else outbox.c.run < before)
         .group_by(outbox.c.reader)
     )

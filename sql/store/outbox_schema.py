@@ -15,8 +15,9 @@ letters = sa.Table(
     sqlite_autoincrement=True,
 )
 
-# One recipient's copy. kind: plan or alert. status: waiting, sent, refused, or skipped where the run held
-# nothing for this reader. run is no foreign key: a message that waits outlives its run.
+# One recipient's copy. kind: plan or alert. status: waiting, sent, refused, superseded, expired, or skipped
+# where the run held nothing for this reader. run is no foreign key:
+# a message that waits outlives its run.
 outbox = sa.Table(
     "outbox",
     metadata,

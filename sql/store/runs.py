@@ -72,6 +72,13 @@ def start_run(store: Database, *, as_of: date, trigger: str, settings: Mapping[s
         return int(key[0])
 
 
+def note_input(store: Database, number: int) -> None:
+    """Record that the run has seen the input as it now is: what it pulled itself is no news to it."""
+    _update(
+        store, runs.c.number == number, input_state=sa.select(store_state.c.input_state).scalar_subquery()
+    )
+
+
 def finish_run(
     store: Database,
     number: int,

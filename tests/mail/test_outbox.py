@@ -5,8 +5,9 @@ from email import message_from_bytes, policy
 import pytest
 import sqlalchemy as sa
 
+from remplan.flows.mail.alerts import Alerts
 from remplan.flows.mail.delivery import deliver
-from remplan.flows.mail.sending import mail_plan, mail_run, mailing_failure, queue_failure, queue_run
+from remplan.flows.mail.sending import mail_plan, mail_run, mailing_failure, queue_run
 from remplan.sql.store import outbox, runs
 from remplan.sql.store.outbox_schema import letters
 from remplan.sql.store.store import open_store
@@ -56,13 +57,16 @@ def test_a_refused_or_deferred_address_stops_no_other(store, post, tmp_path):
     assert post.addresses() == [C, B, A]
 
 
-def test_messages_reach_a_reader_in_order(store, closed_post, tmp_path):
-    settings = settings_for(closed_post, recipients=[A])
-    for day in (0, 1):
-        mail_run(store, store_run(store, tmp_path, plan_with(), day), settings)
-    closed_post.start()
+def test_a_newer_plan_supersedes_one_that_waits_and_tells_its_news_too(store, post, tmp_path):
+    settings = settings_for(post, recipients=[A])
+    mail_run(store, store_run(store, tmp_path, plan_with()), settings)
+    post.stop()
+    for day in (1, 2):
+        mail_run(store, store_run(store, tmp_path, plan_with("SOSNA-T1,2026-12-10,0.4"), day), settings)
+    post.start()
     deliver(store, settings)
-    assert [message["Subject"][-11:] for message in closed_post.to(A)] == ["15 Dec 2026", "16 Dec 2026"]
+    assert [message["Subject"][-11:] for message in post.to(A)] == ["15 Dec 2026", "17 Dec 2026"]
+    assert "0.60 → 0.40" in text_of(post.to(A)[1])
 
 
 def test_a_lost_answer_is_the_one_duplicate_and_keeps_its_message_id(store, post, tmp_path):
@@ -95,7 +99,7 @@ def test_a_failed_run_mails_the_administrator_once_without_the_password(store, p
         runs.fail_run(store, number, "The disk is full; hunter-two")
         raise OSError("full")
     assert post.addresses() == [C]
-    queue_failure(store, runs.get_run(store, number), settings)
+    Alerts(store, settings).of_run(runs.get_run(store, number))
     deliver(store, settings)
     assert post.addresses() == [C]
     assert "Run 1 failed" in post.to(C)[0]["Subject"]

@@ -51,6 +51,7 @@ class Plant:
         self.reports, self.inbox = folder / "remplan-reports", folder / "remplan-inbox"
         self.config, self.log = folder / "remplan.toml", folder / "log.txt"
         self.url = url or f"sqlite:///{folder / 'remplan.db'}"
+        self.mail, self.more = {}, {}
         self.configure(**serve)
         self.field = Field(str(self.reports), str(self.config))
         self.store = open_store(self.url, create=True)
@@ -63,9 +64,9 @@ class Plant:
         mail = {"host": "127.0.0.1", "port": self.post.port, "sender": "plans@field.test"}
         sections = {
             "network": {"protection": "ideal"},
-            "mail": mail | {"recipients": [READER], "administrators": [ADMINISTRATOR]},
+            "mail": mail | {"recipients": [READER], "administrators": [ADMINISTRATOR]} | self.mail,
             "serve": {"port": self.port, "cron": NEVER, "timezone": "Asia/Yekaterinburg"} | serve,
-        }
+        } | self.more
         lines = [
             line
             for name, section in sections.items()

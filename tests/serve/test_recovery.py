@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
+import time_machine
 
 from remplan.flows.mail.delivery import current_readers
 from remplan.flows.mail.sending import mail_run
@@ -26,7 +27,7 @@ from tests.serve.plant import ADMINISTRATOR, READER
 
 # The functions at whose entry the process is killed: before the run is recorded as done, and after.
 # The stages between reading and the reports write nothing, so one stands for all; the benchmark tries each.
-PLANNING = ("read_tables", "build_schedule", "write_workbook", "render_page", "finish_run")
+PLANNING = ("read_tables", "compute_plan", "render_page", "finish_run")
 FINISHING = ("point_latest", "_link", "enqueue", "deliver", "apply_retention")
 
 
@@ -87,13 +88,14 @@ def test_a_kill_at_each_stage_leaves_good_reports_and_a_restart_finishes_the_wor
     assert len(list(plant.reports.iterdir())) == len(["first", *PLANNING, *FINISHING, "latest"])
 
 
-def test_a_run_that_is_killed_twice_is_not_tried_a_third_time(plant):
+def test_a_run_that_is_killed_twice_is_not_tried_again_at_once(plant):
     for expected in ("catch-up", None):
         runs.start_run(plant.store, as_of=datetime.now().date(), trigger="new-data", settings={})
         runs.close_stale_runs(plant.store)
         assert owed(plant.store) == expected
     plant.add_score("SOSNA-T1", 0.3)
-    assert owed(plant.store) == "new-data"
+    with time_machine.travel(timedelta(seconds=31)):
+        assert owed(plant.store) == "new-data"
 
 
 def test_requests_that_piled_up_give_one_run(plant):

@@ -10,7 +10,7 @@ from remplan.sql.store.store import open_store
 
 
 def approve(
-    run: Annotated[int | None, typer.Argument(help="The run's number; the latest by default.")] = None,
+    run: Annotated[int | None, typer.Argument()] = None,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,

@@ -9,30 +9,24 @@ from typing import Annotated
 import typer
 
 from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
+from remplan.flows.language import find_settings
 from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.serving.field import DB_VARIABLE, Field
-from remplan.flows.settings.file import find_settings
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.sql.connection.urls import parse_url
 
 
 def deploy(
-    name: Annotated[str, typer.Argument(help="The field's name in Prefect.")],
-    pool: Annotated[str, typer.Option(metavar="NAME", help="The work pool; created if absent.")] = "remplan",
-    db_env: Annotated[
-        str, typer.Option(metavar="VARIABLE", help="The workers' variable that holds the store's URL.")
-    ] = DB_VARIABLE,
+    name: Annotated[str, typer.Argument()],
+    pool: Annotated[str, typer.Option(metavar="NAME")] = "remplan",
+    db_env: Annotated[str, typer.Option(metavar="VARIABLE")] = DB_VARIABLE,
     out: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", file_okay=False, help="The reports' folder; remplan-reports/NAME by default."
-        ),
+        typer.Option(metavar="DIR", file_okay=False),
     ] = None,
     check_minutes: Annotated[
         int,
-        typer.Option(
-            min=0, max=1440, metavar="N", help="How often to look for new data and retry mail; 0: never."
-        ),
+        typer.Option(min=0, max=1440, metavar="N"),
     ] = 15,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,

@@ -16,10 +16,8 @@ from remplan.sql.store.store import open_store
 
 
 def diff(
-    a: Annotated[
-        int | None, typer.Argument(help="The older run; by default the approved one, else the one before B.")
-    ] = None,
-    b: Annotated[int | None, typer.Argument(help="The newer run; the latest by default.")] = None,
+    a: Annotated[int | None, typer.Argument()] = None,
+    b: Annotated[int | None, typer.Argument()] = None,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,

@@ -40,22 +40,16 @@ class StrategyChoice(StrEnum):
 def plan(
     files: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--from", metavar="PATH", help="Plan from these files or folders and leave the store alone."
-        ),
+        typer.Option("--from", metavar="PATH"),
     ] = None,
     as_of: AsOfOption = None,
     year: YearOption = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", file_okay=False, help="Where the reports go.")] = Path(
-        "remplan-reports"
-    ),
-    strategy: Annotated[StrategyChoice | None, typer.Option(help="The order of the repair list.")] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", file_okay=False)] = Path("remplan-reports"),
+    strategy: Annotated[StrategyChoice | None, typer.Option()] = None,
     score_scale: ScoreScaleOption = None,
-    direct: Annotated[bool, typer.Option("--direct", help="Run the same stages without Prefect.")] = False,
-    what_if: Annotated[
-        bool, typer.Option("--what-if", help="Also work out what more money or crews would buy.")
-    ] = False,
-    send: Annotated[bool, typer.Option("--send", help="Mail the result, or the failure.")] = False,
+    direct: Annotated[bool, typer.Option("--direct")] = False,
+    what_if: Annotated[bool, typer.Option("--what-if")] = False,
+    send: Annotated[bool, typer.Option("--send")] = False,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,

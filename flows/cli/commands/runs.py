@@ -14,7 +14,7 @@ _FIGURES = ("expected_damage", "priorities", "jobs")
 
 
 def runs(
-    limit: Annotated[int, typer.Option(min=1, help="How many of the latest runs to show.")] = 20,
+    limit: Annotated[int, typer.Option(min=1)] = 20,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,

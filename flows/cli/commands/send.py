@@ -21,14 +21,10 @@ from remplan.sql.store.store import open_store
 
 
 def send(
-    run: Annotated[int | None, typer.Argument(help="The run's number; the latest by default.")] = None,
-    again: Annotated[bool, typer.Option("--again", help="Also to those who have had this run.")] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Write the messages as .eml files and send nothing.")
-    ] = False,
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", file_okay=False, help="Where --dry-run puts its files.")
-    ] = Path("remplan-mail"),
+    run: Annotated[int | None, typer.Argument()] = None,
+    again: Annotated[bool, typer.Option("--again")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run")] = False,
+    out: Annotated[Path, typer.Option(metavar="DIR", file_okay=False)] = Path("remplan-mail"),
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,

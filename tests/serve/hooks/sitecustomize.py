@@ -34,5 +34,7 @@ def hold_at(name):
 
 
 sys.addaudithook(only_loopback)
-if {"prefect.engine", "prefect.flow_engine"}.intersection(sys.orig_argv) and (FOLDER / "hold").exists():
-    hold_at((FOLDER / "hold").read_text(encoding="utf-8"))
+if {"prefect.engine", "prefect.flow_engine"}.intersection(sys.orig_argv):
+    os.chdir(FOLDER.parent)  # As Windows does to a run that is started from a network folder.
+    if (FOLDER / "hold").exists():
+        hold_at((FOLDER / "hold").read_text(encoding="utf-8"))
