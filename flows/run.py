@@ -11,6 +11,8 @@ from remplan.reliability.messages import InputError, Message, OperationError, Pr
 from remplan.reliability.plan import Changes, Plan
 from remplan.reliability.planning.period import plan_period
 from remplan.reliability.planning.replanning.diff import compare_plans
+from remplan.reliability.planning.replanning.earlier import Earlier, period_notices
+from remplan.reliability.planning.result import Period
 from remplan.reports.publish import publish
 from remplan.reports.snapshot import dump_plan, load_plan
 from remplan.sql.connection.secrets import redact
@@ -28,7 +30,7 @@ class Request:
 
     files: plan from these and leave the store alone. out: the reports' folder; with ``folder_per_run``
     they go to a new folder inside it, named after the date and the run's number. trigger: what started it.
-    notices: what the reports must say first.
+    notices: what the reports must say first. afresh: hold to no earlier plan.
     """
 
     settings: Settings
@@ -41,6 +43,7 @@ class Request:
     what_if: bool = False
     trigger: str = "command"
     notices: tuple[Message, ...] = ()
+    afresh: bool = False
 
 
 @dataclass(frozen=True)
@@ -96,16 +99,20 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
     stored = run("read", store.read)()
     if stored.tables.equipment.empty:
         raise InputError(Problem(message) for message in (*notices, say("run.empty_store")))
-    earlier = earlier_run(store, number)
-    earlier_plan = stored_plan(store, earlier) if earlier else None
+    approved, last = runs.approved_run(store), _last_run(store, request)
+    held = Earlier(*(stored_plan(store, each) if each else None for each in (approved, last)))
+    holds = Earlier() if request.afresh else held
     plan = compute_plan(
         stored.tables, settings, request.as_of, request.year,
-        approved=earlier_plan if earlier and earlier.approved else None, what_if=request.what_if, run=run,
+        approved=holds.approved, last=holds.last, what_if=request.what_if, run=run,
     )  # fmt: skip
+    notices += tuple(period_notices(plan, request.year, holds))
     findings = (*stored.findings, *future_records(stored.tables, request.as_of))
     plan = replace(plan, notices=(*notices, *plan.notices), input_findings=findings, rejects=stored.rejects)
-    if earlier and earlier_plan:
-        plan = replace(plan, changes=Changes(name_of(earlier), compare_plans(earlier_plan, plan)))
+    if earlier := earlier_run(store, number):
+        known = {each.number: own for each, own in ((approved, held.approved), (last, held.last)) if each}
+        against = known.get(earlier.number) or stored_plan(store, earlier)
+        plan = replace(plan, changes=Changes(name_of(earlier), compare_plans(against, plan)))
     folder = request.out / f"{request.as_of}-run-{number}" if request.folder_per_run else request.out
     snapshot = dump_plan(plan)
     run("reports", publish)(plan, Words(settings.language), folder)
@@ -120,10 +127,38 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
     return Outcome(plan, folder, number)
 
 
+def _last_run(store: Store, request: Request) -> runs.Run | None:
+    """The run to hold to besides the approved one: the latest since the approval that plans these days."""
+    approved, period = runs.approved_run(store), plan_period(request.as_of, request.year)
+    for run in runs.list_runs(store):
+        if (
+            approved
+            and approved.approved
+            and (run.number <= approved.number or run.started < approved.approved)
+        ):
+            return None
+        if run.status == "done" and run.as_of <= request.as_of:
+            own = _period(store, run)
+            ahead = approved and request.year is None and own.end == _period(store, approved).end
+            if own.end >= period.start and (own.start <= period.end or ahead):
+                return run
+    return None
+
+
+def _period(store: Store, run: runs.Run) -> Period:
+    if "period" in run.summary:
+        return Period(*map(date.fromisoformat, run.summary["period"]))
+    return stored_plan(store, run).schedule.period
+
+
 def earlier_run(store: Store, number: int) -> runs.Run | None:
-    """What a run is compared with: the approved plan if it is older, else the finished run before it."""
+    """What a run is compared with: the approved plan if it is older and in force, else the run before it."""
     approved = runs.approved_run(store)
-    if approved and approved.number < number:
+    if (
+        approved
+        and approved.number < number
+        and runs.get_run(store, number).as_of <= _period(store, approved).end
+    ):
         return approved
     return next((run for run in runs.list_runs(store) if run.status == "done" and run.number < number), None)
 
@@ -159,6 +194,7 @@ def _source_faults(notices: tuple[Message, ...], words: Words) -> dict[str, obje
 def _summary(plan: Plan) -> dict[str, object]:
     return {
         "expected_damage": plan.supply.system.expected_damage,
+        "period": [plan.schedule.period.start, plan.schedule.period.end],
         "priorities": len(plan.priorities),
         "jobs": len(plan.schedule.jobs),
         "unscheduled": len(plan.schedule.unscheduled),

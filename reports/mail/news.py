@@ -5,11 +5,12 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from remplan.reliability.messages import Message
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.replanning.diff import compare_plans
 from remplan.reports.mail.settings import When
 
-_WEEKEND_DAYS = 3
+_NOTABLE_SHARE = 0.25
 _NEAR_DAYS = 30
 # That mail has stopped is no longer so when a message arrives.
 UNMAILED = {"mail.stopped_since"}
@@ -21,7 +22,8 @@ class News:
 
     since: that plan's date; None for a first mail. changes: as ``Changes.rows``; None for a first mail.
     turned_critical: tags. reordered: the list of repairs has other items or another order.
-    notable: there is more to say than that time has passed.
+    notable: there is more to say than that time has passed. effects: which imported rows made an item
+    critical, or ended that.
     """
 
     since: date | None
@@ -29,10 +31,11 @@ class News:
     turned_critical: tuple[str, ...]
     reordered: bool
     notable: bool
+    effects: tuple[Message, ...] = ()
 
 
-def news_of(plan: Plan, last: Plan | None) -> News:
-    """Compare two plans, both already cut to the reader's sites."""
+def news_of(plan: Plan, last: Plan | None, effects: tuple[Message, ...] = ()) -> News:
+    """Compare two plans, both already cut to the reader's sites. effects: of the imports between them."""
     if last is None:
         return News(None, None, (), reordered=False, notable=True)
     changes = compare_plans(last, plan)
@@ -40,14 +43,26 @@ def news_of(plan: Plan, last: Plan | None) -> News:
     # An item may have been mended and have failed again between two weekly messages.
     anew = now["critical_since"] > pd.Timestamp(last.as_of)
     turned = tuple(now.loc[anew | ~now["equipment"].isin(before["equipment"]), "equipment"])
-    reordered = list(plan.priorities["equipment"]) != list(last.priorities["equipment"])
+    reordered = _is_reordered(plan.priorities, last.priorities)
     notable = (
         bool(turned)
         or reordered
-        or not (is_remote(changes, plan.as_of) | _slid(changes, (plan.as_of - last.as_of).days)).all()
+        or not (is_remote(changes, plan.as_of) | changes["by_date"]).all()
         or not {notice.key for notice in plan.notices} - UNMAILED <= {notice.key for notice in last.notices}
     )
-    return News(last.as_of, changes, turned, reordered, notable)
+    tags = set(plan.fleet["equipment"])
+    own = tuple(effect for effect in effects if effect.params.get("equipment") in tags)
+    return News(last.as_of, changes, turned, reordered, notable, own)
+
+
+def _is_reordered(now: pd.DataFrame, before: pd.DataFrame) -> bool:
+    """Whether the list has other items, or one has changed its place for more than a creeping figure."""
+    if set(now["equipment"]) != set(before["equipment"]):
+        return True
+    now, before = now.set_index("equipment"), before.set_index("equipment").loc[now["equipment"]]
+    figures = now[["avoided_damage", "risk"]]
+    jumped = ((figures - before[figures.columns]).abs() > _NOTABLE_SHARE * figures).any(axis="columns")
+    return bool((jumped & (now["rank"] != before["rank"])).any())
 
 
 def is_remote(changes: pd.DataFrame, as_of: date) -> "pd.Series[bool]":
@@ -55,13 +70,6 @@ def is_remote(changes: pd.DataFrame, as_of: date) -> "pd.Series[bool]":
     horizon = pd.Timestamp(as_of + timedelta(days=_NEAR_DAYS))
     far = (changes["old_start"] > horizon) & (changes["new_start"] > horizon)
     return far & (changes["change"] == "moved") & changes["kind"].isin(["diagnosis", "routine"])
-
-
-def _slid(changes: pd.DataFrame, days_passed: int) -> "pd.Series[bool]":
-    """The jobs that only slid along with today's date, as waiting work does every night."""
-    shift = (changes["new_start"] - changes["old_start"]).dt.days
-    longest = days_passed + _WEEKEND_DAYS if days_passed > 0 else 0
-    return (changes["change"] == "moved") & shift.between(1, longest)
 
 
 def is_due(when: When, news: News, as_of: date) -> bool:

@@ -49,6 +49,7 @@ def plan(
     score_scale: ScoreScaleOption = None,
     direct: Annotated[bool, typer.Option("--direct")] = False,
     what_if: Annotated[bool, typer.Option("--what-if")] = False,
+    afresh: Annotated[bool, typer.Option("--afresh")] = False,
     send: Annotated[bool, typer.Option("--send")] = False,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
@@ -64,7 +65,7 @@ def plan(
         settings = settings.model_copy(update={"input": reading})
     if send:
         check_mail(settings)
-    request = Request(settings, db, as_of or date.today(), out, year, what_if=what_if)
+    request = Request(settings, db, as_of or date.today(), out, year, what_if=what_if, afresh=afresh)
     if files:
         outcome = execute(replace(request, files=tuple(files)), words, direct=direct)
         if send:

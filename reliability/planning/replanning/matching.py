@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 import pandas as pd
 
-from remplan.reliability.planning.cells import records
+from remplan.reliability.columns import rows_of
+from remplan.reliability.messages import Message
+from remplan.reliability.planning.problem import Slot
+from remplan.reliability.planning.result import DatedJob, DeferredJob, FinishedRow, Schedule, UnscheduledJob
 from remplan.reliability.work_kinds import SIZE
 
 # A due date that stays within this many days has not been reset by finished work.
@@ -23,6 +27,70 @@ class Entry(NamedTuple):
     due: date | None
 
 
+@dataclass(frozen=True)
+class Listed:
+    """A job as a finished plan lists it: with a slot, or with the rule that kept it out."""
+
+    equipment: str
+    kind: str
+    due: date | None
+    earliest: date | None
+    deadline: date | None
+    urgent: bool
+    work_days: int
+    work_cost: float
+    avoided_damage: float
+    covers: tuple[str, ...]
+    reason: Message
+    slot: Slot | None = None
+    fixed: str | None = None
+    overdue: bool = False
+    gain: float | None = None
+    rule: str | None = None
+
+    @property
+    def start(self) -> date | None:
+        return self.slot.start if self.slot else None
+
+    @property
+    def entry(self) -> Entry:
+        return Entry(self.equipment, self.kind, self.due)
+
+    @property
+    def deferred(self) -> bool:
+        return self.slot is None and self.gain is not None
+
+
+def listed_jobs(schedule: Schedule) -> list[Listed]:
+    """The dated jobs, those that do not fit, and the deferred ones."""
+    jobs = [
+        Listed(
+            *_terms(row),
+            slot=Slot(row["start"], row["end"], row["crew"], row["mobile_sets"] or ()),
+            fixed=row["fixed"],
+            overdue=row["overdue"],
+            gain=row["gain"],
+        )
+        for row in rows_of(schedule.jobs, DatedJob)
+    ]
+    jobs += [Listed(*_terms(row), rule=row["rule"]) for row in rows_of(schedule.unscheduled, UnscheduledJob)]
+    return jobs + [
+        Listed(*_terms(row), gain=row["gain"], rule=row["rule"])
+        for row in rows_of(schedule.deferred, DeferredJob)
+    ]
+
+
+def _terms(
+    row: DatedJob | UnscheduledJob | DeferredJob,
+) -> tuple[
+    str, str, date | None, date | None, date | None, bool, int, float, float, tuple[str, ...], Message
+]:
+    return (
+        row["equipment"], row["kind"], row["due"], row["earliest"], row["deadline"], row["urgent"],
+        row["work_days"], row["work_cost"], row["avoided_damage"], row["covers"], row["reason"],
+    )  # fmt: skip
+
+
 class Match(NamedTuple):
     """By place in the old list: a job's place in the new one, or the kind and day of the work that did it."""
 
@@ -32,9 +100,9 @@ class Match(NamedTuple):
 
 def finished_since(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, list[tuple[str, date]]]:
     """By item, the kinds and days of the work that one plan's ``finished`` has and an older one's lacks."""
-    known = {(row["equipment"], row["kind"]): row["date"] for row in records(old)}
+    known = {(row["equipment"], row["kind"]): row["date"] for row in rows_of(old, FinishedRow)}
     news = defaultdict(list)
-    for row in records(new):
+    for row in rows_of(new, FinishedRow):
         if row["date"] > known.get((row["equipment"], row["kind"]), date.min):
             news[row["equipment"]].append((row["kind"], row["date"]))
     return news
