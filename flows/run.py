@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from remplan.flows.ingest.files import future_records, read_files
+from remplan.flows.ingest.files import read_files
+from remplan.flows.ingest.findings import stored_findings
 from remplan.flows.settings import Settings
 from remplan.flows.stages import Runner, compute_plan, directly
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
@@ -107,7 +108,7 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
         approved=holds.approved, last=holds.last, what_if=request.what_if, run=run,
     )  # fmt: skip
     notices += tuple(period_notices(plan, request.year, holds))
-    findings = (*stored.findings, *future_records(stored.tables, request.as_of))
+    findings = stored_findings(stored, settings, request.as_of)
     plan = replace(plan, notices=(*notices, *plan.notices), input_findings=findings, rejects=stored.rejects)
     if earlier := earlier_run(store, number):
         known = {each.number: own for each, own in ((approved, held.approved), (last, held.last)) if each}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from io import BytesIO
 from pathlib import Path
 
-from remplan.reliability.messages import OperationError, say
+from remplan.reliability.messages import Message, OperationError, say
 from remplan.reliability.plan import Changes, Plan
 from remplan.reports.mail.content import content_of
 from remplan.reports.mail.letters import Attachment, plan_letter
@@ -28,17 +28,17 @@ class Edition:
 
 
 class Drafts:
-    """Writes letters on demand. ``stored_plan`` gives the plan of an earlier run."""
+    """Writes letters on demand. ``earlier`` gives a run's plan, and the effects of the imports since."""
 
     def __init__(
         self,
         edition: Edition,
         settings: MailSettings,
-        stored_plan: Callable[[int], Plan] | None = None,
+        earlier: Callable[[int], tuple[Plan, tuple[Message, ...]]] | None = None,
         *,
         dry_run: bool = False,
     ) -> None:
-        self.edition, self.settings, self.stored_plan, self.dry_run = edition, settings, stored_plan, dry_run
+        self.edition, self.settings, self.earlier, self.dry_run = edition, settings, earlier, dry_run
         self._letters: dict[tuple[str, int | None], Letter | None] = {}
 
     def letter(self, reader: Reader, last_run: int | None) -> Letter | None:
@@ -51,8 +51,10 @@ class Drafts:
     def _write(self, reader: Reader, last_run: int | None) -> Letter | None:
         check_sites(self.edition.plan, reader.sites)
         plan, words = for_sites(self.edition.plan, reader.sites), Words(reader.language)
-        last = for_sites(self.stored_plan(last_run), reader.sites) if last_run and self.stored_plan else None
-        news = news_of(plan, last)
+        whole, effects = self.earlier(last_run) if last_run and self.earlier else (None, ())
+        last = whole and for_sites(whole, reader.sites)
+        # An effect names a file, which may be another site's.
+        news = news_of(plan, last, () if reader.sites else effects)
         if not is_due(reader.when, news, plan.as_of):
             return None
         if last and news.changes is not None:

@@ -13,7 +13,7 @@ from remplan.flows.mail.alerts import Alerts
 from remplan.flows.mail.delivery import MailReport, deliver, send_copies
 from remplan.flows.mail.drafts import Drafts, Edition
 from remplan.flows.settings import Settings
-from remplan.reliability.messages import InputError, OperationError, Problem, say
+from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
 from remplan.reliability.plan import Plan
 from remplan.reports.mail.addresses import parse_address
 from remplan.reports.mail.letters import addressed
@@ -21,6 +21,7 @@ from remplan.reports.mail.readers import Reader, readers_of
 from remplan.reports.mail.smtp import PASSWORD_VARIABLE
 from remplan.reports.snapshot import load_plan
 from remplan.sql.connection.database import Database
+from remplan.sql.imports.ledger import effects_between
 from remplan.sql.store import outbox, runs
 from remplan.sql.store.outbox import Copy, Letter
 
@@ -106,12 +107,15 @@ def mailing_failure(store: Database, settings: Settings) -> Iterator[None]:
 
 
 def _drafts(store: Database, number: int, settings: Settings, *, dry_run: bool = False) -> Drafts:
-    @lru_cache(maxsize=2)
-    def stored_plan(run: int) -> Plan:
-        return load_plan(runs.load_snapshot(store, run))
+    run = runs.get_run(store, number)
 
-    edition = Edition(stored_plan(number), number, Path(runs.get_run(store, number).folder or ""))
-    return Drafts(edition, settings.mail, stored_plan, dry_run=dry_run)
+    @lru_cache(maxsize=2)
+    def earlier(last: int) -> tuple[Plan, tuple[Message, ...]]:
+        effects = effects_between(store, runs.get_run(store, last).input_state or 0, run.input_state or 0)
+        return load_plan(runs.load_snapshot(store, last)), effects
+
+    edition = Edition(load_plan(runs.load_snapshot(store, number)), number, Path(run.folder or ""))
+    return Drafts(edition, settings.mail, earlier, dry_run=dry_run)
 
 
 def _letters(

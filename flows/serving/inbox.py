@@ -141,7 +141,8 @@ class Inbox:
 
         def attempt(paths: list[Path]) -> Sequence[Problem]:
             try:
-                import_paths(store, paths, settings)
+                for effect in import_paths(store, paths, settings).effects:
+                    self.tell(effect)
             except InputError as error:
                 return error.problems
             except OperationError:

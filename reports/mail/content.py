@@ -6,12 +6,16 @@ from typing import Any
 
 import pandas as pd
 
+from remplan.reliability.columns import rows_of
+from remplan.reliability.economics.result import Deferred
 from remplan.reliability.plan import Plan
 from remplan.reports.mail.news import UNMAILED, News, is_remote
 from remplan.reports.views import change_of, damage_unit, repairs
 from remplan.templates.words import Words
 
 MOST_CHANGES = 10
+# A longer list of changes goes after the repairs.
+FEW_CHANGES = 5
 _CHANGE_ORDER = ("critical", "condition", "new", "dropped", "done", "moved")
 
 
@@ -28,7 +32,10 @@ class Change:
 
 @dataclass(frozen=True)
 class Repair:
-    """One line of the priority list. ``trouble`` is set where the work is late or has no date."""
+    """One line of the priority list. ``trouble`` is set where the work is late or finds no room.
+
+    deferral: why work that is deferred has no date.
+    """
 
     rank: str
     equipment: str
@@ -38,6 +45,7 @@ class Repair:
     cost: str
     start: str
     trouble: str
+    deferral: str
     reason: str
     critical: bool
 
@@ -50,11 +58,14 @@ class Content:
     heading: str
     subheading: str
     notices: list[str]
+    effects: list[str]
+    changes_first: bool
     changes_title: str
     changes: list[Change]
     changes_notes: list[str]
     repairs: list[Repair]
     repairs_notes: list[str]
+    legend: str
     totals: list[str]
     damage_unit: str
     currency: str
@@ -79,12 +90,15 @@ def content_of(
         heading=heading,
         subheading=" · ".join(filter(None, (place, words("mail.run", number=str(number)) if number else ""))),
         notices=[words.show(notice) for notice in plan.notices if notice.key not in UNMAILED],
+        effects=_effects(news, words),
+        changes_first=len(changes) <= FEW_CHANGES,
         changes_title=words("mail.changes_since", since=news.since) if news.since else "",
         changes=changes,
         changes_notes=changes_notes,
         repairs=[_repair(row, plan, words) for row in shown.to_dict("records")],
         repairs_notes=_repairs_notes(plan, len(shown), words),
-        totals=_totals(plan, words),
+        legend=words("mail.legend", critical=plan.condition.band_ends[0]) if len(shown) or changes else "",
+        totals=_totals(plan, sites, words),
         damage_unit=damage_unit(plan, words),
         currency=plan.currency,
     )
@@ -94,11 +108,18 @@ def _text(words: Words, *values: Any) -> str:
     return ", ".join(words.show(value) for value in values if isinstance(value, tuple) or pd.notna(value))
 
 
+def _effects(news: News, words: Words) -> list[str]:
+    lines = [words.show(effect) for effect in news.effects[-MOST_CHANGES:]]
+    more = len(news.effects) - len(lines)
+    return lines + ([words("mail.more_effects", count=more)] if more else [])
+
+
 def _changes(plan: Plan, news: News, words: Words) -> tuple[list[Change], list[str]]:
     if news.changes is None:
         return [], []
-    remote = is_remote(news.changes, plan.as_of)
-    rows = news.changes[~remote].to_dict("records")
+    pushed = news.changes["by_date"]
+    remote = is_remote(news.changes, plan.as_of) & ~pushed
+    rows = news.changes[~remote & ~pushed].to_dict("records")
     named = {row["equipment"] for row in rows if row["change"] == "critical"}
     state = plan.condition.items.set_index("equipment")
     rows += [
@@ -124,10 +145,14 @@ def _changes(plan: Plan, news: News, words: Words) -> tuple[list[Change], list[s
         )
         for row in shown
     ]
-    counts = {"mail.more_changes": len(rows) - len(shown), "mail.remote_moves": int(remote.sum())}
+    counts = {
+        "mail.more_changes": len(rows) - len(shown),
+        "mail.remote_moves": int(remote.sum()),
+        "mail.pushed": int(pushed.sum()),
+    }
     notes = [words(key, count=count) for key, count in counts.items() if count]
-    if not (changes or notes):
-        notes = [words("mail.reordered" if news.reordered else "mail.no_changes")]
+    if not changes and (news.reordered or not notes):
+        notes.insert(0, words("mail.reordered" if news.reordered else "mail.no_changes"))
     return changes, notes
 
 
@@ -146,12 +171,18 @@ def _what_changed(row: Mapping[Any, Any], words: Words) -> str:
 
 
 def _repair(row: Mapping[Any, Any], plan: Plan, words: Words) -> Repair:
-    schedule, cost, trouble = plan.schedule, row["work_cost"], ""
+    schedule, cost, trouble, deferral = plan.schedule, row["work_cost"], "", ""
+    start = words("mail.no_date") if pd.isna(row["start"]) else words.show(row["start"])
     if pd.isna(row["start"]):
-        left_out = schedule.unscheduled
+        left_out, deferred = schedule.unscheduled, plan.economics.deferred
         left_out = left_out[left_out["kind"].isin(["repair", "overhaul", "replacement"])]
         for job in left_out[left_out["equipment"] == row["equipment"]].head(1).to_dict("records"):
             cost, trouble = job["work_cost"], words.show(job["reason"])
+        for work in rows_of(
+            deferred[deferred["equipment"] == row["equipment"]].head(0 if trouble else 1), Deferred
+        ):
+            cost, deferral, year = work["work_cost"], words.show(work["reason"]), work["best_year"]
+            start = words("mail.deferred_to", year=f"{year:.0f}") if year else words("mail.deferred_work")
     else:
         jobs = schedule.jobs
         late = jobs[(jobs["equipment"] == row["equipment"]) & (jobs["start"] == row["start"])]
@@ -164,8 +195,9 @@ def _repair(row: Mapping[Any, Any], plan: Plan, words: Words) -> Repair:
         its=words.number(row["its"], 2),
         saves=words.money(row["avoided_damage"]),
         cost=words.money(cost),
-        start=words("mail.no_date") if pd.isna(row["start"]) else words.show(row["start"]),
+        start=start,
         trouble=trouble,
+        deferral=deferral,
         reason=words.show(row["reason"]),
         critical=bool(row["critical"]),
     )
@@ -177,13 +209,16 @@ def _repairs_notes(plan: Plan, shown: int, words: Words) -> list[str]:
     return [words("mail.listed", shown=shown, count=len(plan.priorities), strategy=plan.strategy)]
 
 
-def _totals(plan: Plan, words: Words) -> list[str]:
+def _totals(plan: Plan, sites: tuple[str, ...], words: Words) -> list[str]:
     schedule, period = plan.schedule, plan.schedule.period
     lines = [words("mail.jobs", start=period.start, end=period.end, jobs=len(schedule.jobs))]
     if len(plan.supply.consumers):
         damage = plan.supply.system.expected_damage
         lines.insert(0, words("mail.at_risk", damage=damage, unit=damage_unit(plan, words)))
+    if plan.economics.answer and not sites:
+        lines.append(words.show(plan.economics.answer))
     counts = {
+        "mail.deferred_count": len(plan.economics.deferred),
         "mail.unscheduled": len(schedule.unscheduled),
         "mail.unassessed": int(plan.condition.items["its"].isna().sum()),
         "mail.rejects": len(plan.rejects),

@@ -14,6 +14,7 @@ _NOTABLE_SHARE = 0.25
 _NEAR_DAYS = 30
 # That mail has stopped is no longer so when a message arrives.
 UNMAILED = {"mail.stopped_since"}
+_NO_NEWS = UNMAILED | {"replanning.before_approved"}
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,9 @@ def news_of(plan: Plan, last: Plan | None, effects: tuple[Message, ...] = ()) ->
         bool(turned)
         or reordered
         or not (is_remote(changes, plan.as_of) | changes["by_date"]).all()
-        or not {notice.key for notice in plan.notices} - UNMAILED <= {notice.key for notice in last.notices}
+        or not {notice.key for notice in plan.notices} - _NO_NEWS <= {notice.key for notice in last.notices}
     )
-    tags = set(plan.fleet["equipment"])
-    own = tuple(effect for effect in effects if effect.params.get("equipment") in tags)
-    return News(last.as_of, changes, turned, reordered, notable, own)
+    return News(last.as_of, changes, turned, reordered, notable, effects)
 
 
 def _is_reordered(now: pd.DataFrame, before: pd.DataFrame) -> bool:

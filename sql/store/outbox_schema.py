@@ -34,3 +34,14 @@ outbox = sa.Table(
     sa.Column("reply", sa.Text),
     sqlite_autoincrement=True,
 )
+
+# What the administrators have been told of, until it is over.
+troubles = sa.Table(
+    "troubles",
+    metadata,
+    sa.Column("subject", sa.Text, primary_key=True),
+    sa.Column("cause", sa.Text, nullable=False),
+    sa.Column("since", Instant, nullable=False),
+    sa.Column("tried", Instant, nullable=False),
+    sa.Column("times", sa.Integer, nullable=False),
+)

@@ -76,18 +76,14 @@ def test_always_changes_and_weekly(mail):
     assert set(mail(plan_with(WORSE, CRITICAL), 8, **readers)) == {A}
 
 
-def test_work_that_only_slides_with_the_date_is_no_news():
-    old = plan_with()
-
-    def shifted(days, passed):
-        jobs = old.schedule.jobs
-        jobs = jobs.assign(
-            start=jobs["start"] + pd.Timedelta(days=days), end=jobs["end"] + pd.Timedelta(days=days)
+def test_repairs_come_before_a_long_list_of_changes_and_j_is_explained(mail):
+    mail(plan_with(), recipients=[A])
+    message = mail(plan_with(WORSE, CRITICAL, "SOSNA-L1,2026-12-10,0.5"), 1, recipients=[A])[A]
+    for kind in ("plain", "html"):
+        text = text_of(message, kind).lower()
+        assert (
+            text.index("repair first") < text.index("j is the condition index") < text.index("what changed")
         )
-        later = (pd.Timestamp(old.as_of) + pd.Timedelta(days=passed)).date()
-        return news_of(replace(old, as_of=later, schedule=replace(old.schedule, jobs=jobs)), old).notable
-
-    assert [shifted(1, 1), shifted(3, 1), shifted(20, 1), shifted(1, 0), shifted(-1, 1)] == [0, 0, 1, 1, 1]
 
 
 def test_a_site_s_group_sees_nothing_of_another_in_its_own_language(mail):

@@ -11,7 +11,7 @@ from remplan.reliability.messages import Message, say
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.replanning.moves import Cause
 
-# Intervals follow the items' age and counters, so a due date may creep this far besides keeping pace with today.
+# Intervals follow the items' age and counters, so a due date may creep this far, or keep pace with today.
 _CREEP_DAYS = 3
 
 
@@ -56,7 +56,7 @@ class Evidence:
         return Cause(now["reason"])
 
     def due(self, tag: str, kind: str) -> Cause:
-        """Why turns of this recurring work come, go or shift. It is by date unless the due date has jumped."""
+        """Why turns of this recurring work come, go or shift: by date, unless its due date has jumped."""
         was, now = self._was_due.get((tag, kind)), self._due.get((tag, kind))
         if now is None or now["due"] is None:
             return Cause(say("planning.cause_not_due"))
