@@ -79,7 +79,7 @@ def run_unattended(
         # A recorded run's failure is in the outbox. Checks for new data are too frequent to mail each one.
         if not recorded and trigger != "new-data" and settings.mail.administrators:
             check_mail(settings, readers=False)
-            paragraphs = [cause, say("mail.reports_stand")]
+            paragraphs = (cause, say("mail.reports_stand"))
             copies = alert_copies(settings, say("serve.subject_not_started"), paragraphs)
             report = send_copies(copies, settings.mail)
             for line in (*report.lines, *report.faults):
