@@ -7,16 +7,23 @@ from typing import ParamSpec, Protocol, TypeVar
 from remplan.flows.settings import Settings
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.condition.assess import assess_condition
+from remplan.reliability.economics.horizon import horizon_of
+from remplan.reliability.economics.options import appraise_work
+from remplan.reliability.economics.sharing import SharedOutages
+from remplan.reliability.economics.stage import judge_plan
+from remplan.reliability.forecast.outlook import outlook_of
 from remplan.reliability.lifetime.rates import estimate_rates
 from remplan.reliability.network.damage import expected_damage
 from remplan.reliability.network.outages import outages_of
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.plan import Plan
+from remplan.reliability.planning.prices import OutagePrices
 from remplan.reliability.planning.replanning.earlier import Earlier, period_of
 from remplan.reliability.planning.residual import residual_of
-from remplan.reliability.planning.stage import build_schedule
+from remplan.reliability.planning.stage import schedule_work
 from remplan.reliability.priorities import rank_repairs
 from remplan.reliability.tables import Tables
+from remplan.reliability.tables.scheme import has_scheme, scheme_notices, with_scheme
 from remplan.reliability.upkeep.stage import plan_upkeep
 
 P = ParamSpec("P")
@@ -46,7 +53,8 @@ def compute_plan(
     run: Runner = directly,
 ) -> Plan:
     """Plan from checked tables, holding to the approved plan and the last run if there are any."""
-    tables = tables.until(as_of)
+    notices, drawn = scheme_notices(tables, as_of), has_scheme(tables)
+    tables = with_scheme(tables.until(as_of), settings.types)
     fleet = fleet_in_service(tables.equipment, settings.types, as_of)
     condition = run("condition", assess_condition)(tables, fleet, settings.condition, as_of)
     period = period_of(as_of, year, Earlier(approved, last), tables, condition)
@@ -56,14 +64,26 @@ def compute_plan(
     )
     supply = run("damage", expected_damage)(network)
     priorities = run("priorities", rank_repairs)(condition, supply, settings.priorities)
+    outages = outages_of(network)
+    prices = OutagePrices(fleet, rates.items, outages, tables.stoppages, settings.calendar, settings.schedule)
+    shared = SharedOutages(fleet, tables, prices)
     upkeep = run("upkeep", plan_upkeep)(
-        tables, fleet, condition, rates, supply, settings.intervals, as_of, network
-    )
-    schedule = run("schedule", build_schedule)(
-        tables, fleet, condition, rates, supply, priorities, upkeep, outages_of(network),
-        calendar=settings.calendar, settings=settings.schedule, as_of=as_of, period=period,
-        approved=approved, what_if=what_if, residual=residual_of(network),
+        tables, fleet, condition, rates, supply, settings.intervals, as_of, network,
+        overhaul_outage=shared.alone("overhaul"), period=period,
     )  # fmt: skip
+    appraisal = run("options", appraise_work)(
+        tables, fleet, condition, outlook_of(fleet, condition, rates), network, supply, priorities, upkeep,
+        shared, horizon=horizon_of(period, as_of, settings.economics),
+        repair_below=settings.priorities.repair_below,
+    )  # fmt: skip
+    schedule, variants = run("schedule", schedule_work)(
+        tables, fleet, condition, rates, supply, priorities, upkeep, outages, appraisal.options,
+        calendar=settings.calendar, settings=settings.schedule, as_of=as_of, period=period,
+        approved=approved, last=last, what_if=what_if, residual=residual_of(network),
+    )  # fmt: skip
+    economics = run("economics", judge_plan)(
+        appraisal, supply, schedule, variants, settings.schedule, settings.currency
+    )
     return Plan(
         as_of=as_of,
         title=settings.title,
@@ -78,4 +98,7 @@ def compute_plan(
         upkeep=upkeep,
         schedule=schedule,
         settings=settings.methods(),
+        notices=notices,
+        has_scheme=drawn,
+        economics=economics,
     )

@@ -84,10 +84,12 @@ def repair_intervals(
     overhaul_outage: Floats | float,
     settings: IntervalSettings,
     doubts: Doubts,
+    *,
+    has_consumers: bool,
 ) -> pd.DataFrame:
     """By row of the fleet, the fields of ``_Intervals``. ``overhaul_outage`` is the damage of each one."""
     kin, of_rates = fleet_of_each(rates.fleets, fleet), rates.items
-    facts = fleet.filter(_Facts.__annotations__).assign(
+    facts = fleet.filter(list(_Facts.__annotations__)).assign(
         outage_cost=overhaul_outage,
         size=item_size(fleet),
         # The rate in ordinary condition. A fitted hazard holds the wear-out, which the law counts separately.
@@ -96,9 +98,9 @@ def repair_intervals(
         damage=fleet["equipment"].map(supply.items.set_index("equipment")["failure_damage"]),
         **{name: kin[name] for name in ("shape", "shape_low", "scale_years")},
     )
-    if supply.by_energy:
+    if supply.by_energy or not has_consumers:
         facts["damage"] = math.nan
-        doubts.note("consumers", say("lifetime.no_prices"))
+        doubts.note("consumers", say("lifetime.no_prices" if has_consumers else "lifetime.no_scheme"))
     rows = []
     for item, row in enumerate(cast(list[_Facts], facts.to_dict("records"))):
         wearout = _wearout(row)

@@ -51,7 +51,8 @@ def plan_upkeep(
     last["diagnosis"] = np.fmax(last["diagnosis"], days_of(state["last_survey"]))
     origin = origin_of("diagnosis", last, fleet, first_records(tables, fleet))
     diagnosis = next_diagnoses(fleet, state, rates, last["diagnosis"], origin, settings, today, doubts)
-    intervals = repair_intervals(fleet, rates, supply, overhaul_outage, settings, doubts)
+    fed = network is None or not network.consumers.empty
+    intervals = repair_intervals(fleet, rates, supply, overhaul_outage, settings, doubts, has_consumers=fed)
     routine, overhaul = (
         _next_repairs(kind, fleet, intervals, origin_of(kind, last, fleet), today, period)
         for kind in ("routine", "overhaul")

@@ -166,7 +166,7 @@ def test_work_is_overdue_on_a_record_of_that_work():
 
 
 def test_an_overhauls_own_outage_lengthens_its_interval_or_rules_it_out():
-    tables = tables_of({tag: NORMAL for tag in "ABC"})
+    tables = tables_of(dict.fromkeys("ABC", NORMAL))
     got = stages(tables, damage=5e6, overhaul_outage=np.array([0, 800_000, 50e6]))
     assert [got[tag].overhaul_years for tag in "AB"] == pytest.approx(
         [normal_optimum(5.1e6, 200_000), normal_optimum(5.1e6, 1_000_000)], abs=0.006

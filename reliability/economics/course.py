@@ -1,0 +1,65 @@
+"""Items' J and failure rates through the horizon, when the jobs are given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from remplan.reliability.condition.arrays import Flags, Floats, Ints
+from remplan.reliability.economics.demands import CHOICES, REPAIR, REPLACEMENT, WAIT
+from remplan.reliability.economics.horizon import Horizon
+from remplan.reliability.forecast.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class Course:
+    """By step and item. rate and wear: their means. its: J at each step's start, and then at the end."""
+
+    rate: Floats
+    wear: Floats
+    its: Floats
+
+
+def restored(outlook: Outlook, its: Floats, choice: int, partial: Flags | bool) -> Floats:
+    """J after a job. Only an item's first repair is of one part; what will be worst later is not known."""
+    kind = str(CHOICES[choice])
+    whole = np.maximum(its, outlook.restored[kind])
+    return np.where(partial, outlook.its_after_work(its, kind), whole) if choice == REPAIR else whole
+
+
+def course_of(
+    outlook: Outlook,
+    horizon: Horizon,
+    choices: Ints,
+    waited: Floats | None = None,
+    booked: Flags | bool = False,
+) -> Course:
+    """Each job is done at the start of its step, or in the period once the share ``waited`` has passed.
+
+    booked: J after the period's job falls as if it had been done at once, so that it gains nothing by delay.
+    """
+    its = [outlook.its_after(outlook.its, horizon.lead)]
+    untouched, renewed = np.ones(len(its[0]), bool), np.zeros(len(its[0]), bool)
+    rates, wears = [], []
+    for step, (chosen, length, middle) in enumerate(
+        zip(choices, horizon.lengths, horizon.middles, strict=True)
+    ):
+        start, share = (
+            its[-1],
+            np.where(chosen > WAIT, waited, 0) if waited is not None and step == 0 else None,
+        )
+        falling = length if share is None else length * np.where(booked, 1, 1 - share)
+        for choice in np.unique(chosen[chosen > WAIT]).tolist():
+            start = np.where(chosen == choice, restored(outlook, start, choice, untouched), start)
+        untouched, renewed = untouched & (chosen == WAIT), renewed | (chosen == REPLACEMENT)
+        its.append(outlook.its_after(start, falling))
+        mean = (start + its[-1]) / 2
+        rate, wear = outlook.rate(mean, middle), outlook.sticking_wear(mean)
+        if renewed.any():
+            rate = np.where(renewed, outlook.rate(mean, middle, renewed=True), rate)
+        if share is not None:
+            worn = outlook.its_after(its[0], length / 2)
+            rate += share * (outlook.rate(worn, middle) - rate)
+            wear += share * (outlook.sticking_wear(worn) - wear)
+        rates.append(rate)
+        wears.append(wear)
+    return Course(np.array(rates), np.array(wears), np.array(its))

@@ -1,0 +1,170 @@
+"""The stage before the schedule: what each kind of mending would gain on each item in this period."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+
+from remplan.reliability.columns import dtypes_of
+from remplan.reliability.condition.arrays import Flags, Floats, Ints, numbers
+from remplan.reliability.condition.result import Condition
+from remplan.reliability.economics.costs import Costs
+from remplan.reliability.economics.demands import REPAIR, SMALL, WAIT, Demands, demands_of
+from remplan.reliability.economics.dynamic import LeastCost
+from remplan.reliability.economics.exchange import Option
+from remplan.reliability.economics.failures import NetworkDamage, priced_in_rounds, rounds_of
+from remplan.reliability.economics.horizon import Horizon
+from remplan.reliability.economics.sharing import SharedOutages
+from remplan.reliability.forecast.outlook import Outlook
+from remplan.reliability.network.result import Supply
+from remplan.reliability.network.solve import Network
+from remplan.reliability.tables import Tables
+from remplan.reliability.upkeep.result import Upkeep
+from remplan.reliability.work_kinds import KINDS, MENDING
+
+Basis = Literal["money", "energy", "no_scheme"]
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """The options, and the solved programme and prices that the stage after the schedule goes on with.
+
+    work_costs: by kind of work and item, in money on any basis. listed: the item is on the list of repairs.
+    """
+
+    options: Annotated[pd.DataFrame, Option]
+    basis: Basis
+    fleet: pd.DataFrame
+    least: LeastCost
+    outages: SharedOutages
+    damage: NetworkDamage
+    work_costs: Floats
+    emergency: Floats
+    listed: Flags
+    repair_below: float
+
+
+def appraise_work(
+    tables: Tables,
+    fleet: pd.DataFrame,
+    condition: Condition,
+    outlook: Outlook,
+    network: Network,
+    supply: Supply,
+    priorities: pd.DataFrame,
+    upkeep: Upkeep,
+    outages: SharedOutages,
+    *,
+    horizon: Horizon,
+    repair_below: float,
+) -> Appraisal:
+    """Solve the programme for every item.
+
+    Where damage is in kWh, money cannot be set against it. Work is then free, and only the repair of a
+    listed item is a matter of choice: it must save more energy than its outage loses.
+    """
+    basis: Basis = "no_scheme" if tables.consumers.empty else "energy" if supply.by_energy else "money"
+    demands = demands_of(fleet, condition, outlook, upkeep.due, tables.jobs, horizon)
+    work_costs = np.nan_to_num(np.array([numbers(fleet, f"{kind}_cost") for kind in KINDS]))
+    emergency, in_money = np.nan_to_num(numbers(fleet, "emergency_cost")), basis != "energy"
+    work = np.vstack([np.zeros(len(fleet)), work_costs[SMALL:] * in_money])
+    later = _later_outages(outages, demands, horizon)
+    covered = np.minimum(work_costs[SMALL - 1] * (demands.small[:, -1:] > 0), work)
+    every_step = np.ones((len(horizon), 1))
+    costs = Costs(
+        horizon,
+        outlook,
+        demands,
+        per_failure=every_step * (numbers(supply.items, "failure_damage") + emergency * in_money),
+        per_wear=every_step * np.zeros(len(fleet)),
+        work=work,
+        extra=later - covered,
+        free=_free(fleet, in_money=in_money),
+        mend_below=np.inf if in_money else repair_below,
+    )
+    damage = NetworkDamage(network)
+    promise = numbers(supply.items, "avoided_damage") / (1 + work[REPAIR] + later[0, REPAIR])
+    mesh = network.meshes.mesh[network.zones.element[network.given_order]]
+    least = LeastCost(priced_in_rounds(costs, damage, emergency * in_money, rounds_of(promise, mesh)))
+    listed = fleet["equipment"].isin(priorities["equipment"]).to_numpy()
+    options = _options(least, fleet, later, listed)
+    return Appraisal(
+        options, basis, fleet, least, outages, damage, work_costs, emergency, listed, repair_below
+    )
+
+
+def first_mending(choices: Ints, horizon: Horizon) -> tuple[Floats, Ints]:
+    """By item, the year and choice of its first job; NaN and ``WAIT`` where there is none."""
+    step = (choices > WAIT).argmax(axis=0)
+    choice = np.take_along_axis(choices, step[None], axis=0)[0]
+    return np.where(choice > WAIT, np.array(horizon.years)[step], np.nan), choice
+
+
+def _free(fleet: pd.DataFrame, *, in_money: bool) -> Flags:
+    """``Costs.free``. Work larger than a repair is chosen only on a price that can be believed.
+
+    The catalogue's cannot, for a line of unknown length, or where it is cheaper or quicker than the repair.
+    """
+    unmeasured = fleet["per_km"].astype(bool) & fleet["length_km"].isna()
+    free = [np.ones(len(fleet), bool)] * 2
+    for kind in MENDING[1:]:
+        slight = (fleet[f"{kind}_cost"] <= fleet["repair_cost"]) | (
+            fleet[f"{kind}_days"] < fleet["repair_days"]
+        )
+        free.append((fleet.get(f"own_{kind}_cost", False) | ~(unmeasured | slight)).to_numpy(bool) & in_money)
+    return np.array(free)
+
+
+def _later_outages(outages: SharedOutages, demands: Demands, horizon: Horizon) -> Floats:
+    """By step, choice and item, a job's outage beside the recurring work of its year."""
+    steps = []
+    for year, small, overhauls in zip(horizon.years, demands.small, demands.overhauls(), strict=True):
+        none = np.zeros_like(small[0])
+        steps.append(np.vstack([none, outages.added(np.vstack([small, none, overhauls, none]), year)]))
+    return np.array(steps)
+
+
+def _options(least: LeastCost, fleet: pd.DataFrame, outage: Floats, listed: Flags) -> pd.DataFrame:
+    costs, horizon, mending = least.costs, least.costs.horizon, range(REPAIR, len(MENDING) + 1)
+    waiting = least.onward(0, WAIT)
+    gain = np.array([waiting - least.onward(0, choice) for choice in (WAIT, *mending)]) - costs.work
+    saving = np.array([least.yearly(WAIT) - least.yearly(choice) for choice in (WAIT, *mending)])
+    # A job that ends on the period's last day is as good as one at the start of the next year.
+    at_end = waiting - horizon.annuities[0] * least.yearly(WAIT) - horizon.discounts[1] * costs.work
+    if len(horizon) > 1:
+        at_end -= np.array([least.onward(1, choice) for choice in (WAIT, *mending)])
+    offered = _offered(gain, outage[0], least, listed)
+    best_year, _ = first_mending(least.choices(np.full(len(fleet), WAIT)), horizon)
+    frames = [
+        pd.DataFrame(
+            {
+                "equipment": fleet["equipment"],
+                "kind": kind,
+                "gain": gain[choice],
+                "waiting_cost": np.maximum(gain[choice] - at_end[choice], 0) / horizon.lengths[0],
+                "yearly_saving": np.maximum(saving[choice], 0),
+                "later_outage": outage[min(1, len(horizon) - 1), choice],
+                "offered": offered[choice],
+                "best_year": best_year,
+            }
+        )[costs.outlook.assessed]
+        for choice, kind in zip(mending, MENDING, strict=True)
+    ]
+    return pd.concat(frames).sort_index(kind="stable", ignore_index=True).astype(dict(dtypes_of(Option)))
+
+
+def _offered(gain: Floats, outage: Floats, least: LeastCost, listed: Flags) -> Flags:
+    """By choice and item. Work in place of required work may also gain by a shorter outage."""
+    need = least.prospect(0, np.zeros(len(listed), np.int64)).need[None]
+    choice = np.arange(len(gain))[:, None]
+    if np.isfinite(least.costs.mend_below):
+        return np.asarray((choice == REPAIR) & (need == WAIT) & listed & (gain >= 0))
+    spared = np.maximum(np.take_along_axis(outage, need, axis=0) - outage, 0)
+    offered = (
+        least.costs.free & (choice > need) & (gain - np.take_along_axis(gain, need, axis=0) + spared > 0)
+    )
+    for smaller in range(REPAIR, len(gain)):
+        as_good = offered[smaller] & (gain[smaller] >= gain) & (outage[smaller] <= outage)
+        offered &= ~(as_good & (choice > smaller))
+    return np.asarray(offered)

@@ -1,0 +1,160 @@
+"""Why each scheduled job pays, and why the rest waits."""
+
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
+
+from remplan.reliability.columns import dtypes_of, frame_of, rows_of
+from remplan.reliability.condition.arrays import Ints, days_of, numbers, positions
+from remplan.reliability.economics.demands import CHOICES, WAIT
+from remplan.reliability.economics.doubt import chances, failures_saved
+from remplan.reliability.economics.dynamic import LeastCost
+from remplan.reliability.economics.options import Appraisal, first_mending
+from remplan.reliability.economics.programme import Programme
+from remplan.reliability.economics.result import Deferred, JobWorth, Weighed
+from remplan.reliability.messages import Message, say
+from remplan.reliability.network.result import Supply
+from remplan.reliability.planning.result import Schedule
+from remplan.reliability.work_kinds import MENDING
+
+# The scheduler's rules that keep out work which would pay.
+_NO_ROOM = ("crew", "window", "blackout", "crews_busy", "reserve", "delay", "held")
+
+
+class _Waiting(Weighed):
+    """rule, rule_reason: the scheduler's, if it was offered the job. forced: the later job is required."""
+
+    rule: str | None
+    rule_reason: Message
+    forced: bool
+
+
+def weigh_jobs(appraisal: Appraisal, schedule: Schedule) -> pd.DataFrame:
+    """``Economics.jobs``. Urgent and recurring work is not weighed."""
+    jobs, horizon = schedule.jobs, appraisal.least.costs.horizon
+    required = jobs["required"].astype(bool)
+    jobs = jobs[
+        jobs["kind"].isin(MENDING) & ~(required & (jobs["urgent"].astype(bool) | jobs["due"].notna()))
+    ]
+    cases = _with_options(jobs.drop(columns="gain"), appraisal)
+    cases = cases.assign(
+        outage_cost=cases["added_outage_cost"].fillna(cases["outage_damage"]),
+        delay=horizon.share_of_period(days_of(cases["end"])) * horizon.lengths[0],
+    )
+    return _weighed(appraisal, cases)[list(dtypes_of(JobWorth))]
+
+
+def weigh_deferred(
+    appraisal: Appraisal, schedule: Schedule, supply: Supply, programme: Programme, unit: str | Message
+) -> pd.DataFrame:
+    """``Economics.deferred``: listed items that are not mended, and work that would pay but does not fit."""
+    fleet, horizon = appraisal.fleet, appraisal.least.costs.horizon
+    tried = schedule.deferred[["equipment", "kind", "outage_cost", "rule", "reason"]]
+    tried = tried.rename(columns={"reason": "rule_reason"})
+    would_pay = tried[tried["rule"].isin(("budget", *_NO_ROOM))]
+    repairs = fleet.loc[appraisal.listed, ["equipment"]].assign(
+        kind="repair", alone=appraisal.outages.alone("repair", horizon.years[0])[appraisal.listed]
+    )
+    cases = pd.concat([would_pay, repairs.merge(tried, how="left")]).drop_duplicates("equipment")
+    for taken in (schedule.jobs, schedule.unscheduled):
+        cases = cases[~cases["equipment"].isin(taken.loc[taken["kind"].isin(MENDING), "equipment"])]
+    cases = _with_options(cases, appraisal)
+    rows, choice = positions(cases["equipment"], fleet), _choices(cases)
+    cases = cases.assign(
+        outage_cost=cases["outage_cost"].fillna(cases["alone"]),
+        work_cost=appraisal.work_costs[-len(CHOICES) :][choice, rows],
+        covered_cost=0.0,
+        delay=0.0,
+    )
+    # The best year is the programme's, which keeps to the budgets.
+    year, later = first_mending(programme.choices[:, rows], horizon)
+    forced = first_mending(programme.needs[:, rows], horizon)[0] == year
+    risk = numbers(supply.items, "risk")
+    if appraisal.basis == "no_scheme":
+        risk = appraisal.least.yearly(WAIT)
+    weighed = _weighed(appraisal, cases).assign(
+        best_year=year,
+        best_kind=_kinds(later),
+        forced=forced,
+        remaining_risk=risk[rows],
+        listed=appraisal.listed[rows],
+    )
+    weighed = weighed[weighed["listed"] | (weighed["net_benefit"] > 0)]
+    causes = [_cause(row, appraisal, unit) for row in rows_of(weighed, _Waiting)]
+    worded = frame_of(({"cause": cause, "reason": reason} for cause, reason in causes), Deferred)
+    weighed = weighed.reset_index(drop=True).assign(cause=worded["cause"], reason=worded["reason"])
+    order = weighed.sort_values(["best_year", "remaining_risk", "equipment"], ascending=[True, False, True])
+    return order[list(dtypes_of(Deferred))].reset_index(drop=True)
+
+
+def _with_options(cases: pd.DataFrame, appraisal: Appraisal) -> pd.DataFrame:
+    """An item that is not assessed has no options, and drops out."""
+    return cases.merge(appraisal.options[["equipment", "kind", "waiting_cost"]], on=["equipment", "kind"])
+
+
+def _choices(cases: pd.DataFrame) -> Ints:
+    return np.array([*map(CHOICES.index, cases["kind"])], np.int64)
+
+
+def _kinds(choices: Ints) -> ExtensionArray:
+    return pd.array([CHOICES[choice] for choice in choices], "str")
+
+
+def _weighed(appraisal: Appraisal, cases: pd.DataFrame) -> pd.DataFrame:
+    """With the columns of ``Weighed``. A job in place of smaller required work is set against that work."""
+    rows, choice = positions(cases["equipment"], appraisal.fleet), _choices(cases)
+    costs, each = appraisal.least.costs.take(rows), np.arange(len(rows))
+    least, in_money = LeastCost(costs), appraisal.basis != "energy"
+    need = least.prospect(0, np.zeros_like(rows)).need
+    instead = np.where(need < choice, need, WAIT)
+    with_job, without = least.choices(choice), least.choices(instead)
+    saved = failures_saved(costs, [costs.outlook], with_job, without)[0]
+    spared = least.onward(0, instead) + costs.work[instead, each] - least.onward(0, choice) - saved
+    spared = spared.round(2) + np.nan_to_num(numbers(cases, "covered_cost")) * in_money
+    waiting = numbers(cases, "waiting_cost") * numbers(cases, "delay") * (instead == WAIT)
+    margin = spared - waiting - numbers(cases, "work_cost") * in_money - numbers(cases, "outage_cost")
+    diagnosis = appraisal.work_costs[0] * in_money + appraisal.outages.alone("diagnosis")
+    chance, advised = chances(costs, with_job, without, margin, diagnosis[rows])
+    yearly = np.array([least.yearly(option) for option in range(len(CHOICES))])
+    best_year, best = first_mending(without, costs.horizon)
+    return cases.assign(
+        failures_saved=saved - waiting,
+        later_work_saved=spared,
+        net_benefit=saved + margin,
+        yearly_saving=np.maximum(yearly[instead, each] - yearly[choice, each], 0),
+        chance_pays=chance,
+        best_year=best_year,
+        best_kind=_kinds(best),
+        diagnose_first=advised & in_money,
+    )
+
+
+def _cause(row: _Waiting, appraisal: Appraisal, unit: str | Message) -> tuple[str, Message]:
+    """Why not now, and what happens instead."""
+    sums = {"saving": row["yearly_saving"], "outage": row["outage_cost"], "unit": unit}
+    waits = row["best_year"] is not None and not row["forced"]
+    if row["rule"] == "budget" or (row["rule"] in _NO_ROOM and row["net_benefit"] > 0):
+        cause = "budget" if row["rule"] == "budget" else "no_room"
+        why = say("economics.would_pay", gain=row["net_benefit"], unit=unit, rule=row["rule_reason"])
+    elif appraisal.basis == "energy":
+        cause, why = "later" if waits else "outage", say("economics.loses_energy", **sums)
+    elif row["outage_cost"] > row["work_cost"] or row["net_benefit"] + row["outage_cost"] > 0:
+        cause, why = (
+            "later" if waits else "outage",
+            say("economics.outage_too_dear", work=row["work_cost"], **sums),
+        )
+    else:
+        cause = "later" if waits else "work"
+        why = say(
+            "economics.work_too_dear",
+            cost=row["work_cost"] + row["outage_cost"],
+            saving=row["yearly_saving"],
+            unit=unit,
+        )
+    if row["best_year"] is None:
+        years = len(appraisal.least.costs.horizon)
+        key = "economics.never_fits" if cause in ("budget", "no_room") else "economics.never"
+        return cause, say(key, why=why, years=years)
+    key = "economics.best_later" if waits else "economics.required_later"
+    return cause, say(key, why=why, kind=row["best_kind"], year=str(int(row["best_year"])))
