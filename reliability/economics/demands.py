@@ -24,6 +24,7 @@ class Demands:
     """The last axis of every array is the items. A step past the horizon means never.
 
     small: by step and small kind, how many times it falls due.
+    coverable: mending can take the place of a routine repair, as that is neither longer nor dearer.
     overhaul_due: the step of the next overhaul; in row 0 as things stand, and in row 1 + s after an overhaul
         or a replacement in step s.
     defect_due: the step by whose start the item is critical, whatever its J; 0 if its repair is urgent.
@@ -32,10 +33,25 @@ class Demands:
     """
 
     small: Ints
+    coverable: Flags
     overhaul_due: Ints
     defect_due: Ints
     defect_stays: Flags
     asked: Ints
+
+    def covered(self, small: Ints, choices: Ints) -> Ints:
+        """Those of a step's small jobs that these choices cover: one routine repair.
+
+        Mending covers a diagnosis too, but brings another to verify it.
+        """
+        covered = np.zeros_like(small)
+        covered[-1] = (small[-1] > 0) & (choices > WAIT) & self.coverable
+        return covered
+
+    def counts(self, small: Ints, choices: Ints) -> Ints:
+        """By kind of work and item, a step's jobs."""
+        mendings = np.arange(REPAIR, len(CHOICES))[:, None] == choices
+        return np.vstack([small - self.covered(small, choices), mendings])
 
     def overhauls(self) -> Flags:
         """By step, the overhauls that fall due if none is done early."""
@@ -64,6 +80,10 @@ def demands_of(
     critical_on = horizon.days[0] + (outlook.years_to_critical - horizon.lead) * YEAR_DAYS
     return Demands(
         small=np.stack(small, axis=1),
+        coverable=np.all(
+            [numbers(fleet, f"routine_{x}") <= numbers(fleet, f"repair_{x}") for x in ("days", "cost")],
+            axis=0,
+        ),
         overhaul_due=np.vstack([horizon.step_of(first), following]),
         defect_due=np.where(urgent, 0, horizon.step_of(critical_on) + 1),
         defect_stays=~outlook.repair_clears,

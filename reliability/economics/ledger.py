@@ -126,7 +126,8 @@ class Ledger:
     def _jobs(self, step: int) -> list[int]:
         """How many in all, then of each kind of mending."""
         if step:
-            counts = self.programme.counts(step).sum(axis=1).tolist()
+            demands, programme = self.appraisal.least.costs.demands, self.programme
+            counts = demands.counts(programme.small[step], programme.choices[step]).sum(axis=1).tolist()
             return [sum(counts), *counts[SMALL:]]
         kinds = [work.kind for work in self.first.work if work.end]
         return [len(kinds), *map(kinds.count, MENDING)]
@@ -143,7 +144,10 @@ def ledger_of(appraisal: Appraisal, first: Variant, programme: Programme) -> Led
     ]
     outages = [[first.outage_cost, first.required_outage_cost]]
     for step, year in list(enumerate(costs.horizon.years))[1:]:
-        both = [programme.counts(step, required_only=only) for only in (False, True)]
+        both = [
+            costs.demands.counts(programme.small[step], each[step])
+            for each in (programme.choices, programme.needs)
+        ]
         work.append([float((counts * appraisal.work_costs).sum()) for counts in both])
         outages.append([appraisal.outages.total(counts, year) for counts in both])
     damage = np.array([*map(appraisal.damage.total, course.rate, course.wear)])

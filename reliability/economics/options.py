@@ -10,7 +10,7 @@ from remplan.reliability.columns import dtypes_of
 from remplan.reliability.condition.arrays import Flags, Floats, Ints, numbers
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.economics.costs import Costs
-from remplan.reliability.economics.demands import REPAIR, SMALL, WAIT, Demands, demands_of
+from remplan.reliability.economics.demands import OVERHAUL, REPAIR, SMALL, WAIT, Demands, demands_of
 from remplan.reliability.economics.dynamic import LeastCost
 from remplan.reliability.economics.exchange import Option
 from remplan.reliability.economics.failures import NetworkDamage, priced_in_rounds, rounds_of
@@ -70,7 +70,7 @@ def appraise_work(
     emergency, in_money = np.nan_to_num(numbers(fleet, "emergency_cost")), basis != "energy"
     work = np.vstack([np.zeros(len(fleet)), work_costs[SMALL:] * in_money])
     later = _later_outages(outages, demands, horizon)
-    covered = np.minimum(work_costs[SMALL - 1] * (demands.small[:, -1:] > 0), work)
+    covered = np.minimum(work_costs[SMALL - 1] * demands.coverable * (demands.small[:, -1:] > 0), work)
     every_step = np.ones((len(horizon), 1))
     costs = Costs(
         horizon,
@@ -120,8 +120,9 @@ def _later_outages(outages: SharedOutages, demands: Demands, horizon: Horizon) -
     """By step, choice and item, a job's outage beside the recurring work of its year."""
     steps = []
     for year, small, overhauls in zip(horizon.years, demands.small, demands.overhauls(), strict=True):
-        none = np.zeros_like(small[0])
-        steps.append(np.vstack([none, outages.added(np.vstack([small, none, overhauls, none]), year)]))
+        routine, *mendings = outages.added(demands.counts(small, OVERHAUL * overhauls), year)
+        spared = routine * demands.covered(small, REPAIR * ~overhauls)[-1]
+        steps.append(np.maximum(np.array([spared, *mendings]) - spared, 0))
     return np.array(steps)
 
 

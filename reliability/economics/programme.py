@@ -22,7 +22,7 @@ _FUNDING_ORDER = [SIZE[kind] for kind in ("repair", "diagnosis", "overhaul", "re
 class Programme:
     """By step and item: the ``choices`` made, and the ``needs`` among them, which were required.
 
-    small: by step, small kind and item, the jobs done after the period. unfunded: by step, the cost of the
+    small: by step, small kind and item, the jobs done or covered after the period. unfunded: by step, the cost of the
     required work still undone. waited: by item, the share of the period that passes before it is mended.
     """
 
@@ -31,10 +31,6 @@ class Programme:
     small: Ints
     unfunded: Floats
     waited: Floats
-
-    def counts(self, step: int, *, required_only: bool = False) -> Ints:
-        """By kind of work and item, a later step's jobs."""
-        return _counts(self.small[step], (self.needs if required_only else self.choices)[step])
 
 
 def required_only(appraisal: Appraisal, prospect: Prospect, money: float) -> Ints:
@@ -74,7 +70,7 @@ def carry_on(
     Required work takes the money first. What does not fit is done all the same, and its cost is taken from
     the later years' money; with ``postpone`` it waits for that money instead.
     """
-    least, prices = appraisal.least, appraisal.work_costs
+    least, demands, prices = appraisal.least, appraisal.least.costs.demands, appraisal.work_costs
     chosen, need, waited, owed = _period(appraisal, first, postpone=postpone)
     debt = sum(work.work_cost for work in first.work if work.end is None)
     choices, needs, smalls, unfunded = [chosen], [need], [np.zeros_like(owed[:SMALL])], [debt]
@@ -82,8 +78,8 @@ def carry_on(
     for step, budget in list(enumerate(budgets))[1:]:
         prospect = least.prospect(step, state)
         need = np.maximum(prospect.need, _choices(owed))
-        small = np.maximum(least.costs.demands.small[step], owed[:SMALL])
-        wanted = _counts(small, need)
+        small = np.maximum(demands.small[step], owed[:SMALL])
+        wanted = demands.counts(small, need)
         funded = _funded(wanted, prices, budget) if postpone else wanted
         owed = np.minimum(wanted - funded, 1)
         money = budget - float((funded * prices).sum()) - (0 if postpone else debt)
@@ -93,7 +89,7 @@ def carry_on(
         chosen = np.where(_choices(owed) > WAIT, WAIT, np.maximum(chosen, need))
         choices.append(chosen)
         needs.append(need)
-        smalls.append(np.minimum(small, funded[:SMALL] + _covered(small, need)))
+        smalls.append(np.minimum(small, funded[:SMALL] + demands.covered(small, need)))
         unfunded.append(debt)
         state = least.after(step, state, chosen)
     return Programme(np.array(choices), np.array(needs), np.array(smalls), np.array(unfunded), waited)
@@ -113,17 +109,6 @@ def _period(appraisal: Appraisal, first: Variant, *, postpone: bool) -> tuple[In
             need[row] = max(need[row], CHOICES.index(work.kind) * work.required)
             ends[row] = np.fmin(ends[row], day_of(work.end) if work.end else np.nan)
     return chosen, need, appraisal.least.costs.horizon.share_of_period(ends), owed
-
-
-def _counts(small: Ints, choices: Ints) -> Ints:
-    return np.vstack([small - _covered(small, choices), np.arange(REPAIR, len(CHOICES))[:, None] == choices])
-
-
-def _covered(small: Ints, choices: Ints) -> Ints:
-    """Mending covers one routine repair. It covers a diagnosis too, but brings one to verify it."""
-    covered = np.zeros_like(small)
-    covered[-1] = (small[-1] > 0) & (choices > WAIT)
-    return covered
 
 
 def _choices(counts: Ints) -> Ints:

@@ -63,7 +63,7 @@ class SharedOutages:
         return float(self._burden(counts, year).paid.sum() + exposure)
 
     def added(self, counts: Ints, year: int) -> Floats:
-        """By kind of mending and item, what one more job adds to these, in place of its routine repair.
+        """By kind from a routine repair up, and by item, what one more job adds to these.
 
         An item whose overhaul is among them cannot share with itself, so its job bears its proportion.
         """
@@ -76,8 +76,7 @@ class SharedOutages:
             more = np.maximum(np.maximum(spread, cuts.damage) - burden.paid[cuts.consumer], 0)
             own = cuts.damage * proportion[cuts.consumer]
             added.append(self._by_item(cuts, np.where(among[cuts.item], own, more)))
-        routine, mendings = added[0] * (counts[SMALL - 1] > 0), np.array(added[1:])
-        return np.asarray(np.maximum(mendings - routine, 0))
+        return np.array(added)
 
     def _by_item(self, cuts: _Cuts, damage: Floats) -> Floats:
         return cuts.exposure + np.bincount(cuts.item, damage, len(self._tags))

@@ -1,6 +1,5 @@
 """Why each scheduled job pays, and why the rest waits."""
 
-
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
