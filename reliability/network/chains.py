@@ -27,7 +27,11 @@ def supply_chains(network: Network, consumer: int) -> list[Chain]:
     wiring, tags = network.wiring, network.fleet["equipment"].to_numpy()
     root, links = len(wiring.nodes), np.flatnonzero(wiring.a != wiring.b)
     a, b = np.r_[wiring.a[links], np.full(len(wiring.sources), root)], np.r_[wiring.b[links], wiring.sources]
-    graph = igraph.Graph(root + 1, list(zip(a.tolist(), b.tolist(), strict=True)))
+    # Each link is an arc, and all but the machines are also a second one, backwards.
+    both_ways = np.flatnonzero(~wiring.delivers[links])
+    of_arc = np.r_[np.arange(len(a)), both_ways]
+    arcs = zip(np.r_[a, b[both_ways]].tolist(), np.r_[b, a[both_ways]].tolist(), strict=True)
+    graph = igraph.Graph(root + 1, list(arcs), directed=True)
     is_open = np.r_[wiring.open[links], np.zeros(len(wiring.sources), bool)]
     standing = defaultdict(list)
     for item in np.flatnonzero(wiring.a == wiring.b):
@@ -39,9 +43,8 @@ def supply_chains(network: Network, consumer: int) -> list[Chain]:
     for slowest in _TIE_HOURS:
         # A common link is worse than any number of ties, and a tie than any number of closed links.
         weights = np.where(is_open & (hours_of > slowest), np.inf, 1 + long * is_open + long**2 * common)
-        path = graph.get_shortest_path(
-            root, int(network.consumer_node[consumer]), weights.tolist(), output="epath"
-        )
+        target = int(network.consumer_node[consumer])
+        path = of_arc[graph.get_shortest_path(root, target, weights[of_arc].tolist(), output="epath")]
         on_path = np.isin(np.arange(len(a)), path[1:])
         if chains and on_path[common].all():
             continue

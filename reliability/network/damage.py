@@ -11,30 +11,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.columns import completed
+from remplan.reliability.columns import frame_of
 from remplan.reliability.messages import Finding, say
+from remplan.reliability.network.capacity.bottlenecks import Bottlenecks
 from remplan.reliability.network.diesel import advise_diesel
 from remplan.reliability.network.figures import numbers, price_per_kwh, significant
 from remplan.reliability.network.overlaps import Overlaps
 from remplan.reliability.network.ranges import Flags, Floats, Ints
-from remplan.reliability.network.result import (
-    ConsumerSupply,
-    DieselAdvice,
-    ItemRisk,
-    Supply,
-    SystemIndices,
-    Transfer,
-)
+from remplan.reliability.network.result import Bottleneck, Supply, SystemIndices
 from remplan.reliability.network.singles import Singles, first_in_singles, sum_singles
 from remplan.reliability.network.solve import Network
 from remplan.reliability.network.topology import finding_about
+from remplan.reliability.network.transfers import transfers_of
 
 
 def sum_events(network: Network) -> tuple[Singles, Overlaps]:
     """The sums over single failures and over overlaps."""
     return (
         sum_singles(network.windows, network.dead, network.items, network.loads),
-        Overlaps(network.meshes, network.zones, network.items, network.loads),
+        Overlaps(network.pairs, network.zones, network.items, network.loads),
     )
 
 
@@ -54,35 +49,26 @@ def marginal_damage(network: Network, rate: Floats, sticking: Floats) -> tuple[f
 def expected_damage(network: Network) -> Supply:
     """Every figure of the consumers, the items and the whole system."""
     singles, overlaps = sum_events(network)
-    consumers = _consumers(network, singles, overlaps)
-    rank, ties = consumers["rank"].to_numpy(), network.wiring.open
+    bottlenecks = Bottlenecks(network, network.shortfalls, overlaps) if network.shortfalls else None
+    listed, too_tight = bottlenecks.listed() if bottlenecks else (frame_of((), Bottleneck), ())
+    consumers = _consumers(network, singles, overlaps, bottlenecks)
+    rank = consumers["rank"].to_numpy()
     consumers = consumers.sort_values("rank", ignore_index=True)
     return Supply(
         system=system_indices(consumers),
-        consumers=completed(consumers, ConsumerSupply),
-        items=completed(_items(network, singles, overlaps, rank, consumers["consumer"]), ItemRisk),
-        transfers=completed(
-            pd.DataFrame(
-                {"equipment": network.fleet["equipment"][ties].array, "load_kw": network.picked_up[ties]}
-            ),
-            Transfer,
-        ),
-        diesel=completed(
-            advise_diesel(
-                network.consumers,
-                network.loads,
-                singles.longest_planned,
-                singles.longest,
-                network.settings.diesel,
-            ),
-            DieselAdvice,
-        ),
+        consumers=consumers,
+        items=_items(network, singles, overlaps, bottlenecks, rank, consumers["consumer"]),
+        transfers=transfers_of(network, bottlenecks),
+        diesel=advise_diesel(network),
         by_energy=bool(len(consumers) and np.isnan(price_per_kwh(network.consumers)).all()),
-        findings=network.findings + _price_findings(network),
+        findings=network.findings + too_tight + _consumer_findings(network),
+        bottlenecks=listed,
     )
 
 
-def _consumers(network: Network, singles: Singles, overlaps: Overlaps) -> pd.DataFrame:
+def _consumers(
+    network: Network, singles: Singles, overlaps: Overlaps, bottlenecks: Bottlenecks | None
+) -> pd.DataFrame:
     given, loads = network.consumers, network.loads
     rate, hours = singles.rate + overlaps.rate, singles.hours + overlaps.hours
     damage = singles.damage + overlaps.damage
@@ -111,6 +97,7 @@ def _consumers(network: Network, singles: Singles, overlaps: Overlaps) -> pd.Dat
         loss_per_hour=loads.loss,
         expected_damage=damage,
         overlap_damage=overlaps.damage,
+        shortfall_damage=bottlenecks.damage if bottlenecks else 0.0,
     )
 
 
@@ -127,7 +114,12 @@ def _site_at_node(network: Network) -> "pd.Series[str]":
 
 
 def _items(
-    network: Network, singles: Singles, overlaps: Overlaps, rank: Ints, by_rank: "pd.Series[str]"
+    network: Network,
+    singles: Singles,
+    overlaps: Overlaps,
+    bottlenecks: Bottlenecks | None,
+    rank: Ints,
+    by_rank: "pd.Series[str]",
 ) -> pd.DataFrame:
     items = network.items
     in_overlaps, per_failure = overlaps.by_item(overlaps.per_event, overlaps.per_hour)
@@ -146,7 +138,13 @@ def _items(
         "overlap_risk": in_overlaps,
         "sticking_risk": items.sticking * singles.if_stuck,
     }
-    return pd.DataFrame(columns).iloc[network.given_order].reset_index(drop=True)
+    frame = pd.DataFrame(columns).assign(shortfall_risk=0.0, shed_kw=0.0, bottleneck=pd.Series(dtype="str"))
+    if bottlenecks:
+        (shed, limit), element = bottlenecks.by_element(), network.zones.element
+        frame = frame.assign(
+            shortfall_risk=bottlenecks.risk, shed_kw=shed[element], bottleneck=limit.iloc[element].array
+        )
+    return frame.iloc[network.given_order].reset_index(drop=True)
 
 
 def system_indices(consumers: pd.DataFrame) -> SystemIndices:
@@ -161,7 +159,7 @@ def system_indices(consumers: pd.DataFrame) -> SystemIndices:
     )
 
 
-def _price_findings(network: Network) -> tuple[Finding, ...]:
+def _consumer_findings(network: Network) -> tuple[Finding, ...]:
     given = network.consumers
     unpriced = np.isnan(price_per_kwh(given))
     empty = {column: given[column].isna().to_numpy() for column in given.columns}
@@ -169,6 +167,7 @@ def _price_findings(network: Network) -> tuple[Finding, ...]:
         "network.unpriced": unpriced & ~unpriced.all(),
         "network.half_priced": unpriced & (empty["tonnes_per_kwh"] != empty["price_per_tonne"]),
         "network.backup_without_start": ~empty["backup_availability"] & empty["backup_start_hours"],
+        "network.peak_below_mean": numbers(given, "peak_kw") < numbers(given, "load_kw"),
     }
     findings = [
         finding_about("consumers", key, given["id"][rows]) for key, rows in doubts.items() if rows.any()

@@ -4,7 +4,7 @@ Just after the trip the dead zone reaches to the breakers and fuses. It falls ap
 opened, down to the fault's own zone. So dead zones nest, and there are at most two for each zone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,32 @@ class DeadZones:
     items: Ints
     place: Ints
     first_switch: int
+
+    def of_elements(self, zones: Zones) -> Ints:
+        """By element, the dead zone that is left after all switching; -1 if its fault interrupts nobody."""
+        switches = self.first_switch + np.flatnonzero(self.top[self.first_switch :] > 0)
+        own = np.full(zones.elements, -1)
+        own[: zones.live] = np.arange(zones.live)
+        own[zones.element[self.items[self.item_lo[switches]]]] = switches
+        return own
+
+    def with_elements(self, zones: Zones, elements: Ints) -> "DeadZones":
+        """With one more for each of these sorted elements: its items, no zones, and a ``top`` of 0."""
+        items = np.flatnonzero(np.isin(zones.element, elements))
+        items, none = items[np.argsort(zones.element[items], kind="stable")], np.zeros_like(elements)
+        item_lo, item_hi = within(zones.element[items], elements, elements + 1)
+        return replace(
+            self,
+            start=np.r_[self.start, none],
+            stop=np.r_[self.stop, none + np.inf],
+            top=np.r_[self.top, none],
+            wider=np.r_[self.wider, none - 1],
+            lo=np.r_[self.lo, none],
+            hi=np.r_[self.hi, none],
+            item_lo=np.r_[self.item_lo, len(self.items) + item_lo],
+            item_hi=np.r_[self.item_hi, len(self.items) + item_hi],
+            items=np.r_[self.items, items],
+        )
 
 
 def dead_zones_of(zones: Zones) -> DeadZones:

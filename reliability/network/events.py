@@ -47,7 +47,7 @@ def consumer_events(network: Network, consumer: int) -> pd.DataFrame:
 
 
 def _overlaps_by_pair(network: Network, consumer: int) -> pd.DataFrame:
-    items, meshes, element = network.items, network.meshes, network.zones.element
+    items, meshes, element = network.items, network.pairs, network.zones.element
     place = np.flatnonzero(meshes.order == consumer)[0]
     cuts = np.flatnonzero((meshes.lo <= place) & (place < meshes.hi))
     out, by_element = items.rate * items.repair_hours + items.planned, np.argsort(element, kind="stable")
@@ -63,12 +63,15 @@ def _overlaps_by_pair(network: Network, consumer: int) -> pd.DataFrame:
         arms(meshes.left_lo, meshes.left_hi),
         arms(meshes.right_lo, meshes.right_hi),
     )
-    a, b = np.sort(left.merge(right, on="cut")[["item_x", "item_y"]].to_numpy(), axis=1).T
+    both = left.merge(right, on="cut")
+    a, b = np.sort(both[["item_x", "item_y"]].to_numpy(), axis=1).T
     rate = (items.rate[a] * out[b] + items.rate[b] * out[a]) / YEAR_HOURS
     hours = items.rate[a] * items.repair_hours[a] * items.rate[b] * items.repair_hours[b] / YEAR_HOURS
     for worked, failed in ((a, b), (b, a)):
         duration = overlap_hours(items.planned_hours[worked], items.repair_hours[failed])
         hours += items.planned[worked] * items.rate[failed] * duration / YEAR_HOURS
+    share = meshes.share[cuts[both["cut"].to_numpy()]]
+    rate, hours = share * rate, share * hours
 
     overlaps, tags = (
         Overlaps(meshes, network.zones, items, network.loads),
@@ -105,7 +108,7 @@ def item_effects(network: Network, item: int) -> pd.DataFrame:
     for kind, (part, rates) in parts.items():
         total = sum_singles(part, network.dead, replace(items, rate=rates), network.loads)
         figures[kind] = total.rate, total.hours, total.damage
-    overlaps = Overlaps(network.meshes, network.zones, items, network.loads)
+    overlaps = Overlaps(network.pairs, network.zones, items, network.loads)
     rate, hours = overlaps.of_item(item)
     figures["overlap"] = rate, hours, overlaps.per_event * rate + overlaps.per_hour * hours
     frames = [

@@ -13,7 +13,7 @@ from remplan.reliability.network.settings import NetworkSettings
 class Items:
     """Per item. ``rate`` is ω a year and ``sticking`` is q; each ``excess`` is what J = 1 would take off.
 
-    q = fail_to_operate + sticking_factor·(1 − J), at most 1. ``planned`` is f·d in hours a year, and
+    q = fail_to_operate + sticking_factor·wear, at most 1. ``planned`` is f·d in hours a year, and
     ``planned_hours`` is d.
     """
 
@@ -32,6 +32,7 @@ class Items:
 class Loads:
     """Per consumer. ``loss`` is the damage of an hour without supply: load times D·c, cost_per_kwh or 1.
 
+    ``peak_kw`` is what capacities must carry, never less than the mean load.
     Without a backup, ``backup_hours`` is infinite and ``backup_share`` (its availability) is 0.
     """
 
@@ -61,7 +62,8 @@ def items_of(fleet: pd.DataFrame, rates: pd.DataFrame, settings: NetworkSettings
     """From frames whose rows are the same items in the same order."""
     rate, switching = numbers(rates, "failure_rate"), numbers(fleet, "switching_hours", 1)
     planned_hours, sound = numbers(fleet, "planned_hours", 0), numbers(fleet, "fail_to_operate", 0)
-    sticking = np.minimum(sound + settings.sticking_factor * (1 - numbers(rates, "its", 1)), 1)
+    wear = numbers(rates, "sticking_wear", 0) if "sticking_wear" in rates else 1 - numbers(rates, "its", 1)
+    sticking = np.minimum(sound + settings.sticking_factor * wear, 1)
     return Items(
         rate=rate,
         excess_rate=np.maximum(rate - numbers(rates, "base_failure_rate"), 0),

@@ -1,14 +1,13 @@
 """Graphs as arrays of edge ends. Vertex 0 is the root, and nothing here recurses."""
 
-from typing import Any
-
+import igraph
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from remplan.reliability.network.ranges import Floats, Ints, sums
+from remplan.reliability.network.ranges import Flags, Floats, Ints, sums
 
 
-def _matrix(a: Ints, b: Ints, size: int, weights: Floats | None = None) -> Any:
+def _matrix(a: Ints, b: Ints, size: int, weights: Floats | None = None) -> csr_array:
     weights = np.ones(len(a)) if weights is None else weights
     return csr_array((weights, (a.astype(np.int32), b.astype(np.int32))), shape=(size, size))
 
@@ -18,6 +17,32 @@ def components(a: Ints, b: Ints, size: int) -> Ints:
     if not size:
         return np.empty(0, np.int64)
     return np.asarray(csgraph.connected_components(_matrix(a, b, size), directed=False)[1], np.int64)
+
+
+def reached(a: Ints, b: Ints, starts: Ints, size: int) -> Flags:
+    """The vertices that these reach along the arcs from a to b."""
+    matrix = _matrix(np.r_[a, np.full(len(starts), size)], np.r_[b, starts], size + 1)
+    found = np.zeros(size + 1, bool)
+    found[csgraph.breadth_first_order(matrix, size, return_predecessors=False)] = True
+    return found[:size]
+
+
+def dominators(a: Ints, b: Ints, size: int) -> Ints:
+    """The nearest vertex that every way from the root passes; -1 for the root and what it does not reach."""
+    arcs = zip(np.r_[a, b].tolist(), np.r_[b, a].tolist(), strict=True)
+    found = igraph.Graph(size, list(arcs), directed=True).dominator(0)
+    return np.nan_to_num(np.array(found, np.float64), nan=-1).astype(np.int64)
+
+
+def blocks(a: Ints, b: Ints, dominator: Ints) -> tuple[Ints, Ints, Ints, Flags]:
+    """The biconnected blocks, each without the vertex that feeds it.
+
+    Gives the edges' ends with 0 for that vertex, each vertex's block, and the edges that are in some block.
+    """
+    a, b = np.where(dominator[b] == a, 0, a), np.where(dominator[a] == b, 0, b)
+    usable = (a != b) & (dominator[np.maximum(a, b)] >= 0)
+    inner = usable & (a > 0) & (b > 0)
+    return a, b, components(a[inner], b[inner], len(dominator)), usable
 
 
 def spanning_tree(a: Ints, b: Ints, size: int) -> tuple[Ints, Ints]:

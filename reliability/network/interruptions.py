@@ -4,16 +4,17 @@ An interruption is cut into windows of time, one for each dead zone that its fau
 switch can only lengthen an interruption or cause a new one, so its effect is a set of further windows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from remplan.reliability.network.dead_zones import DeadZones
-from remplan.reliability.network.figures import Items
+from remplan.reliability.network.figures import Items, Loads
 from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches
 from remplan.reliability.network.reserves import Reserves
 from remplan.reliability.network.restoration import Cases, Restoration, Restored
+from remplan.reliability.network.stations import Stations
 from remplan.reliability.network.zones import Zones
 
 
@@ -22,7 +23,8 @@ class Windows:
     """After a fault in dead zone ``dead``, the consumers [lo, hi) are off from ``start`` to ``stop`` hours.
 
     The repair ends that sooner if it can. A window that starts at 0 is an interruption; a later one
-    continues one. ``stuck`` is the item that must stick for the window to count, or -1.
+    continues one. ``stuck`` is the item that must stick for the window to count, or -1. ``share`` is the
+    part of the load that is off: all of it, but for the windows of shortfalls.
     """
 
     dead: Ints
@@ -31,31 +33,56 @@ class Windows:
     start: Floats
     stop: Floats
     stuck: Ints
+    share: Floats
 
     def __getitem__(self, rows: slice | Ints) -> "Windows":
         return Windows(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def chance(self, items: Items) -> Floats:
-        """The probability that each window counts."""
-        return np.where(self.stuck < 0, 1, np.r_[items.sticking, 1][self.stuck])
+        """The probability that each window counts, times its share."""
+        return np.asarray(self.share * np.r_[items.sticking, 1][self.stuck])
+
+
+def joined(parts: Sequence[Windows]) -> Windows:
+    """All these windows, sorted by dead zone."""
+    every = Windows(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Windows)))
+    return every[np.argsort(every.dead, kind="stable")]
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Round dead zone ``dead``, the item ``tie`` is closed and picks up this load."""
+
+    dead: Ints
+    tie: Ints
+    load_kw: Floats
+    peak_kw: Floats
 
 
 def find_interruptions(
-    zones: Zones, dead: DeadZones, items: Items, consumer_zone: Ints, load_kw: Floats, *, ideal: bool
-) -> tuple[Windows, Floats]:
-    """The windows, sorted by dead zone, and the most load that each item picks up as a tie, or missing.
+    zones: Zones,
+    dead: DeadZones,
+    items: Items,
+    stations: Stations,
+    consumer_zone: Ints,
+    loads: Loads,
+    *,
+    ideal: bool,
+) -> tuple[Windows, Routes]:
+    """The windows, sorted by dead zone, and the ties that are used.
 
     The consumers must be sorted by zone.
     """
     first_consumer = np.searchsorted(consumer_zone, np.arange(zones.count + 1))
-    load_below = Ranges(first_consumer[:-1], first_consumer[zones.end], len(load_kw)).gather(load_kw)
+    below = Ranges(first_consumer[:-1], first_consumer[zones.end], len(consumer_zone))
+    mean, peak = (below.gather(load) + stations.load_below(load) for load in (loads.load_kw, loads.peak_kw))
     reserves = Reserves(zones, items)
-    restoration = Restoration(zones, dead, reserves, load_below)
+    restoration = Restoration(zones, dead, reserves, (mean, peak))
     can_fail = dead.item_lo < dead.item_hi
 
     def solved(cases: Cases) -> Iterator[Restored]:
         for part in batches(restoration.cells(cases)):
-            found = restoration.solve(cases[part])
+            found = stations.added_to(restoration.solve(cases[part]))
             found.case[:] += part.start
             found.route_case[:] += part.start
             yield found
@@ -63,7 +90,7 @@ def find_interruptions(
     def windows(found: Restored, fault: Ints, start: Floats, stop: Floats, stuck: Ints) -> Windows:
         lo, hi, stop = first_consumer[found.lo], first_consumer[found.hi], np.minimum(stop, found.hours)
         real = np.flatnonzero((lo < hi) & (start < stop) & can_fail[fault])
-        return _merged(Windows(fault, lo, hi, start, stop, stuck)[real])
+        return _merged(Windows(fault, lo, hi, start, stop, stuck, np.ones(len(lo)))[real])
 
     faults = np.flatnonzero(can_fail)
     parts = list(solved(Cases(faults, faults, can_fail[faults], np.full(len(faults), -1))))
@@ -82,10 +109,9 @@ def find_interruptions(
 
     round_of, tie = faults[usual.route_case], usual.route_reserve
     in_time = reserves.open[tie] & (reserves.hours[tie] < dead.stop[round_of])
-    picked_up = np.full(len(zones.element), np.nan)
-    np.fmax.at(picked_up, reserves.item[tie[in_time]], usual.route_kw[in_time])
-
     round_of, tie = round_of[in_time], tie[in_time]
+    routes = Routes(round_of, reserves.item[tie], usual.route_kw[in_time], usual.route_peak_kw[in_time])
+
     late = reserves.stuck_hours[tie] > np.maximum(reserves.hours[tie], dead.start[round_of])
     late &= items.sticking[reserves.item[tie]] > 0
     round_of, tie = round_of[late], tie[late]
@@ -98,8 +124,7 @@ def find_interruptions(
         for part in solved(Cases(first, second, in_tree, np.full(len(edge), -1))):
             found += [added(part, side, start, stop, zones.item[edge]) for side in (first, second)]
 
-    every = Windows(*(np.concatenate([getattr(part, f.name) for part in found]) for f in fields(Windows)))
-    return every[np.argsort(every.dead, kind="stable")], picked_up
+    return joined(found), routes
 
 
 def _merged(windows: Windows) -> Windows:

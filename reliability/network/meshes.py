@@ -7,11 +7,10 @@ on the other, for a range of consumers.
 
 from dataclasses import dataclass
 
-import igraph
 import numpy as np
 
-from remplan.reliability.network.graphs import components, preorder
-from remplan.reliability.network.ranges import Flags, Ints, within
+from remplan.reliability.network.graphs import blocks, dominators, preorder
+from remplan.reliability.network.ranges import Flags, Floats, Ints, within
 from remplan.reliability.network.separation import Bundle, Part, split_meshes
 from remplan.reliability.network.zones import Zones
 
@@ -27,10 +26,12 @@ class Meshes:
     slots: elements, ring by ring; 0 stands for what cannot fail.
     Per cut: any element of slots[left_lo:left_hi] with any of slots[right_lo:right_hi] cuts the consumers
         [lo, hi), and neither does so alone. No pair is given twice for a consumer. ``ring``, the first
-        slot of its ring, is sorted.
+        slot of its ring, is sorted. ``share`` is the part of their load that is lost: all of it, but for
+        the cuts that capacities add (see ``Network.pairs``).
     """
 
     order: Ints
+    share: Floats
     mesh: Ints
     alone_lo: Ints
     alone_hi: Ints
@@ -53,10 +54,7 @@ def meshes_of(zones: Zones, consumer_zone: Ints) -> Meshes:
     has_items = np.bincount(zones.element, minlength=zones.elements) > 0
     a, b = _without_sure_sources(zones, has_items)
     dominator = _dominators(zones, a, b)
-    a, b = np.where(dominator[b] == a, 0, a), np.where(dominator[a] == b, 0, b)
-    usable = (a != b) & (dominator[np.maximum(a, b)] >= 0)
-    inner = usable & (a > 0) & (b > 0)
-    block = components(a[inner], b[inner], count)
+    a, b, block, usable = blocks(a, b, dominator)
     edge_block = block[np.maximum(a, b)]
     meshed = np.bincount(edge_block[usable], minlength=count) > 1
     ring_edge, bridge = (
@@ -87,7 +85,7 @@ def meshes_of(zones: Zones, consumer_zone: Ints) -> Meshes:
         (lo < hi)[region] & (can_fail[arms[0]] < can_fail[arms[1]]) & (can_fail[arms[2]] < can_fail[arms[3]])
     )
     return Meshes(
-        order, mesh, alone_lo, alone_hi, dominator, a, b, slots,
+        order, np.ones(real.sum()), mesh, alone_lo, alone_hi, dominator, a, b, slots,
         ring[real], lo[region[real]], hi[region[real]], *(bound[real] for bound in arms),
     )  # fmt: skip
 
@@ -95,9 +93,10 @@ def meshes_of(zones: Zones, consumer_zone: Ints) -> Meshes:
 def _without_sure_sources(zones: Zones, has_items: Flags) -> tuple[Ints, Ints]:
     """A source with no equipment in its zone cannot be out, so it does not tie its feeders into one mesh."""
     same = np.arange(zones.count)
-    fed = zones.b[zones.item < 0]
+    from_source = (zones.item < 0) & (zones.drawn_a == 0)
+    fed = zones.b[from_source]
     same[fed[~has_items[fed]]] = 0
-    return same[zones.a], np.where(zones.item < 0, zones.b, same[zones.b])
+    return same[zones.drawn_a], np.where(from_source, zones.b, same[zones.b])
 
 
 def _dominators(zones: Zones, a: Ints, b: Ints) -> Ints:
@@ -106,9 +105,7 @@ def _dominators(zones: Zones, a: Ints, b: Ints) -> Ints:
         below = np.flatnonzero(parent >= 0)
         parent[below] = (a + b)[zones.feeder[below]] - below
         return parent
-    arcs = zip(np.r_[a, b].tolist(), np.r_[b, a].tolist(), strict=True)
-    found = igraph.Graph(zones.count, list(arcs), directed=True).dominator(0)
-    return np.nan_to_num(np.array(found, np.float64), nan=-1).astype(np.int64)
+    return dominators(a, b, zones.count)
 
 
 class _Rings:

@@ -36,7 +36,10 @@ class _Product:
 
 
 class Overlaps:
-    """Per consumer, for a year: rate, hours and damage; and the longest overlap, in hours."""
+    """Per consumer, for a year: rate, hours and damage; and the longest overlap, in hours.
+
+    Per cut, for each of its consumers: cut_rate and cut_hours.
+    """
 
     def __init__(self, meshes: Meshes, zones: Zones, items: Items, loads: Loads) -> None:
         self._meshes, self._zones, self._items, self._loads = meshes, zones, items, loads
@@ -50,13 +53,16 @@ class Overlaps:
         self._rate_terms = [self._product(np.ones_like(down), down + items.planned)]
         # Either of two failed items can be called the failing one, so each pair's hours come twice.
         self._hour_terms = [self._product(items.repair_hours, down / 2)]
-        planned = np.where(meshes.mesh[zones.element] >= 0, items.planned, 0)
+        planned = np.where(np.isin(zones.element, meshes.slots), items.planned, 0)
         for of_work, of_repair in _planned_overlap_factors(
             items.planned_hours * (planned > 0), items.repair_hours
         ):
             self._hour_terms.append(self._product(of_repair, planned * of_work))
 
-        self.rate, self.hours = self._by_consumer(self._rate_terms), self._by_consumer(self._hour_terms)
+        self.cut_rate, self.cut_hours = self._by_cut(self._rate_terms), self._by_cut(self._hour_terms)
+        self.rate, self.hours = (
+            self._who.spread(cut)[self._place] for cut in (self.cut_rate, self.cut_hours)
+        )
         self.longest = np.maximum(self._duration(np.maximum), 0)
         # The pooled damage is per_event·rate + per_hour·hours.
         backup = np.where(loads.backup_share > 0, loads.backup_hours, 0)
@@ -78,16 +84,17 @@ class Overlaps:
         return by_element[self._zones.element]
 
     def _to_arms(self, by_consumer: Floats | Ints, how: np.ufunc = np.add) -> Floats:
-        return np.tile(self._who.gather(by_consumer[self._meshes.order], how), 2)
+        by_cut = self._who.gather(by_consumer[self._meshes.order], how)
+        return np.tile(by_cut * self._meshes.share if how is np.add else by_cut, 2)
 
     def _product(self, failing: Floats, out: Floats) -> _Product:
         partners = (self._opposite(factor) / YEAR_HOURS for factor in (self._items.rate * failing, out))
         return _Product(failing, out, *partners)
 
-    def _by_consumer(self, terms: list[_Product]) -> Floats:
+    def _by_cut(self, terms: list[_Product]) -> Floats:
         cuts = len(self._meshes.lo)
         by_arm = np.sum([np.roll(term.partners_failing, cuts) * term.partners_out for term in terms], axis=0)
-        return self._who.spread((by_arm[:cuts] + by_arm[cuts:]) * YEAR_HOURS)[self._place]
+        return np.asarray((by_arm[:cuts] + by_arm[cuts:]) * YEAR_HOURS * self._meshes.share)
 
     def _duration(self, how: np.ufunc) -> Floats:
         """The longest or the shortest overlap of each consumer."""
@@ -101,11 +108,12 @@ class Overlaps:
         by_arm[real] = overlap_hours(failed[real], out[real])
         return self._who.spread(how(by_arm[:cuts], by_arm[cuts:]), how)[self._place]
 
-    def by_item(self, per_event: Floats, per_hour: Floats) -> tuple[Floats, Floats]:
+    def by_item(self, per_event: Floats, per_hour: Floats, first_cut: int = 0) -> tuple[Floats, Floats]:
         """With these weights of consumers: all that an item takes part in a year, and one failure's share."""
         part, per_failure = np.zeros((2, len(self._items.rate)))
-        for terms, weights in ((self._rate_terms, per_event), (self._hour_terms, per_hour)):
-            weight = self._to_arms(weights)
+        counted = np.tile(np.arange(len(self._meshes.lo)) >= first_cut, 2)
+        per_event, per_hour = self._to_arms(per_event) * counted, self._to_arms(per_hour) * counted
+        for terms, weight in ((self._rate_terms, per_event), (self._hour_terms, per_hour)):
             for term in terms:
                 failing = term.failing * self._to_items(weight * term.partners_out)
                 per_failure += failing
@@ -113,8 +121,7 @@ class Overlaps:
         # A failure also leaves the item out for r hours, in which its partners may fail.
         repair, (events,), both = self._items.repair_hours, self._rate_terms, self._hour_terms[0]
         per_failure += repair * self._to_items(
-            self._to_arms(per_event) * events.partners_failing
-            + self._to_arms(per_hour) * both.partners_failing / 2
+            per_event * events.partners_failing + per_hour * both.partners_failing / 2
         )
         return np.maximum(part, 0), np.maximum(per_failure, 0)
 
@@ -127,7 +134,8 @@ class Overlaps:
             for term in terms:
                 by_arm += self._items.rate[item] * term.failing[item] * term.partners_out
                 by_arm += term.out[item] * term.partners_failing
-            figures.append(self._who.spread((holds * by_arm).reshape(2, -1).sum(axis=0))[self._place])
+            by_cut = (holds * by_arm).reshape(2, -1).sum(axis=0) * self._meshes.share
+            figures.append(self._who.spread(by_cut)[self._place])
         return figures[0], figures[1]
 
     def first_consumer(self, rank: Ints) -> Floats:
@@ -196,7 +204,8 @@ class Overlaps:
         hours = repair * self._hour_terms[0].partners_failing[arm] / 2
         for term in self._hour_terms:
             hours += term.failing[item] * term.partners_out[arm]
-        return events.partners_out[arm] + repair * events.partners_failing[arm], hours
+        share = np.tile(self._meshes.share, 2)[arm]
+        return share * (events.partners_out[arm] + repair * events.partners_failing[arm]), share * hours
 
 
 def _planned_overlap_factors(work: Floats, repair: Floats) -> Iterator[tuple[Floats, Floats]]:

@@ -1,7 +1,6 @@
 """Arithmetic on many index ranges at once. Every range is [lo, hi)."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Numbers = Ints | Floats | Flags
 
 # Work that grows faster than the network is done in batches of about this many array cells.
 BATCH_CELLS = 1_000_000
@@ -22,7 +22,7 @@ def expand(lo: Ints, hi: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) + (hi - np.cumsum(sizes))[owner]
 
 
-def within(ordered: NDArray[Any], lo: NDArray[Any], hi: NDArray[Any]) -> tuple[Ints, Ints]:
+def within(ordered: Ints, lo: Ints, hi: Ints) -> tuple[Ints, Ints]:
     """The ranges of a sorted array that hold the values from lo up to hi."""
     return np.searchsorted(ordered, lo), np.searchsorted(ordered, hi)
 
@@ -33,9 +33,15 @@ def distinct(values: Ints) -> Ints:
     return values[np.flatnonzero(np.diff(values, prepend=values[:1] - 1))]
 
 
-def sums(index: Ints, values: NDArray[Any], size: int) -> Floats:
+def sums(index: Ints, values: Numbers, size: int) -> Floats:
     """The sum of the values at each index."""
     return np.bincount(index, values, size).astype(np.float64, copy=False)
+
+
+def greatest_of_each(group: Ints, values: Floats) -> Ints:
+    """For each group, in order, the index of its greatest value; the first of equals."""
+    order = np.lexsort((-values, group))
+    return order[np.flatnonzero(np.diff(group[order], prepend=group[order][:1] - 1))]
 
 
 def batches(cells: Ints) -> Iterator[slice]:
@@ -72,7 +78,7 @@ class Ranges:
         cover = [(owner, block + self._starts[level]) for level, owner, block in halves(lo, hi)]
         self._owner, self._block = np.concatenate([np.empty((2, 0), np.int64), *cover], axis=1)
 
-    def gather(self, cells: NDArray[Any], how: np.ufunc = np.add) -> Floats:
+    def gather(self, cells: Numbers, how: np.ufunc = np.add) -> Floats:
         """For each range, its cells combined."""
         tree = np.full(self._starts[-1], _NEUTRAL[how])
         levels = np.split(tree, self._starts[1:-1])
@@ -83,7 +89,7 @@ class Ranges:
         how.at(result, self._owner, tree[self._block])
         return result
 
-    def spread(self, values: NDArray[Any], how: np.ufunc = np.add) -> Floats:
+    def spread(self, values: Numbers, how: np.ufunc = np.add) -> Floats:
         """For each cell, the values of the ranges that hold it, combined."""
         tree = np.full(self._starts[-1], _NEUTRAL[how])
         how.at(tree, self._block, np.asarray(values, np.float64)[self._owner])

@@ -39,7 +39,8 @@ class Cases:
 class Restored:
     """In each ``case`` the zones [lo, hi) can have supply after ``hours``; sorted by case and zone.
 
-    The zones not listed never lose it. In ``route_case``, ``route_reserve`` carries ``route_kw``.
+    The zones not listed never lose it. In ``route_case``, ``route_reserve`` carries ``route_kw``,
+    and ``route_peak_kw`` at peak.
     """
 
     case: Ints
@@ -49,13 +50,16 @@ class Restored:
     route_case: Ints
     route_reserve: Ints
     route_kw: Floats
+    route_peak_kw: Floats
 
 
 class Restoration:
-    """Solves cases on one network. ``load_below`` is the load of each zone's subtree."""
+    """Solves cases on one network. ``below`` is the mean and the peak load of each zone's subtree."""
 
-    def __init__(self, zones: Zones, dead: DeadZones, reserves: Reserves, load_below: Floats) -> None:
-        self._zones, self._dead, self._reserves, self._load_below = zones, dead, reserves, load_below
+    def __init__(
+        self, zones: Zones, dead: DeadZones, reserves: Reserves, below: tuple[Floats, Floats]
+    ) -> None:
+        self._zones, self._dead, self._reserves, self._below = zones, dead, reserves, below
         self._size = zones.count + 1
         self._hanging = self._find_hanging()
         every = np.arange(len(dead.top))
@@ -113,7 +117,7 @@ class Restoration:
         own_hours = np.r_[hours, np.inf][edge]
         own_hours[0] = 0
         piece_hours = greatest_above(parent, own_hours)
-        carried = total_below(parent, self._load_below[pieces % size])
+        mean, peak = (total_below(parent, load[pieces % size]) for load in self._below)
 
         tops, top_case = np.r_[self._dead.top[dead], piece_top], np.r_[case, piece_case]
         span_case, bound = np.divmod(
@@ -127,7 +131,7 @@ class Restoration:
         span_hours = np.where((pieces[found] == key) & (piece != _LOST), piece_hours[found], np.inf)
         used = edge >= 0
         return Restored(
-            span_case, lo, hi, span_hours, route_case[edge[used]], reserve[edge[used]], carried[used]
+            span_case, lo, hi, span_hours, route_case[edge[used]], reserve[edge[used]], mean[used], peak[used]
         )
 
     def _candidates(

@@ -72,6 +72,7 @@ class Transfer(TypedDict):
     load_kw: float | None  # The most mean load that it picks up after a single failure.
     peak_kw: float | None  # The same at peak.
     capacity_kw: float | None  # Its own.
+    available_kw: float | None  # What it and the network behind it can then give; missing if that is ample.
     shed_kw: float | None  # The most that cannot be carried after a failure that needs it.
     bottleneck: str | None  # The item or source that then limits the most.
 
@@ -82,7 +83,6 @@ class Bottleneck(TypedDict):
     equipment: str | None
     source: str | None
     capacity_kw: float  # As counted: no less than its normal load.
-    normal_kw: float
     needed_kw: float  # With this, it never binds.
     shed_kw: float  # The most that is shed behind it in one event.
     ens_mwh: float

@@ -38,6 +38,12 @@ class DieselSettings(Section):
         "Аварийное отключение считается длительным, если длится дольше, ч",
         ge=0,
     )
+    least_yearly_saving: float = setting(
+        100_000,
+        "Advise it where it saves at least this a year: what it costs to keep a connection point ready",
+        "Предлагать при экономии за год не менее этой суммы — затрат на содержание точки подключения",
+        ge=0,
+    )
     deployment_hours: float = setting(
         3, "Time to bring and connect the set, h", "Время доставки и подключения ДЭС, ч", ge=0
     )
@@ -82,5 +88,11 @@ class NetworkSettings(Section):
         "A consumer that loses this much or more is reported as a likely wrong unit, t/h",
         "Потери потребителя от этого значения считаются вероятной ошибкой в единицах, т/ч",
         gt=0,
+    )
+    implausible_overload: float = setting(
+        100,
+        "A capacity this many times below its load is reported as a wrong unit, and is not counted",
+        "Допустимая нагрузка, во столько раз меньшая фактической, — ошибка в единицах; она не учитывается",
+        gt=1,
     )
     diesel: DieselSettings = setting(DieselSettings(), "The mobile diesel set", "Передвижная ДЭС")

@@ -24,7 +24,8 @@ class Singles:
     """Per consumer, for a year: rate, hours, damage, planned (hours); and longest, longest_planned (hours).
 
     Per item: per_failure (the damage of one failure), if_stuck (the damage a year that q = 1 adds).
-    Per window: happens (some item that can fail reaches it).
+    Per window: happens (some item that can fail reaches it); and for a year, window_damage, and window_hours
+    (of each of its consumers).
     """
 
     rate: Floats
@@ -36,6 +37,8 @@ class Singles:
     per_failure: Floats
     if_stuck: Floats
     happens: Flags
+    window_damage: Floats
+    window_hours: Floats
 
 
 class _Faults:
@@ -67,7 +70,7 @@ class _Faults:
         by_item = self._repair * mended.spread(weight) - mended.spread(weight * start)
         return (
             np.maximum(by_window, 0) + length * waiting.gather(self._rate),
-            np.maximum(by_item, 0) + waiting.spread(weight * length),
+            by_item + waiting.spread(weight * length),
         )
 
 
@@ -77,18 +80,23 @@ def sum_singles(windows: Windows, dead: DeadZones, items: Items, loads: Loads) -
     rate, hours, damage, planned, longest, longest_planned = np.zeros((6, consumers))
     per_failure, if_stuck = np.zeros((2, count))
     happens = np.zeros(len(windows.lo), bool)
-    total = Singles(rate, hours, damage, planned, longest, longest_planned, per_failure, if_stuck, happens)
+    total = Singles(
+        rate, hours, damage, planned, longest, longest_planned, per_failure, if_stuck, happens,
+        *np.zeros((2, len(happens))),
+    )  # fmt: skip
     times, time_rank = np.unique(items.repair_hours, return_inverse=True)
     numbers, first, rows = np.unique(windows.dead, return_index=True, return_counts=True)
     first = np.r_[first, len(windows.dead)]
     for part in batches((dead.item_hi - dead.item_lo)[numbers] + rows):
         faults = _Faults(dead, numbers[part], items, times, time_rank)
         run = slice(first[part.start], first[part.stop])
-        total.happens[run] = _add(total, windows[run], faults, items, loads)
+        _add(total, run, windows[run], faults, items, loads)
+    for figure in (per_failure, if_stuck):  # Rounding error may leave a sum just below 0.
+        np.maximum(figure, 0, out=figure)
     return total
 
 
-def _add(total: Singles, windows: Windows, faults: _Faults, items: Items, loads: Loads) -> Flags:
+def _add(total: Singles, run: slice, windows: Windows, faults: _Faults, items: Items, loads: Loads) -> None:
     consumers, count = len(loads.loss), len(items.rate)
     who, failing = Ranges(windows.lo, windows.hi, consumers), faults.of(windows.dead)
     chance, begins = windows.chance(items), windows.start == 0
@@ -101,6 +109,7 @@ def _add(total: Singles, windows: Windows, faults: _Faults, items: Items, loads:
     per_failure += failing.spread(chance * restart)
     damage = rate * restart + hours * loss
     own_rate, own_hours = who.spread(chance * rate), who.spread(chance * hours)
+    total.window_hours[run] = chance * hours
     total.rate[:] += own_rate
     total.hours[:] += own_hours
     total.damage[:] += loads.loss * loads.restart_hours * own_rate + unbacked * own_hours
@@ -115,20 +124,20 @@ def _add(total: Singles, windows: Windows, faults: _Faults, items: Items, loads:
 
     stuck = windows.stuck >= 0
     total.per_failure[:] += sums(faults.item, per_failure, count)
-    total.if_stuck[:] += sums(windows.stuck[stuck], damage[stuck], count)
+    total.if_stuck[:] += sums(windows.stuck[stuck], (windows.share * damage)[stuck], count)
+    total.window_damage[run] = chance * damage
 
     slowest = failing.gather(np.where(items.rate > 0, items.repair_hours, -1)[faults.item], np.maximum)
-    happens: Flags = (slowest > windows.start) | (rate > 0)
+    happens = total.happens[run] = (slowest > windows.start) | (rate > 0)
     longest = np.where(happens, np.minimum(slowest, windows.stop), 0)
     np.maximum(total.longest, who.spread(longest, np.maximum), out=total.longest)
     if items.planned.any():
         for_good = np.isinf(windows.stop) & ~stuck
-        total.planned[:] += who.spread(failing.gather(items.planned[faults.item]) * for_good)
+        total.planned[:] += who.spread(failing.gather(items.planned[faults.item]) * for_good * windows.share)
         longest = failing.gather(np.where(items.planned > 0, items.planned_hours, 0)[faults.item], np.maximum)
         np.maximum(
             total.longest_planned, who.spread(longest * for_good, np.maximum), out=total.longest_planned
         )
-    return happens
 
 
 def _backed_up(windows: Windows, loads: Loads) -> Iterator[tuple[Ints, Ints, Ints, Ints]]:
@@ -160,7 +169,7 @@ def first_in_singles(windows: Windows, singles: Singles, dead: DeadZones, items:
     best = Ranges(windows.lo, windows.hi, len(rank)).gather(rank, np.minimum)
     faults = Ranges(dead.item_lo[windows.dead], dead.item_hi[windows.dead], len(dead.items))
     first = np.full(len(items.rate), np.inf)
-    first[dead.items] = faults.spread(np.where(windows.start == 0, best, np.inf), np.minimum)
+    np.minimum.at(first, dead.items, faults.spread(np.where(windows.start == 0, best, np.inf), np.minimum))
     first[items.rate == 0] = np.inf
     stuck = (windows.stuck >= 0) & singles.happens
     np.minimum.at(first, windows.stuck[stuck], best[stuck])

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from remplan.reliability.messages import Finding, Message, Problem, say
-from remplan.reliability.network.graphs import components
+from remplan.reliability.network.graphs import components, reached
 from remplan.reliability.network.ranges import Flags, Ints
 
 MOST_NAMED = 5
 _MOST_GUESSES = 20
+MACHINES = ("motor", "pump", "gas_compressor")
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Wiring:
 
     a, b: each item's ends; the same twice for an item at a node. switch: it joins two nodes and is a
     breaker, fuse or disconnector, or is marked normally open. trips: it is a breaker or a fuse.
+    machine: it is one of the ``MACHINES``. delivers: it is in a station, and feeds only from a to b.
+    driven, per node: the sources reach it only through machines that deliver.
     """
 
     nodes: "pd.Index[str]"
@@ -28,13 +31,17 @@ class Wiring:
     switch: Flags
     trips: Flags
     open: Flags
+    machine: Flags
+    delivers: Flags
+    driven: Flags
     sources: Ints
     consumers: Ints
 
     def fed(self, conducting: Flags) -> Flags:
         """The nodes that a source reaches over these items."""
-        part = components(self.a[conducting], self.b[conducting], len(self.nodes))
-        return np.isin(part, part[self.sources])
+        back = conducting & ~self.delivers
+        a, b = np.r_[self.a[conducting], self.b[back]], np.r_[self.b[conducting], self.a[back]]
+        return reached(a, b, self.sources, len(self.nodes))
 
 
 def wiring_of(fleet: pd.DataFrame, sources: pd.DataFrame, consumers: pd.DataFrame) -> Wiring:
@@ -46,7 +53,29 @@ def wiring_of(fleet: pd.DataFrame, sources: pd.DataFrame, consumers: pd.DataFram
     is_open = fleet["normally_open"].to_numpy(bool) & (a != b)
     switch = (fleet["role"].notna().to_numpy() & (a != b)) | is_open
     trips = fleet["role"].isin(["breaker", "fuse"]).to_numpy()
-    return Wiring(pd.Index(nodes), a, b, switch, trips, is_open, np.unique(fed), loads)
+    rating = fleet.reindex(columns=["family", "capacity_kw"])
+    machine = rating["family"].isin(MACHINES).to_numpy()
+    delivers, driven = _stations(a, b, machine, rating["capacity_kw"].notna().to_numpy(), fed, len(nodes))
+    backwards = delivers & ~driven[b]
+    a, b = np.where(backwards, b, a), np.where(backwards, a, b)
+    return Wiring(
+        pd.Index(nodes), a, b, switch, trips, is_open, machine, delivers, driven, np.unique(fed), loads
+    )
+
+
+def _stations(
+    a: Ints, b: Ints, machine: Flags, rated: Flags, sources: Ints, size: int
+) -> tuple[Flags, Flags]:
+    """``delivers`` and ``driven``. A station is a part fed only through machines, some with a capacity."""
+    between = machine & (a != b)
+    if not (between & rated).any():
+        return np.zeros(len(a), bool), np.zeros(size, bool)
+    part = components(a[~between], b[~between], size)
+    behind = ~np.isin(part, part[sources])
+    inner = behind[a] & behind[b]
+    part = components(a[inner], b[inner], size)
+    driven = behind & np.isin(part, part[np.r_[a[between & rated], b[between & rated]]])
+    return between & (driven[a] | driven[b]), driven
 
 
 def check_topology(
@@ -95,10 +124,10 @@ def wiring_findings(wiring: Wiring, fleet: pd.DataFrame, *, ideal: bool) -> tupl
     """What is allowed, but probably not what the user meant."""
     a, b, size = wiring.a, wiring.b, len(wiring.nodes)
     has_role, marked_open = fleet["role"].notna().to_numpy(), fleet["normally_open"].to_numpy(bool)
-    solid = ~wiring.switch & (a != b)
+    solid = ~wiring.switch & ~wiring.delivers & (a != b)
     doubts = {
         "network.island": ~wiring.fed(np.ones_like(solid))[a],
-        "network.open_non_switch": wiring.open & ~has_role,
+        "network.open_non_switch": wiring.open & ~has_role & ~wiring.delivers,
         "network.switch_at_node": (has_role | marked_open) & (a == b),
         "network.same_ends": ~has_role & ~marked_open & (a == b) & fleet["to_node"].notna().to_numpy(),
     }

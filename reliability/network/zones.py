@@ -23,8 +23,10 @@ class Zones:
     connected part of it.
 
     Per zone: parent and feeder (the edge from it), or -1.
-    Per edge: a, b; item (-1 for the edge that feeds a source's zone); open; isolating_hours (how long a
-        fault spreads through it).
+    Per edge: a, b; item (-1 for the edge that feeds a source's zone, and for a machine's outlet); open;
+        isolating_hours (how long a fault spreads through it); machine (whose outlet it is, or -1).
+        Nothing is fed backwards through a station, so an outlet into one starts at 0, like a source, and
+        ``drawn_a`` is the zone where it really starts. For every other edge that is a.
     Per item: element, what its outage takes out after all switching: its zone, or ``count`` + its edge.
     Per node: of_node.
     """
@@ -36,7 +38,9 @@ class Zones:
     feeder: Ints
     a: Ints
     b: Ints
+    drawn_a: Ints
     item: Ints
+    machine: Ints
     open: Flags
     isolating_hours: Floats
     element: Ints
@@ -51,16 +55,22 @@ class Zones:
 def zones_of(wiring: Wiring, items: Items, *, ideal: bool) -> Zones:
     """Contract each zone to a vertex."""
     is_edge = wiring.a != wiring.b if ideal else wiring.switch
-    zone = components(wiring.a[~is_edge], wiring.b[~is_edge], len(wiring.nodes)) + 1
+    # A machine that delivers ends at a node of its own, which its outlet joins to the drawn one.
+    machines, nodes, ends = np.flatnonzero(wiring.delivers), len(wiring.nodes), wiring.b.copy()
+    ends[machines] = nodes + np.arange(len(machines))
+    zone = components(wiring.a[~is_edge], ends[~is_edge], nodes + len(machines)) + 1
     count, fed, switches = (
         int(zone.max(initial=0)) + 1,
         np.unique(zone[wiring.sources]),
         np.flatnonzero(is_edge),
     )
-    a, b = np.r_[np.zeros_like(fed), zone[wiring.a[switches]]], np.r_[fed, zone[wiring.b[switches]]]
-    is_open = np.r_[np.zeros(len(fed), bool), wiring.open[switches]]
+    drawn_a = np.r_[np.zeros_like(fed), zone[ends[machines]], zone[wiring.a[switches]]]
+    b = np.r_[fed, zone[wiring.b[machines]], zone[ends[switches]]]
+    a, sure = drawn_a.copy(), len(fed) + len(machines)
+    a[len(fed) + np.flatnonzero(~wiring.driven[wiring.a[machines]])] = 0
+    is_open = np.r_[np.zeros(sure, bool), wiring.open[switches]]
     at_once = wiring.trips | wiring.open | ideal
-    hours = np.r_[np.zeros(len(fed)), np.where(at_once, 0, items.switching_hours)[switches]]
+    hours = np.r_[np.zeros(sure), np.where(at_once, 0, items.switching_hours)[switches]]
 
     closed = np.flatnonzero(~is_open)
     closed = closed[np.argsort(-hours[closed], kind="stable")]
@@ -68,7 +78,7 @@ def zones_of(wiring: Wiring, items: Items, *, ideal: bool) -> Zones:
     number, end = preorder(parent)
     old = np.argsort(number)
     element = number[zone[wiring.a]]
-    element[switches] = count + len(fed) + np.arange(len(switches))
+    element[switches] = count + sure + np.arange(len(switches))
     return Zones(
         count=count,
         live=int(end[0]),
@@ -77,9 +87,11 @@ def zones_of(wiring: Wiring, items: Items, *, ideal: bool) -> Zones:
         feeder=np.r_[closed, -1][feeder[old]],
         a=number[a],
         b=number[b],
-        item=np.r_[np.full(len(fed), -1), switches],
+        drawn_a=number[drawn_a],
+        item=np.r_[np.full(sure, -1), switches],
+        machine=np.r_[np.full(len(fed), -1), machines, np.full(len(switches), -1)],
         open=is_open,
         isolating_hours=hours,
         element=element,
-        of_node=number[zone],
+        of_node=number[zone[:nodes]],
     )

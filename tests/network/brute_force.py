@@ -88,28 +88,43 @@ class BruteForce:
     def sticking(self, switch):
         return min(1, switch.fail_to_operate + self.settings.sticking_factor * (1 - switch.its))
 
+    def shed(self, failed):
+        """The share of each connected consumer's load that cannot be carried; see ``linear_program``."""
+        return {}
+
     def events(self):
         events = []
         for item in self.scheme.items:
             usual, rate = self.durations(item), item.failure_rate
-            events += [Event(tag, "single", (item.equipment,), rate, hours) for tag, hours in usual.items()]
+            shed, own = defaultdict(float, self.shed([item])), (item.equipment,)
+            events += [
+                Event(tag, "single", own, rate * share, item.repair_hours) for tag, share in shed.items()
+            ]
+            events += [
+                Event(tag, "single", own, rate * (1 - shed[tag]), hours) for tag, hours in usual.items()
+            ]
             for switch in filter(self.sticking, self.switches):
-                tags, share = (item.equipment, switch.equipment), rate * self.sticking(switch)
+                tags = (item.equipment, switch.equipment)
                 for tag, hours in self.durations(item, switch).items():
+                    share = rate * self.sticking(switch) * (1 - shed[tag])
                     if hours != usual.get(tag):
                         events.append(Event(tag, "stuck", tags, share, hours))
                         events += [Event(tag, "stuck", tags, -share, usual[tag])] if tag in usual else []
         for a, b in combinations(self.scheme.items, 2):
-            for tag in self.cut([a, b]) - self.cut([a]) - self.cut([b]):
+            lost = dict.fromkeys(self.cut([a, b]) - self.cut([a]) - self.cut([b]), 1)
+            for tag, share in self.shed([a, b]).items():
+                if (more := share - self.shed([a]).get(tag, 0) - self.shed([b]).get(tag, 0)) > 1e-7:
+                    lost[tag] = more
+            for tag, share in lost.items():
                 if total := a.repair_hours + b.repair_hours:
                     rate, hours = (
-                        a.failure_rate * b.failure_rate * total / 8760,
+                        share * a.failure_rate * b.failure_rate * total / 8760,
                         a.repair_hours * b.repair_hours / total,
                     )
                     events.append(Event(tag, "overlap", (a.equipment, b.equipment), rate, hours))
                 for worked, failed in ((a, b), (b, a)):
                     if d := worked.planned_hours:
-                        rate = failed.failure_rate * worked.planned_per_year * d / 8760
+                        rate = share * failed.failure_rate * worked.planned_per_year * d / 8760
                         hours = d * failed.repair_hours / (d + failed.repair_hours)
                         events.append(Event(tag, "overlap", (a.equipment, b.equipment), rate, hours))
         return [event for event in events if event.rate]
@@ -144,14 +159,20 @@ class BruteForce:
                 for item in event.tags:
                     risk[item] += damage
                     concerns[item].add(tag)
-            worked = [item for item in self.scheme.items if item.planned_per_year and tag in self.cut([item])]
+            worked = {
+                item: share
+                for item in self.scheme.items
+                if item.planned_per_year and (share := tag in self.cut([item]) or self.shed([item]).get(tag))
+            }
             longest = max([0, *(event.hours for event in own), *(item.planned_hours for item in worked)])
             if given(row, "backup_availability", 1) == 1:
                 longest = min(longest, given(row, "backup_start_hours", math.inf))
             consumers[tag] = {
                 "failure_rate": sum(event.rate for event in own),
                 "outage_hours": sum(event.rate * event.hours for event in own),
-                "planned_hours": sum(item.planned_per_year * item.planned_hours for item in worked),
+                "planned_hours": sum(
+                    u * item.planned_per_year * item.planned_hours for item, u in worked.items()
+                ),
                 "longest_hours": longest,
                 "expected_damage": pooled_rate * self.damage_of(tag, pooled)
                 + sum(e.rate * self.damage_of(tag, e.hours) for e in own if e.kind != "overlap"),
@@ -162,6 +183,6 @@ class BruteForce:
         return sum(figures["expected_damage"] for figures in self.figures()[0].values())
 
     def avoided_damage(self, tag):
-        mended = BruteForce(self.scheme.changed(tag, its=1.0))
+        mended = type(self)(self.scheme.changed(tag, its=1.0))
         mended._known = self._known  # Condition changes no cut.
         return self.total_damage() - mended.total_damage()

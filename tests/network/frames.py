@@ -2,7 +2,7 @@
 
 import math
 import random
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -28,6 +28,8 @@ class Item:
     planned_hours: float = 0.0
     its: float = 1.0
     site: str | None = None
+    capacity_kw: float | None = None
+    family: str | None = None
 
     @property
     def failure_rate(self):
@@ -40,13 +42,16 @@ class Scheme:
     sources: list[str]
     consumers: list[dict]
     settings: NetworkSettings = NetworkSettings()  # noqa: RUF009
+    source_kw: dict = field(default_factory=dict)
 
     def frames(self):
         fleet = pd.DataFrame(map(vars, self.items), columns=list(Item.__annotations__))
         fleet["role"] = fleet["type"].where(fleet["type"].isin(ROLES))
+        fleet["family"] = fleet["family"].fillna(fleet["type"])
         rates = fleet.assign(failure_rate=[item.failure_rate for item in self.items])
         consumers = pd.DataFrame(self.consumers) if self.consumers else pd.DataFrame(columns=["id", "node"])
-        return fleet, pd.DataFrame({"node": self.sources}), consumers, rates
+        sources = pd.DataFrame({"node": self.sources, "capacity_kw": map(self.source_kw.get, self.sources)})
+        return fleet, sources, consumers, rates
 
     def solve(self):
         return solve_network(*self.frames(), self.settings)

@@ -6,14 +6,14 @@ import pytest
 
 from tests.network.brute_force import BruteForce
 from tests.network.frames import case_scheme
-from tests.support import CASES, SHARED, needs_shared
+from tests.support import CASES
 
 FOLDERS = [
-    *(CASES / name for name in ("automatic-transfer", "dual-feeder", "two-defects", "worn-switches")),
-    *(
-        pytest.param(SHARED / "cases" / name, marks=needs_shared)
-        for name in ("rbts-bus2", "rbts-bus2-spare-transformers")
-    ),
+    CASES / name
+    for name in (
+        *("automatic-transfer", "dual-feeder", "two-defects", "worn-switches"),
+        *("rbts-bus2", "rbts-bus2-spare-transformers", "two-transformers"),
+    )
 ]
 
 

@@ -16,8 +16,8 @@ def close(expected, scale=1):
     return pytest.approx(expected, rel=1e-9, abs=1e-12 * scale)
 
 
-def compare_figures(scheme):
-    brute, supply = BruteForce(scheme), scheme.supply()
+def compare_figures(scheme, rules=BruteForce):
+    brute, supply = rules(scheme), scheme.supply()
     expected, risk, concerns = brute.figures()
     consumers, total = supply.consumers.set_index("consumer"), 1 + supply.system.expected_damage
     for tag, figures in expected.items():

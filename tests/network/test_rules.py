@@ -117,7 +117,9 @@ def test_diesel_is_advised_where_the_load_fits_and_the_loss_is_great():
             ("forced", "forced"): (34_000 - 25 * 100) * (20 - 3) - 50_000,
         }
     )
-    later = replace(scheme, settings=NetworkSettings(diesel=DieselSettings(forced_hours=20)))
+    later = replace(
+        scheme, settings=NetworkSettings(diesel=DieselSettings(forced_hours=20, least_yearly_saving=0))
+    )
     assert later.supply().diesel["case"].tolist() == ["planned"]
 
 

@@ -5,16 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import CASES, DATES, SHARED, needs_shared
+from tests.support import CASES, DATES
 
-FOLDERS = {
-    file.parent.name: file.parent
-    for root in (SHARED / "cases", CASES)
-    for file in root.glob("*/expected.json")
-}
+FOLDERS = {file.parent.name: file.parent for file in CASES.glob("*/expected.json")}
 
 
-@needs_shared
 def test_the_published_test_system_is_among_the_cases():
     assert {"rbts-bus2", "rbts-bus2-spare-transformers"} <= set(FOLDERS)
 

@@ -1,0 +1,1 @@
+"""Capacity: how much load the network can carry while some of it is out."""

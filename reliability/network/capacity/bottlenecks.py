@@ -1,0 +1,206 @@
+"""The limits that bind, what they cost, and what each tie can take.
+
+The damage of what is shed goes to the least cut that it lies behind, shared among the cut's chains by
+their capacities, and equally among a chain's weakest items. So the bottlenecks add up to the damage of all
+shortfalls.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from remplan.reliability.columns import frame_of
+from remplan.reliability.messages import Finding
+from remplan.reliability.network.capacity.flow import PER_KW
+from remplan.reliability.network.capacity.limits import LEAST_KW
+from remplan.reliability.network.capacity.shortfalls import Shortfalls
+from remplan.reliability.network.capacity.study import Event
+from remplan.reliability.network.figures import significant
+from remplan.reliability.network.overlaps import Overlaps
+from remplan.reliability.network.ranges import Floats, Ints, expand, greatest_of_each, sums, within
+from remplan.reliability.network.result import Bottleneck
+from remplan.reliability.network.singles import sum_singles
+from remplan.reliability.network.solve import Network
+
+# A limit that would have to be this many times greater is more likely a slip than a bottleneck.
+_DOUBTFUL_RATIO = 20
+
+
+@dataclass(frozen=True)
+class Blame:
+    """The part of a row of ``Shortfalls`` that a chain causes: kw shed, and damage and kwh a year."""
+
+    row: Ints
+    chain: Ints
+    kw: Floats
+    damage: Floats
+    kwh: Floats
+
+
+class Bottlenecks:
+    """Per consumer, ``damage``; per item, ``risk``: the parts of them that come from shortfalls."""
+
+    def __init__(self, network: Network, shortfalls: Shortfalls, overlaps: Overlaps) -> None:
+        self._network, self._shortfalls, self._study = network, shortfalls, shortfalls.study
+        items, loads, rows = network.items, network.loads, len(shortfalls.event)
+        singles = sum_singles(shortfalls.windows, network.dead, items, loads)
+        damage, hours = (
+            sums(shortfalls.window_row, x, rows) for x in (singles.window_damage, singles.window_hours)
+        )
+        cuts, who = slice(len(network.meshes.lo), None), shortfalls.consumer[shortfalls.first_pair :]
+        hours[shortfalls.first_pair :] = overlaps.cut_hours[cuts]
+        damage[shortfalls.first_pair :] = (
+            overlaps.per_event[who] * overlaps.cut_rate[cuts]
+            + overlaps.per_hour[who] * overlaps.cut_hours[cuts]
+        )
+        self.damage = sums(shortfalls.consumer, damage, len(loads.loss))
+        in_pairs = overlaps.by_item(overlaps.per_event, overlaps.per_hour, first_cut=cuts.start)[0]
+        self.risk = items.rate * singles.per_failure + in_pairs
+        self.blame = self._blame(damage, hours * loads.load_kw[shortfalls.consumer])
+
+        graph, limits = self._study.graph, self._study.limits
+        self._chain: list[int] = graph.chain.tolist()
+        self._names: list[str] = limits.names.tolist()
+        self._kw: list[float] = limits.kw.tolist()
+        self._limits_of = defaultdict[int, list[int]](list)
+        rated = np.flatnonzero((graph.chain_of >= 0) & np.isfinite(limits.kw))
+        rated = rated[np.argsort(limits.kw[rated], kind="stable")]
+        for limit, chain in zip(rated.tolist(), graph.chain_of[rated].tolist(), strict=True):
+            self._limits_of[chain].append(limit)
+        outage, out = graph.outage[network.zones.element], items.rate * items.repair_hours + items.planned
+        chief = greatest_of_each(outage, out)
+        self._chief = dict(zip(outage[chief].tolist(), chief.tolist(), strict=True))
+
+    def _blame(self, damage: Floats, kwh: Floats) -> Blame:
+        shortfalls, size = self._shortfalls, len(self._network.consumers)
+        cuts: dict[tuple[int, ...], int] = {}
+        parts = [
+            (number * size + who, amount, cuts.setdefault(edges, len(cuts)))
+            for number, event in enumerate(shortfalls.events)
+            for who, amount, edges in event.outcome.behind
+            if who in event.shares
+        ]
+        key, amount, cut = np.array(parts, np.int64).reshape(-1, 3).T
+        keys = shortfalls.event * size + shortfalls.consumer
+        row = (order := np.argsort(keys))[np.searchsorted(keys[order], key)]
+        of_cut = np.repeat(np.arange(len(cuts)), [len(edges) for edges in cuts])
+        chain = self._study.graph.chain[np.array([edge for edges in cuts for edge in edges], np.int64)]
+        weight = self._study.chain_kw[chain] / sums(of_cut, self._study.chain_kw[chain], len(cuts))[of_cut]
+        part, index = expand(*within(of_cut, cut, cut + 1))
+        share = (amount / sums(row, amount, len(keys))[row])[part] * weight[index]
+        row = row[part]
+        return Blame(row, chain[index], amount[part] / PER_KW, damage[row] * share, kwh[row] * share)
+
+    def weakest(self, chain: int) -> list[int]:
+        """The limits of a chain that have its least capacity."""
+        limits = self._limits_of[chain]
+        return [limit for limit in limits if self._kw[limit] <= self._kw[limits[0]] + LEAST_KW]
+
+    def names(self, chain: int) -> tuple[str, ...]:
+        """The tags of a chain's weakest limits."""
+        return tuple(self._names[limit] for limit in self.weakest(chain))
+
+    def outage_items(self, event: Event) -> tuple[str, ...]:
+        """For each of the event's outages, the item that is out the most hours a year."""
+        return tuple(self._names[self._chief[outage]] for outage in event.outages)
+
+    def by_element(self) -> tuple[Floats, "pd.Series[str]"]:
+        """What each element's outage sheds, in kW, and the limit that is short of the most."""
+        count, singles = len(self._study.graph.outages) + 1, self._study.singles
+        shed, limit = np.zeros(count), np.full(count, None)
+        for outage, event in singles.items():
+            if lacking := event.outcome.lacking:
+                shed[outage] = sum(amount for _, amount, edges in event.outcome.behind if edges) / PER_KW
+                limit[outage] = self._names[
+                    self._limits_of[self._chain[max(lacking, key=lacking.__getitem__)]][0]
+                ]
+        return shed[self._study.graph.outage], pd.Series(limit[self._study.graph.outage], dtype="str")
+
+    def available_kw(self, ties: Ints, elements: Ints) -> Floats:
+        """What each tie can take while this element is out; infinite where no limit is near."""
+        graph, flow = self._study.graph, self._study.flow
+        by_chain, available = np.argsort(graph.chain, kind="stable"), np.full(len(ties), np.inf)
+        lo, hi = within(graph.chain[by_chain], graph.chain_of[ties], graph.chain_of[ties] + 1)
+        for place in np.flatnonzero((lo < hi) & (graph.outage[elements] >= 0)).tolist():
+            arcs = [2 * edge + way for edge in by_chain[lo[place] : hi[place]].tolist() for way in (0, 1)]
+            available[place] = flow.available(graph.outages[graph.outage[elements[place]]], arcs) / PER_KW
+        return available
+
+    def listed(self) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
+        """``Supply.bottlenecks``, and the finding on those that are too tight to believe."""
+        shortfalls, blame, limits = self._shortfalls, self.blame, self._study.limits
+        real = np.flatnonzero((blame.kwh > 0) | (blame.damage > 0))
+        chain, row, size = blame.chain[real], blame.row[real], len(self._study.chain_kw)
+        damage, kwh = (sums(chain, figure[real], size).tolist() for figure in (blame.damage, blame.kwh))
+
+        def by_chain_and(other: Ints, figure: Floats) -> tuple[Ints, Ints, Floats]:
+            step = int(other.max(initial=0)) + 1
+            keys, same = np.unique(chain * step + other, return_inverse=True)
+            return keys // step, keys % step, sums(same, figure[real], len(keys))
+
+        chains, consumers, lost = by_chain_and(shortfalls.consumer[row], blame.damage)
+        loser = self._network.consumers["id"].to_numpy()[consumers[greatest_of_each(chains, lost)]]
+        chains, events, lost = by_chain_and(shortfalls.event[row], blame.damage)
+        shed = by_chain_and(shortfalls.event[row], blame.kw)[2]
+        lacking = np.array(
+            [
+                self._lacking(shortfalls.events[e], c)
+                for c, e in zip(chains.tolist(), events.tolist(), strict=True)
+            ]
+        )
+        # A limit that one outage reaches is sized for that, and not for the rare pairs.
+        single = events < len(self._study.singles)
+        counts = single | (sums(chains, single, size) == 0)[chains]
+        costliest, tightest, deepest = (
+            greatest_of_each(chains, np.where(counts, figure, -1)) for figure in (lost, lacking, shed)
+        )
+
+        rows: list[Bottleneck] = []
+        needed, forced = np.zeros(len(limits.kw)), dict[int, dict[int, float]]()
+        for place, chain_number in enumerate(chains[costliest].tolist()):
+            outage, *second = self.outage_items(shortfalls.events[events[costliest[place]]])
+            worst = shortfalls.events[number := int(events[tightest[place]])]
+            if number not in forced:
+                out = frozenset().union(*(self._study.graph.outages[each] for each in worst.outages))
+                forced[number] = self._study.flow.forced(out)
+            following, weakest = self._next_limit(worst, forced[number]), self.weakest(chain_number)
+            for limit in weakest:
+                name, enough = self._names[limit], self._kw[limit] + lacking[tightest[place]]
+                needed[limit] = 0 if second else enough
+                rows.append(
+                    Bottleneck(
+                        equipment=name if limit < limits.items else None,
+                        source=None if limit < limits.items else name,
+                        capacity_kw=self._kw[limit],
+                        needed_kw=enough,
+                        shed_kw=shed[deepest[place]],
+                        ens_mwh=kwh[chain_number] / 1000 / len(weakest),
+                        expected_damage=damage[chain_number] / len(weakest),
+                        outage=outage,
+                        second_outage=second[0] if second else None,
+                        consumer=loser[place],
+                        next_limit=following,
+                    )
+                )
+        frame = frame_of(rows, Bottleneck)
+        frame = frame.assign(less=-significant(frame["expected_damage"].to_numpy()))
+        frame = frame.sort_values(["less", "equipment", "source"], ignore_index=True).drop(columns="less")
+        return frame, limits.about("network.capacity_doubtful", needed >= _DOUBTFUL_RATIO * limits.kw, needed)
+
+    def _lacking(self, event: Event, chain: int) -> float:
+        return (
+            sum(lack for edge, lack in event.outcome.lacking.items() if self._chain[edge] == chain) / PER_KW
+        )
+
+    def _next_limit(self, event: Event, forced: dict[int, float]) -> str | None:
+        """Of the limits that do not bind in this event, the one most overloaded if nothing were shed."""
+        binding = {limit for edge in event.outcome.lacking for limit in self.weakest(self._chain[edge])}
+        over = [
+            (self._kw[limit] * PER_KW / load, limit)
+            for edge, load in forced.items()
+            for limit in self._limits_of[self._chain[edge]]
+            if limit not in binding and load / PER_KW > self._kw[limit] + LEAST_KW
+        ]
+        return self._names[min(over)[1]] if over else None
