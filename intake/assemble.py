@@ -8,6 +8,7 @@ import pandas as pd
 
 from remplan.intake.batch import Batch, SheetRead
 from remplan.intake.merge import merge_sheets
+from remplan.intake.origins import origins_of, rejects_of
 from remplan.intake.references import Resolver
 from remplan.intake.rules import check_cells_agree, check_ends
 from remplan.intake.settings import InputSettings
@@ -76,7 +77,7 @@ def assemble(
         for name, own in by_table.items()
     }
     _add_finished_jobs(frames, given)
-    rejects = tuple(reject for sheet in sheets for reject in sheet.close())
+    rejects = tuple(reject for sheet in sheets for reject in rejects_of(sheet))
     network = {name: own for name, own in by_table.items() if name in NETWORK}
     return Batch(
         replace(no_tables(), **frames),
@@ -97,6 +98,7 @@ def assemble(
             )
             for name, own in network.items()
         },
+        origins_of(usable),
     )
 
 

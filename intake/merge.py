@@ -13,7 +13,7 @@ from remplan.reliability.tables.declaration import Table
 # Within a sheet, rows of these tables that share a key are separate events.
 REPEATABLE = ("pd_readings", "trips", "failures")
 # Two rows with one id that differ in these are two things, not one thing corrected.
-_IDENTITY = ("type", "from_node", "to_node", "node")
+_IDENTITY = ("type", "from_node", "to_node", "node", "fed_from")
 _TOLD = 20
 
 
@@ -143,5 +143,5 @@ def _note_corrections(
 
 
 def _written(sheet: Sheet, name: str, index: int) -> str:
-    position = sheet.positions.get(name)
+    position = sheet.position(name, index)
     return "" if position is None else sheet.grid.text(int(sheet.rows[index]), position)

@@ -31,23 +31,25 @@ def rejects_of(sheet: Sheet) -> list[Reject]:
     faulty = {(each.problem.row, each.problem.column) for each in rejects}
     names = [column.name for column in TABLES[sheet.table].columns if column.name in sheet.frame]
     bad = np.flatnonzero(sheet.bad)[: len(rejects)]
-    headers = {name: sheet.layout.texts[position] for name, position in sheet.positions.items()}
     rows: dict[int | None, list[dict[str, object]]] = {}
+    columns: dict[str | None, str] = {}
     for index, cells in zip(bad.tolist(), sheet.frame[names].iloc[bad].itertuples(index=False), strict=True):
         number, row = sheet.number(index), dict[str, object]()
         for name, cell in zip(names, cells, strict=True):
-            if pd.isna(cell) and (number, headers.get(name, name)) in faulty and name in sheet.positions:
-                cell = sheet.grid.text(int(sheet.rows[index]), sheet.positions[name]).strip() or None
             row[name] = None if pd.isna(cell) else cell
+            if (position := sheet.position(name, index)) is None:
+                continue
+            columns.setdefault(header := sheet.layout.texts[position], name)
+            if row[name] is None and (number, header) in faulty:
+                row[name] = sheet.grid.text(int(sheet.rows[index]), position).strip() or None
         rows.setdefault(number, []).append(row)
     order = {text: position for position, text in enumerate(sheet.layout.texts)}
     rejects.sort(key=lambda each: (each.problem.row or 0, order.get(each.problem.column or "", -1)))
-    columns = {header: name for name, header in headers.items()}
     return [
         replace(
             each,
             values=tuple(rows.get(each.problem.row, ())),
-            at_fault=columns.get(each.problem.column or "", each.problem.column),
+            at_fault=columns.get(each.problem.column, each.problem.column),
         )
         for each in rejects
     ]

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,14 +10,13 @@ import pandas as pd
 from remplan.intake.assemble import assemble, reading_for
 from remplan.intake.batch import Batch
 from remplan.intake.grid import Cells, Grid
-from remplan.intake.headers import own_headers
-from remplan.intake.layout import find_layout
+from remplan.intake.prepare import read_answer
 from remplan.intake.settings import InputSettings
-from remplan.intake.sheet import Sheet
-from remplan.intake.structure import choose_columns
-from remplan.intake.values import read_values
 from remplan.reliability.catalogue.settings import TypeSettings
-from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.tables import Tables
+
+# A float keeps this many digits.
+_DIGITS = 15
 
 
 def check_rows(
@@ -38,17 +36,13 @@ def check_rows(
     """
     headers = [str(name) for name in rows.columns]
     columns = [_cells(header, rows.iloc[:, position]) for position, header in enumerate(headers)]
-    own = own_headers(settings.columns.get(table, {}))
-    sheet = Sheet(
-        Grid(origin, None, columns, first_row=first_row - 1), find_layout([headers], TABLES[table], own)
+    grid = Grid(origin, None, columns, first_row=first_row - 1)
+    return assemble(
+        read_answer(table, grid, reading_for(settings, types, score_scale), types, known), types, known
     )
-    if choose_columns(sheet, own):
-        sheet.keep(np.arange(1, len(rows) + 1))
-        read_values([sheet], reading_for(settings, types, score_scale))
-    return assemble([sheet], types, known)
 
 
-def _cells(header: str, values: "pd.Series[Any]") -> Cells:
+def _cells(header: str, values: pd.Series) -> Cells:
     """The column with its header as row 0."""
     try:
         codes, distinct = pd.factorize(values)
@@ -63,7 +57,9 @@ def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, Decimal):
-        return float(value)
+        if not value.is_finite() or (Decimal(f"{value:.{_DIGITS}g}") == value and value.adjusted() < _DIGITS):
+            return float(value)
+        return str(int(value)) if value == int(value) else f"{value:f}".rstrip("0")
     if isinstance(value, bytes | memoryview):  # 1C keeps a truth value as one byte.
         data = bytes(value)
         return str(data[0]) if data in (b"\x00", b"\x01") else data.decode(errors="replace")

@@ -1,9 +1,10 @@
 """The input workbook: a sheet for each table, with hints and drop-down lists. It reads back as it was."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date
 from io import BytesIO
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import pandas as pd
 from xlsxwriter import Workbook
@@ -35,7 +36,7 @@ def write_input_workbook(
             raise OperationError(say("intake.book.too_long", table=name, limit=_LAST_ROW))
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        writer = _Writer(Cells(book, words), types or {})
+        writer = InputSheets(Cells(book, words), types or {})
         writer.guide()
         for table in TABLES.values():
             writer.table(table, tables[table.name])
@@ -46,12 +47,14 @@ def write_input_workbook(
         target.write(content.getvalue())
 
 
-class _Writer:
-    """Writes the sheets in one language."""
+class InputSheets:
+    """Writes sheets of input in one language."""
 
     def __init__(self, cells: Cells, types: Mapping[str, TypeSettings]) -> None:
         self.cells, self.words = cells, cells.words
         self.russian = self.words.language == "ru"
+        # A warning, never a ban: the reader accepts more forms than Excel can be told of.
+        self._warning = {"error_type": "warning", "error_message": self.words("intake.book.unusual")}
         units = ("пКл", "нКл", "мВ", "дБ") if self.russian else ("pC", "nC", "mV", "dB")
         self.choices: dict[str, dict[object, str]] = {
             "type": {name: self._name(name, others) for name, others in type_names(types).items()},
@@ -75,7 +78,7 @@ class _Writer:
             cells.write(sheet, row, 0, note, cells.style(text_wrap=False))
         row = len(notes) + 2
         for table in TABLES.values():
-            name, band = self._sheet_name(table), {"bold": True, "bg_color": HEADER["bg_color"]}
+            name, band = self.sheet_name(table), {"bold": True, "bg_color": HEADER["bg_color"]}
             sheet.set_row(row, 32)
             link = cells.style("text", **band, underline=1, font_color="#0B5394")
             sheet.write_url(row, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
@@ -85,7 +88,7 @@ class _Writer:
             for column in table.columns:
                 row += 1
                 style = cells.style(**(_REQUIRED if column.required else {}))
-                cells.write(sheet, row, 0, self._header(column), style)
+                cells.write(sheet, row, 0, self.header(column), style)
                 cells.write(sheet, row, 1, self._hint(column), cells.style())
             row += 2
         sheet.fit_to_pages(1, 0)
@@ -93,20 +96,16 @@ class _Writer:
     def table(self, table: Table, frame: pd.DataFrame) -> None:
         """One table's sheet."""
         cells = self.cells
-        sheet = cells.book.add_worksheet(self._sheet_name(table))
+        sheet = cells.book.add_worksheet(self.sheet_name(table))
         for index, column in enumerate(table.columns):
-            header, style = self._header(column), self._style(column)
-            names = self.choices.get(_list_of(column) or "", {})
-            values = [names.get(value, value) for value in frame[column.name].tolist()]
-            longest = max((len(value) for value in values if isinstance(value, str)), default=0)
-            width = max(17 if column.kind == "moment" else 12, longest + 2, max(map(len, header.split())) + 3)
-            sheet.set_column(index, index, min(width, 45), style)
+            header, values = self.header(column), self.shown(column, frame[column.name].tolist())
+            sheet.set_column(index, index, self.width(column, values), self.style(column))
             look = {**HEADER, **BOXED, **(_REQUIRED if column.required else {})}
             cells.write(sheet, 0, index, header, cells.style("text", **look))
-            dated = cells.style("date") if column.name == "commissioned" else style
+            filled = self.style(column, date.min)
             for row, value in enumerate(values, 1):
                 if cells.plain(value) is not None:
-                    cells.write(sheet, row, index, value, dated)
+                    cells.write(sheet, row, index, value, filled)
             hint = {"input_title": header[:_TITLE], "input_message": self._hint(column)[:_HINT]}
             sheet.data_validation(0, index, 0, index, {"validate": "any", **hint})
             sheet.data_validation(1, index, _LAST_ROW, index, self._rule(column) | hint)
@@ -123,15 +122,12 @@ class _Writer:
                 self.cells.write(sheet, row, index, text, self.cells.style())
         sheet.hide()
 
-    def _rule(self, column: Column) -> dict[str, Any]:
-        """A warning, never a ban: the reader accepts more forms than Excel can be told of."""
-        warning = {"error_type": "warning", "error_message": self.words("intake.book.unusual")}
-        if name := _list_of(column):
-            letter, sheet = "ABCD"[_LISTS.index(name)], quote_sheetname(self.words("intake.book.lists"))
-            source = f"={sheet}!${letter}$1:${letter}${len(self.choices[name])}"
-            return {"validate": "list", "source": source, **warning}
+    def _rule(self, column: Column) -> dict[str, object]:
+        warning = self._warning
+        if rule := self.choice_rule(column):
+            return rule
         if register := _REGISTERS.get("equipment" if column.name == "fed_from" else column.refers_to or ""):
-            sheet = quote_sheetname(self._sheet_name(TABLES[register]))
+            sheet = quote_sheetname(self.sheet_name(TABLES[register]))
             source = f"=OFFSET({sheet}!$A$2,0,0,MAX(1,COUNTA({sheet}!$A:$A)-1),1)"
             return {"validate": "list", "source": source, **warning}
         if column.minimum is not None:
@@ -140,23 +136,43 @@ class _Writer:
             return {"validate": "decimal", **bounds, **warning}
         return {"validate": "any"}
 
-    def _style(self, column: Column) -> Any:
+    def choice_rule(self, column: Column) -> dict[str, object]:
+        """The drop-down list of a column of types, kinds, flags or units; empty for any other."""
+        if not (name := _list_of(column)):
+            return {}
+        letter, sheet = "ABCD"[_LISTS.index(name)], quote_sheetname(self.words("intake.book.lists"))
+        source = f"={sheet}!${letter}$1:${letter}${len(self.choices[name])}"
+        return {"validate": "list", "source": source, **self._warning}
+
+    def shown(self, column: Column, values: Iterable[object]) -> list[object]:
+        """The values with types, kinds, flags and units in the reader's words."""
+        names = self.choices.get(_list_of(column) or "", {})
+        return [names.get(value, value) for value in values]
+
+    def width(self, column: Column, values: Iterable[object]) -> int:
+        """Wide enough for the texts and for each word of the header."""
+        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+        word = max(map(len, self.header(column).split()))
+        return min(max(17 if column.kind == "moment" else 12, longest + 2, word + 3), 45)
+
+    def style(self, column: Column, value: object = None, **look: object) -> object:
         """Tags are text, so that Excel leaves 007 and 1-2 alone. A year may be typed for commissioning."""
-        if column.kind == "number" or column.name == "commissioned":
-            return self.cells.style(num_format="General", text_wrap=False)
+        if column.kind == "number" or (column.name == "commissioned" and not isinstance(value, date)):
+            return self.cells.style(num_format="General", text_wrap=False, **look)
         if column.kind == "moment":
-            return self.cells.style(
-                "date", num_format="dd.mm.yyyy hh:mm" if self.russian else "d mmm yyyy hh:mm"
-            )
-        return self.cells.style("date" if column.kind == "date" else "text", text_wrap=False)
+            moment = "dd.mm.yyyy hh:mm" if self.russian else "d mmm yyyy hh:mm"
+            return self.cells.style("date", num_format=moment, **look)
+        return self.cells.style("date" if column.kind == "date" else "text", text_wrap=False, **look)
 
     def _name(self, english: str, russian: tuple[str, ...]) -> str:
         return russian[0] if self.russian and russian else english
 
-    def _sheet_name(self, table: Table) -> str:
+    def sheet_name(self, table: Table) -> str:
+        """The name by which a sheet is known as this table."""
         return _capital(table.ru[0]) if self.russian else table.name
 
-    def _header(self, column: Column) -> str:
+    def header(self, column: Column) -> str:
+        """The header, with its unit."""
         if not self.russian:
             return column.name
         return _capital(column.ru[0]) + (f", {UNITS_RU[column.unit]}" if column.unit else "")

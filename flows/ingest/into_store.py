@@ -79,15 +79,20 @@ def checked_batch(
             Problem(say("store.replace_skipping", table=name)) for name in replace if name in rejected
         ]
     # The store checks the network again under its lock. Here it is so that all problems come at once.
-    network = {name: columns for name, columns in batch.given.items() if name in NETWORK}
     judged = (first or not set(replace) & set(NETWORK)) and (skip_bad_rows or not rejected & set(NETWORK))
-    if network and judged and not problems:
-        after = with_batch(known, with_changes(batch, given=network))
-        problems += with_places(new_network_faults(known, after, settings.types, today), batch)
+    if judged and not problems:
+        problems += faults_brought(batch, known, settings, today)
     batch = with_changes(batch, problems=tuple(problems))
     if problems or (rejected and not skip_bad_rows):
         raise (InputError if problems else BadRowsError)(batch.faults)
     return batch
+
+
+def faults_brought(batch: Batch, known: Tables, settings: Settings, as_of: date) -> list[Problem]:
+    """The faults of the scheme that the batch would bring to these registers."""
+    if not set(batch.given) & set(NETWORK):
+        return []
+    return with_places(new_network_faults(known, with_batch(known, batch), settings.types, as_of), batch)
 
 
 def store_batch(
@@ -111,6 +116,7 @@ def store_batch(
             types=settings.types,
             replace=replace,
             reading=settings.input,
+            condition=settings.condition,
             progress=progress,
         )
     except InputError as error:

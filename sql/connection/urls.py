@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, NoSuchModuleError
@@ -52,7 +51,7 @@ def display_name(url: sa.URL) -> str:
 
 def make_engine(url: sa.URL, *, wait_seconds: float) -> sa.Engine:
     """An engine that holds no idle connections. SQLite waits that long for a lock, unless the URL says."""
-    defaults: dict[str, Any] = {}
+    defaults: dict[str, object] = {}
     if url.get_backend_name() == "sqlite":
         defaults = {"timeout": wait_seconds}
     elif url.drivername.startswith("postgresql+psycopg"):

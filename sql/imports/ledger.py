@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
@@ -41,8 +40,8 @@ class Replacement:
     """A stored row as it was before an import, and after it; ``new`` is None where it was removed."""
 
     table: str
-    old: Mapping[str, Any]
-    new: Mapping[str, Any] | None
+    old: Mapping[str, object]
+    new: Mapping[str, object] | None
 
     @property
     def changed(self) -> list[str]:
@@ -61,7 +60,7 @@ def read_imports(connection: sa.Connection, *where: sa.ColumnElement[bool]) -> l
             {name: Counts(**each) for name, each in row.counts.items()},
             tuple(row.builds_on),
             row.undone,
-            wording.load(row.effects or []),
+            tuple(map(wording.load_message, row.effects or ())),
         )
         for row in connection.execute(sa.select(imports).where(*where).order_by(imports.c.number.desc()))
     ]
@@ -106,7 +105,7 @@ def replacements(connection: sa.Connection, record: ImportRecord) -> Iterator[Re
             yield Replacement(name, row, next(new_rows) if has_new else None)
 
 
-def _plain_rows(frame: pd.DataFrame, table: str) -> Iterator[dict[str, Any]]:
+def _plain_rows(frame: pd.DataFrame, table: str) -> Iterator[dict[str, object]]:
     names = [column.name for column in TABLES[table].columns]
     for row in frame[names].itertuples(index=False):
         yield {name: None if pd.isna(cell) else cell for name, cell in zip(names, row, strict=True)}

@@ -14,13 +14,22 @@ from remplan.reliability.tables.declaration import Table
 @dataclass(frozen=True)
 class Difference:
     """added: incoming rows. changed: stored rows with their corrections applied. unchanged: stored rows
-    that came again. absent: stored rows that did not come. The last three keep the store's own columns.
+    that came again. absent: stored rows that did not come. removed: those of them that go. These keep the
+    store's own columns. withheld: how many more would go, were the answer of a pull not so short.
     """
 
     added: pd.DataFrame
     changed: pd.DataFrame
     unchanged: pd.DataFrame
     absent: pd.DataFrame
+    removed: pd.DataFrame
+    withheld: int = 0
+
+    def fresh(self) -> pd.DataFrame:
+        """The new and the corrected rows."""
+        if self.changed.empty:
+            return self.added
+        return pd.concat([self.added, self.changed[self.added.columns]], ignore_index=True)
 
     def merged(self) -> pd.DataFrame:
         """The table once the incoming rows are in."""
@@ -56,6 +65,7 @@ def compare(
         ),
         unchanged=stored.iloc[same_stored],
         absent=_without(rest_stored, corrected),
+        removed=stored.iloc[:0],
     )
 
 

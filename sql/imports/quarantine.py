@@ -1,4 +1,4 @@
-"""Setting aside the pulled rows with which the network could not be planned, and keeping the rest."""
+"""Rejecting the pulled rows with which the network could not be planned, and keeping the rest."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,10 +21,11 @@ Change = tuple[str, str]
 
 
 def with_batch(stored: Tables, batch: Batch) -> Tables:
-    """The registers as they would be with the batch's rows in them."""
+    """The network's tables as they would be with the batch's rows in them."""
     merged = {
         name: compare(TABLES[name], batch.tables[name], stored[name], given).merged()
         for name, given in batch.given.items()
+        if name in NETWORK
     }
     return replace(stored, **merged)
 
@@ -87,6 +88,7 @@ def _reject(batch: Batch, change: Change, fault: Problem) -> Reject:
     name, tag = change
     frame = batch.tables[name]
     cells = frame[_ids(frame, name) == tag].iloc[0].dropna()
+    values = {column: cells.get(column) for column in batch.given[name]}
     file, sheet, row = batch.places.get(change, (None, None, None))
     problem = Problem(say("pull.breaks_network", tag=tag, cause=fault.message), name, tag, file, sheet, row)
-    return Reject(problem, {str(column): cell_text(cell) for column, cell in cells.items()})
+    return Reject(problem, {str(column): cell_text(cell) for column, cell in cells.items()}, (values,))

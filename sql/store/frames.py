@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
+from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from remplan.reliability.tables import RECORDS, TABLES, Tables
 from remplan.reliability.tables.declaration import DTYPES
 from remplan.sql.store.schema import LIVE
+
+if TYPE_CHECKING:
+    import psycopg
 
 CHUNK_ROWS = 50_000
 _ROWS_AT_ONCE = 250
@@ -19,12 +24,17 @@ REGISTERS = tuple(name for name, table in TABLES.items() if table not in RECORDS
 
 
 def read_rows(
-    connection: sa.Connection, name: str, *where: sa.ColumnElement[bool], source: sa.Table | None = None
+    connection: sa.Connection | None,
+    name: str,
+    *where: sa.ColumnElement[bool],
+    source: sa.Table | None = None,
 ) -> pd.DataFrame:
     """The table's rows in the order of their arrival, with ``row_id`` and ``import_number``.
 
-    source: its history, in place of the rows in force.
+    source: its history, in place of the rows in force. With no connection there is no store yet, and no rows.
     """
+    if connection is None:
+        return _no_rows(name).copy(deep=False)
     source = LIVE[name] if source is None else source
     dtypes = _dtypes(name)
     # Untyped, because pandas converts a column far faster than SQLAlchemy converts its cells.
@@ -37,9 +47,9 @@ def read_rows(
     return pd.concat(chunks, ignore_index=True).sort_values("row_id", ignore_index=True)
 
 
-def _chunks(parts: Iterable[Sequence[Sequence[Any]]], width: int) -> Iterator[list[list[Any]]]:
+def _chunks(parts: Iterable[Sequence[Sequence[object]]], width: int) -> Iterator[list[list[object]]]:
     """Chunks of cells by column. Few row objects live at once, which spares the garbage collector."""
-    columns: list[list[Any]] = [[] for _ in range(width)]
+    columns: list[list[object]] = [[] for _ in range(width)]
     for rows in parts:
         for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
             column += cells
@@ -74,18 +84,19 @@ def _no_rows(name: str) -> pd.DataFrame:
     return _frame([()] * len(dtypes), dtypes)
 
 
-def _frame(columns: Sequence[Sequence[Any]], dtypes: dict[str, str]) -> pd.DataFrame:
+def _frame(columns: Sequence[Sequence[object]], dtypes: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame(
         {name: _column(cells, dtype) for (name, dtype), cells in zip(dtypes.items(), columns, strict=True)}
     )
 
 
-def _column(cells: Sequence[Any], dtype: str) -> Any:
+def _column(cells: Sequence[object], dtype: str) -> NDArray[np.generic] | ExtensionArray:
     if dtype in ("int64", "float64"):
         return np.array(cells, dtype=dtype)
     # Equal cells become one object, which is what keeps a million tags small.
     codes, distinct = pd.factorize(np.array(cells, dtype=object))
-    return pd.Series(distinct, dtype=dtype).array.take(codes, allow_fill=True)
+    values: ExtensionArray = pd.Series(distinct, dtype=dtype).array.take(codes, allow_fill=True)
+    return values
 
 
 def insert_rows(
@@ -101,7 +112,7 @@ def insert_rows(
             marks = ", ".join("?" * len(frame.columns))
             connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
         elif connection.dialect.driver == "psycopg":
-            driver: Any = connection.connection.driver_connection
+            driver = cast("psycopg.Connection", connection.connection.driver_connection)
             with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
@@ -110,7 +121,7 @@ def insert_rows(
         advance(len(chunk))
 
 
-def _tuples(frame: pd.DataFrame, table: sa.Table, dialect: sa.Dialect) -> Iterator[tuple[Any, ...]]:
+def _tuples(frame: pd.DataFrame, table: sa.Table, dialect: sa.Dialect) -> Iterator[tuple[object, ...]]:
     columns = []
     for name, values in frame.items():
         if values.dtype.kind == "M":
@@ -124,6 +135,6 @@ def _tuples(frame: pd.DataFrame, table: sa.Table, dialect: sa.Dialect) -> Iterat
     return zip(*columns, strict=True)
 
 
-def _iso(moments: Any) -> Any:
+def _iso(moments: NDArray[np.datetime64]) -> NDArray[np.str_]:
     """As SQLAlchemy writes them to SQLite, so that they compare with bound values."""
     return np.strings.replace(np.datetime_as_string(moments), "T", " ")

@@ -6,7 +6,6 @@ or removed, as it was. A row keeps its ``row_id`` through corrections.
 
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
-from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import sqlite
@@ -31,7 +30,7 @@ class Instant(sa.TypeDecorator[datetime]):
 
 
 _SQLITE_MOMENT: Callable[..., sa.DateTime] = sqlite.DATETIME
-_TYPES: Mapping[Kind, sa.types.TypeEngine[Any]] = {
+_TYPES: Mapping[Kind, sa.Text | sa.Double[float] | sa.Boolean | sa.Date | sa.DateTime] = {
     "tag": sa.Text(),
     "text": sa.Text(),
     "choice": sa.Text(),
@@ -85,7 +84,7 @@ imports = sa.Table(
 )
 
 
-def _remarks(name: str, *columns: sa.Column[Any]) -> sa.Table:
+def _remarks(name: str, *columns: sa.schema.SchemaItem) -> sa.Table:
     """What an import had to say. It shows in reports until the import ``closed_by`` settles it."""
     return sa.Table(
         name,

@@ -1,6 +1,6 @@
 """The store: the checked input with its history, on SQLite or PostgreSQL."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from types import TracebackType
@@ -12,12 +12,14 @@ from sqlalchemy.exc import DBAPIError
 from remplan.intake.batch import Batch
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.condition.settings import ConditionSettings
 from remplan.reliability.messages import Finding, OperationError, Problem
 from remplan.reliability.tables import RECORDS, TABLES, Tables
 from remplan.sql.connection.database import Database
 from remplan.sql.connection.errors import explain
+from remplan.sql.imports.dismissal import dismiss_rejects
 from remplan.sql.imports.ledger import ImportRecord
-from remplan.sql.imports.remarks import read_findings, read_rejects
+from remplan.sql.imports.remarks import OPEN, KeptReject, read_findings, read_rejects
 from remplan.sql.imports.undo import undo_import
 from remplan.sql.imports.writing import ImportSummary, Progress, Terms, apply_import
 from remplan.sql.store import schema
@@ -27,7 +29,7 @@ from remplan.sql.store.migrate import migrate
 
 @dataclass(frozen=True)
 class StoredInput:
-    """The input at one instant, with the doubts about it and the rows still set aside."""
+    """The input at one instant, with the doubts about it and the rows that are still rejected."""
 
     tables: Tables
     state: int
@@ -70,9 +72,7 @@ class Store(Database):
                 read_tables(connection, list(TABLES)),
                 _state(connection),
                 read_findings(connection, schema.findings.c.closed_by.is_(None)),
-                tuple(
-                    each.problem for each in read_rejects(connection, schema.rejects.c.closed_by.is_(None))
-                ),
+                tuple(each.problem for each in read_rejects(connection, *OPEN)),
             )
 
     def import_batch(
@@ -84,18 +84,30 @@ class Store(Database):
         as_of: date | None = None,
         replace: Collection[str] = (),
         reading: InputSettings | None = None,
+        condition: ConditionSettings | None = None,
         progress: Progress | None = None,
     ) -> ImportSummary:
         """Store the batch's good rows and keep its rejects, or raise InputError and change nothing.
 
         replace: the tables whose stored rows go unless the batch has them. reading: the settings that
-        the batch was read with.
+        the batch was read with. condition: with these settings, the summary has the import's effects.
         """
         terms = Terms(
-            origin, types or {}, as_of or date.today(), replace, reading or InputSettings(), progress=progress
-        )
+            origin, types or {}, as_of or date.today(), replace, reading or InputSettings(),
+            progress=progress, condition=condition,
+        )  # fmt: skip
         with self.writing() as connection:
             return apply_import(connection, batch, terms)
+
+    def open_rejects(self) -> list[KeptReject]:
+        """The faults of the rows that are neither corrected nor dismissed."""
+        with self.reading() as connection:
+            return read_rejects(connection, *OPEN)
+
+    def dismiss(self, chosen: Iterable[str]) -> int:
+        """Dismiss rejected rows by label, by import, or ``all``. Gives how many."""
+        with self.writing() as connection:
+            return dismiss_rejects(connection, chosen)
 
     def undo(
         self, number: int | None = None, types: Mapping[str, TypeSettings] | None = None

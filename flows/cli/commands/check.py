@@ -1,7 +1,6 @@
 """``remplan check``."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ from typing import Annotated
 import typer
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
+from remplan.flows.cli.commands.imports import SHOWN, effect_lines
 from remplan.flows.cli.common import (
     DEFAULT_DB,
     AsOfOption,
@@ -20,14 +20,15 @@ from remplan.flows.cli.common import (
     console,
     show_problems,
 )
-from remplan.flows.ingest.files import read_files, with_places
+from remplan.flows.ingest.files import read_files
+from remplan.flows.ingest.into_store import faults_brought
 from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
-from remplan.reliability.messages import say
+from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import Tables
+from remplan.reliability.tables.scheme import has_scheme
 from remplan.reports.problems import printable
-from remplan.sql.imports.quarantine import with_batch
-from remplan.sql.imports.soundness import new_network_faults
+from remplan.sql.imports.writing import Terms, foresee_effects
 from remplan.sql.pull.stage import check_pulls
 from remplan.sql.store.migrate import NoStoreError
 from remplan.sql.store.store import open_store
@@ -37,9 +38,9 @@ _FINDINGS = 30
 
 
 def check(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or workbooks.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...")],
     score_scale: ScoreScaleOption = None,
-    everything: Annotated[bool, typer.Option("--all", help="List every problem, however many.")] = False,
+    everything: Annotated[bool, typer.Option("--all")] = False,
     as_of: AsOfOption = None,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
@@ -58,16 +59,31 @@ def check(
             progress=lambda done, total: bar.update(task, completed=done, total=total),
         )  # fmt: skip
     faults = batch.faults
-    network = {name: columns for name, columns in batch.given.items() if name in NETWORK}
-    if known is not None and network and not any(fault.table in NETWORK for fault in faults):
-        after = with_batch(known, replace(batch, given=network))
-        faults += tuple(with_places(new_network_faults(known, after, settings.types, as_of), batch))
+    if known is not None and not any(fault.table in NETWORK for fault in faults):
+        faults += tuple(faults_brought(batch, known, settings, as_of))
     _print(_summary(batch, words) + [words("intake.check.against", store=store)] * (known is not None))
     _print(_warnings(batch, words, None if everything else _FINDINGS))
+    if not batch.problems:
+        terms = Terms("", settings.types, as_of, condition=settings.condition)
+        effects = _effects(batch, terms, None if known is None else db)
+        title = words("effect.title_would" if not batch.rejects else "effect.title_would_skipping")
+        if effects:
+            _print(effect_lines(effects, title, words, None if everything else SHOWN))
+        elif known is not None and not faults:
+            _print([words("effect.none_would")])
     if faults:
         show_problems(faults, words, everything=everything)
         raise typer.Exit(2)
+    if known is None and not has_scheme(batch.tables):
+        _print([words("scheme.none")])
     console.print(words("intake.check.sound"), soft_wrap=True)
+
+
+def _effects(batch: Batch, terms: Terms, db: str | None) -> tuple[Message, ...]:
+    if db is None:
+        return foresee_effects(None, batch, terms)
+    with open_store(db) as store, store.reading() as connection:
+        return foresee_effects(connection, batch, terms)
 
 
 def _registers(db: str) -> tuple[Tables | None, str]:

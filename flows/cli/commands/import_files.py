@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 from rich import progress as bars
 
-from remplan.flows.cli.commands.imports import SHOWN, counts_by_table, finding_lines
+from remplan.flows.cli.commands.imports import SHOWN, counts_by_table, effect_lines, finding_lines
 from remplan.flows.cli.common import (
     DEFAULT_DB,
     ConfigOption,
@@ -33,17 +33,15 @@ from remplan.templates.words import Words
 
 
 def import_files(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or workbooks.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...")],
     skip_bad_rows: Annotated[
         bool,
-        typer.Option("--skip-bad-rows", help="Load the good rows, and keep the others with their reasons."),
+        typer.Option("--skip-bad-rows"),
     ] = False,
     score_scale: ScoreScaleOption = None,
     replace: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="TABLE", help="Also remove this table's stored rows that the files lack. Repeatable."
-        ),
+        typer.Option(metavar="TABLE"),
     ] = None,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
@@ -104,6 +102,8 @@ def _lines(summary: ImportSummary, registers: Tables, words: Words) -> Iterator[
             words("store.set_aside", count=total.rejected),
             *problem_lines(summary.rejects, words),
         )
+    if summary.effects:
+        yield from ("", *effect_lines(summary.effects, words("effect.title"), words, SHOWN, number))
     yield ""
     if summary.settled:
         yield words("store.settled", count=summary.settled)

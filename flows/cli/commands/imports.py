@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from datetime import datetime, time
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import sqlalchemy as sa
@@ -13,10 +13,12 @@ from rich import box
 from rich.table import Column, Table
 
 from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
-from remplan.reliability.messages import Finding
+from remplan.flows.ingest.rejects import place_of
+from remplan.reliability.messages import Finding, Message
 from remplan.reliability.tables import TABLES
+from remplan.reports.problems import printable
 from remplan.sql.imports.ledger import ImportRecord, Replacement, read_import, read_imports, replacements
-from remplan.sql.imports.remarks import KeptReject, count_rows, read_findings, read_rejects
+from remplan.sql.imports.remarks import OPEN, KeptReject, count_rows, read_findings, read_rejects
 from remplan.sql.imports.writing import Counts
 from remplan.sql.store import schema
 from remplan.sql.store.store import open_store
@@ -28,9 +30,9 @@ SHOWN = 30
 def imports(
     number: Annotated[
         int | None,
-        typer.Argument(metavar="[IMPORT]", help="Show this import's corrected values and rejected rows."),
+        typer.Argument(metavar="[IMPORT]"),
     ] = None,
-    everything: Annotated[bool, typer.Option("--all", help="Do not shorten long lists.")] = False,
+    everything: Annotated[bool, typer.Option("--all")] = False,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,
     lang: LangOption = None,
@@ -75,6 +77,17 @@ def finding_lines(findings: Sequence[Finding], words: Words, limit: int | None) 
     return [words("store.findings_title"), *lines] if lines else []
 
 
+def effect_lines(
+    effects: Sequence[Message], title: str, words: Words, limit: int | None, number: str | None = None
+) -> list[str]:
+    """The items that start or stop being critical. ``number``: the import whose record has them all."""
+    lines = [title, *(f"  {printable(words.show(each))}" for each in effects[:limit])]
+    if more := len(effects) + 1 - len(lines):
+        rest = words("effect.more", count=more, number=number) if number else words("store.more", count=more)
+        lines.append(f"  {rest}")
+    return lines
+
+
 def _table(heads: Iterable[str], words: Words) -> Table:
     columns = (Column(words(f"store.head.{head}"), overflow="fold") for head in heads)
     return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
@@ -97,7 +110,7 @@ def _list(connection: sa.Connection, words: Words, limit: int | None) -> list[Ta
         ["number", "made", "origin"], [(cells(each), each.total) for each in records[:limit]], words
     )
     lines = _more(len(records), limit, words)
-    if waiting := read_rejects(connection, schema.rejects.c.closed_by.is_(None)):
+    if waiting := read_rejects(connection, *OPEN):
         numbers = tuple(map(str, sorted({each.import_number for each in waiting})))
         lines.append(words("store.open_rejects", count=count_rows(waiting), numbers=numbers))
     return [table, "", *lines, words("store.list_hint")]
@@ -111,11 +124,13 @@ def _details(connection: sa.Connection, number: int, words: Words, limit: int | 
     ]
     if record.undone:
         return [*parts, "", words("store.undone_on", when=record.undone)]
+    if record.effects:
+        parts += ["", *effect_lines(record.effects, words("effect.title"), words, limit)]
     if replaced := record.total.changed + record.total.removed:
         table = _replacements(islice(replacements(connection, record), limit), words)
         parts += ["", words("store.replaced_title"), table, *_more(replaced, limit, words)]
     if rejects := read_rejects(connection, schema.rejects.c.import_number == number):
-        rejects.sort(key=lambda each: each.closed_by is not None)
+        rejects.sort(key=lambda each: bool(each.closed_by or each.dismissed))
         parts += ["", words("store.rejects_title")]
         parts += [line for each in rejects[:limit] for line in _reject_lines(each, words)]
         parts += _more(len(rejects), limit, words)
@@ -126,15 +141,11 @@ def _details(connection: sa.Connection, number: int, words: Words, limit: int | 
 
 def _reject_lines(reject: KeptReject, words: Words) -> list[str]:
     problem = reject.problem
-    place = [
-        problem.file,
-        problem.sheet,
-        problem.row and words("store.row", row=str(problem.row)),
-        problem.column,
-    ]
     status = f" ({words('store.reject_settled', number=str(reject.closed_by))})" if reject.closed_by else ""
+    if reject.dismissed:
+        status = f" ({words('rejects.dismissed_on', when=reject.dismissed)})"
     cells = "; ".join(f"{header} = {cell}" for header, cell in reject.cells.items() if cell)
-    heading = ", ".join(str(part) for part in place if part)
+    heading = ", ".join(filter(None, (place_of(reject, words), problem.column)))
     return [f"  {heading}{status}: {words.show(problem.message)}", *([f"    {cells}"] if cells else [])]
 
 
@@ -155,7 +166,7 @@ def _replacements(rows: Iterable[Replacement], words: Words) -> Table:
     return table
 
 
-def _exact(value: Any, words: Words) -> str:
+def _exact(value: object, words: Words) -> str:
     """A stored value with all its digits, for a correction may lie in the last one."""
     if isinstance(value, bool | np.bool_):
         return words("store.yes") if value else words("store.no")

@@ -9,7 +9,7 @@ import typer
 
 from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
 from remplan.flows.demo.example import example_field
-from remplan.flows.settings.file import DEFAULT_FILE
+from remplan.flows.language import DEFAULT_FILE
 from remplan.flows.settings.template import settings_template
 from remplan.reliability.messages import OperationError, say
 from remplan.reports.input_workbook import write_input_workbook
@@ -20,9 +20,7 @@ WORKBOOK = "input.xlsx"
 def init(
     folder: Annotated[
         Path,
-        typer.Argument(
-            metavar="[DIR]", file_okay=False, help="Where to write; here by default.", show_default=False
-        ),
+        typer.Argument(metavar="[DIR]", file_okay=False, show_default=False),
     ] = Path(),
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,

@@ -12,9 +12,7 @@ from remplan.sql.store.store import open_store
 def undo(
     number: Annotated[
         int | None,
-        typer.Argument(
-            metavar="[IMPORT]", help="Its number in `remplan imports`; the latest import of files by default."
-        ),
+        typer.Argument(metavar="[IMPORT]"),
     ] = None,
     db: DbOption = DEFAULT_DB,
     config: ConfigOption = None,

@@ -1,7 +1,5 @@
 """The input tables with their history, imports, pulls and runs."""
 
-from typing import Any
-
 import sqlalchemy as sa
 from alembic import op
 
@@ -10,7 +8,7 @@ down_revision = None
 
 TEXT, NUMBER, FLAG, DATE, MOMENT = sa.Text, sa.Double, sa.Boolean, sa.Date, sa.DateTime
 
-COLUMNS: dict[str, dict[str, Any]] = {
+COLUMNS: dict[str, dict[str, type]] = {
     "equipment": {
         "id": TEXT,
         "type": TEXT,
@@ -135,7 +133,7 @@ def _input_table(table: str, name: str, *more: sa.Column[int]) -> None:
     )
 
 
-def _needed(name: str, kind: Any) -> sa.Column[Any]:
+def _needed(name: str, kind: type) -> sa.Column[object]:
     return sa.Column(name, kind, nullable=False)
 
 

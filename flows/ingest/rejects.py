@@ -1,0 +1,65 @@
+"""The store's rejected rows, as users see them."""
+
+from collections.abc import Mapping, Sequence
+
+from remplan.intake.headers import match_header, own_headers
+from remplan.intake.settings import InputSettings
+from remplan.reliability.tables import TABLES
+from remplan.reports.rejects_workbook import RejectedRow
+from remplan.sql.imports.remarks import KeptReject
+from remplan.templates.words import Words
+
+
+def by_row(rejects: Sequence[KeptReject]) -> dict[str, list[KeptReject]]:
+    """The faults of each row, by its label."""
+    rows: dict[str, list[KeptReject]] = {}
+    for each in rejects:
+        rows.setdefault(each.label, []).append(each)
+    return rows
+
+
+def place_of(reject: KeptReject, words: Words) -> str:
+    """The file, sheet and row."""
+    problem = reject.problem
+    parts = (problem.file, problem.sheet, problem.row and words("store.row", row=str(problem.row)))
+    return ", ".join(str(part) for part in parts if part)
+
+
+def fault_of(reject: KeptReject, words: Words) -> str:
+    """The column and its value as they were written, and what is wrong."""
+    problem = reject.problem
+    cell = " = ".join(filter(None, (problem.column, problem.value)))
+    return ": ".join(filter(None, (cell, words.show(problem.message))))
+
+
+def rejected_rows(rejects: Sequence[KeptReject], reading: InputSettings, words: Words) -> list[RejectedRow]:
+    """The rows for the workbook."""
+    rows = []
+    for label, faults in by_row(rejects).items():
+        first, why = faults[0], "\n".join(fault_of(each, words) for each in faults)
+        table = first.problem.table or ""
+        at_fault = {each.at_fault or _column_of(each, reading) for each in faults}
+        rows += [
+            RejectedRow(label, table, values, at_fault, why, place_of(first, words))
+            for values in first.values or [_from_cells(first, reading)]
+        ]
+    return rows
+
+
+def _column_of(reject: KeptReject, reading: InputSettings, text: str | None = None) -> str:
+    table = reject.problem.table or ""
+    own = own_headers(reading.columns.get(table, {}))
+    header = match_header(text or reject.problem.column or "", TABLES[table], own)
+    return header.column.name if header else ""
+
+
+def _from_cells(reject: KeptReject, reading: InputSettings) -> Mapping[str, object]:
+    """An older store kept only the cells as they were written, and their numbers in our units."""
+    values: dict[str, object] = {}
+    for text, cell in reject.cells.items():
+        if name := _column_of(reject, reading, text):
+            number = reject.readable.get(name)
+            values.setdefault(name, number if isinstance(number, float) else cell)
+    if name := _column_of(reject, reading):
+        values.setdefault(name, None)
+    return values
