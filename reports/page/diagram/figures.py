@@ -22,7 +22,7 @@ _LETTERS = 22
 _AUTOMATIC_HOURS = 1 / 60
 SYMBOLS = (
     "overhead_line", "cable", "transformer", "breaker", "fuse", "disconnector", "switchgear",
-    "lightning_protection", "generating_set", "motor", "pump", "gas_compressor", "electric_drill", "other",
+    "lightning_protection", "generator", "motor", "pump", "gas_compressor", "electric_drill", "other",
 )  # fmt: skip
 
 # A sheet, and a panel of it. The panels of other sheets are not told apart.
