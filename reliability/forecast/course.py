@@ -31,12 +31,12 @@ def project_condition(
     paces = paces_by_item(learnt.table, fleet) * learnt.factor[:, None]
     work = mending_work(finished_work(tables, as_of), fleet)
     restorations = learn_restorations(work, tables.its_scores, fleet, condition, paces[:, -1], settings)
-    restored = restored_by_item(restorations, fleet)
+    restored = _restored_by_item(restorations, fleet)
 
     scored = numbers(state, "its")
     last = work.drop_duplicates("item", keep="last")
     by_last_work = np.ones(len(fleet))
-    by_last_work[last["item"]] = restored[last["item"], last["kind"].map(MENDING.index).to_numpy(np.int64)]
+    by_last_work[last["item"]] = restored_by_work(last, restorations, fleet)
     unchecked = (scored == 1) & ~(days_of(state["assessed"]) > days_of(state["mended"]))
     age = np.nan_to_num(today - days_of(state["evidence_date"])) / YEAR_DAYS
     start = np.where(unchecked, by_last_work, scored)
@@ -65,7 +65,13 @@ def project_condition(
     return Deterioration(items, learnt.table, restorations, learnt.noise)
 
 
-def restored_by_item(restorations: pd.DataFrame, fleet: pd.DataFrame) -> Floats:
+def restored_by_work(work: pd.DataFrame, restorations: pd.DataFrame, fleet: pd.DataFrame) -> Floats:
+    """The J that each row of ``mending_work`` left."""
+    kind = work["kind"].map(MENDING.index).to_numpy(np.int64)
+    return np.asarray(_restored_by_item(restorations, fleet)[work["item"].to_numpy(), kind])
+
+
+def _restored_by_item(restorations: pd.DataFrame, fleet: pd.DataFrame) -> Floats:
     """The J that work leaves, by item and kind of mending."""
     rows = pd.Index(restorations["type"].unique()).get_indexer(pd.Index(fleet["type"]))
     return np.asarray(numbers(restorations, "its").reshape(-1, len(MENDING))[rows])

@@ -15,7 +15,6 @@ from remplan.reliability.condition.result import Condition
 from remplan.reliability.forecast.deterioration import carried_forward, paces_by_item
 from remplan.reliability.forecast.laws import ORDINARY_ITS, Curves, by_row
 from remplan.reliability.forecast.sticking import sticking_wear
-from remplan.reliability.lifetime.age import YOUNGEST_YEARS
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.work_kinds import MENDING
 
@@ -40,8 +39,7 @@ class Outlook:
     curves: Curves
     base: Floats
     new_base: Floats
-    age: Floats
-    age_power: Floats
+    age_growth: Floats
     paces: Floats
     restored: Mapping[str, Floats]
     repair_share: Floats
@@ -67,7 +65,7 @@ class Outlook:
 
         ``renewed`` asks about the item's replacement, which has neither its age nor its record of failures.
         """
-        older = ((self.age + years) / self.age) ** self.age_power
+        older = 1 + self.age_growth * years
         base = by_row(self.new_base if renewed else self.base * older, its)
         rate = self.curves.rate(base, np.where(by_row(self.assessed, its), its, 1.0))
         if self.level is None or self.power is None:
@@ -135,8 +133,7 @@ def outlook_of(fleet: pd.DataFrame, condition: Condition, rates: Rates) -> Outlo
         curves=Curves.of(items, rates.default_steepness),
         base=numbers(items, "base_failure_rate"),
         new_base=numbers(items, "new_failure_rate"),
-        age=np.fmax(numbers(items, "age_years"), YOUNGEST_YEARS),
-        age_power=numbers(items, "age_power"),
+        age_growth=numbers(items, "age_growth"),
         paces=paces_by_item(wear.paces, fleet) * numbers(wear.items, "pace_factor")[:, None],
         restored={kind: numbers(wear.items, f"after_{kind}") for kind in MENDING},
         repair_share=numbers(wear.items, "repair_share"),

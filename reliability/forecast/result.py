@@ -1,11 +1,13 @@
 """What the forecast adds to the failure rates."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Annotated, TypedDict
 
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.messages import Message
 
 
 class Pace(TypedDict):
@@ -55,3 +57,31 @@ class Deterioration:
         default_factory=lambda: frame_of([], Restoration)
     )
     noise: float | None = None
+
+
+class LoggedYear(TypedDict):
+    """The failures in 365 days of the log, both ends included."""
+
+    start: date
+    end: date
+    failures: int
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The whole field's forecast beside its log.
+
+    expected: failures a year. expected_logged: those on equipment that the log covers.
+    logged_low, logged_high: the fewest and the most in ``years``, the log's last whole years.
+    summary: all that in a sentence. warning: that the forecast should not be believed, and what to change.
+    assumptions: the law, the pace and the effect of work in force, in words.
+    """
+
+    expected: float | None = None
+    expected_logged: float | None = None
+    logged_low: int | None = None
+    logged_high: int | None = None
+    years: Annotated[pd.DataFrame, LoggedYear] = field(default_factory=lambda: frame_of([], LoggedYear))
+    summary: Message | None = None
+    warning: Message | None = None
+    assumptions: tuple[Message, ...] = ()

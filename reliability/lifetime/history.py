@@ -9,6 +9,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from scipy.special import xlogy
 
 from remplan.reliability.condition.arrays import Floats, date_of, day_of, days_of, numbered, numbers
 from remplan.reliability.condition.doubts import Doubts
@@ -20,14 +21,22 @@ from remplan.reliability.units import YEAR_DAYS
 
 # A log with no entry where this many were to be expected has not been kept there (a chance under 1%).
 UNLIKELY_SILENCE = 5.0
+# A log with entries on this many days shows its own rhythm, so that a shorter silence tells.
+BUSY_LOG_DAYS, SHORTEST_SILENCE_DAYS = 10, 120
+# Early entries are strays if this many times thinner than the rest, with this gain in log-likelihood.
+STRAY_THINNER, STRAY_GAIN = 5, 12.0
 
 
 @dataclass(frozen=True)
 class WatchedLives:
-    """lives: each stretch of an item's life that the log watched, retired items included: equipment, type,
-    model ("" for none), size (km where rates are per km, else 1), years, and the ages entry and exit (missing
-    where the start of life is unknown). failures: equipment, type, model, day, age, restoration_hours, part;
-    a failure that names several parts has a row for each, and ``first`` marks one of them."""
+    """The lives that the log watched, retired items included, and their failures.
+
+    lives: life (a number), equipment, type, model ("" for none), size (km where rates are per km, else 1),
+        the row's failure_rate, the days born, since and until, years, ongoing (it has not ended), and the
+        ages entry and exit (missing where the start of life is unknown).
+    failures: life, equipment, type, model, day, age, restoration_hours, part. A failure that names several
+    parts has a row for each, and ``first`` marks one of them.
+    """
 
     lives: pd.DataFrame
     failures: pd.DataFrame
@@ -64,6 +73,9 @@ def watch(
 
     since, until = np.fmax(numbers(lives, "born"), start), np.fmin(numbers(lives, "ended"), end)
     lives = lives.assign(
+        since=since,
+        until=until,
+        ongoing=~(lives["ended"] <= day_of(as_of)),
         years=(until - since) / YEAR_DAYS,
         entry=(since - lives["born"]) / YEAR_DAYS,
         exit=(until - lives["born"]) / YEAR_DAYS,
@@ -94,16 +106,34 @@ def _period(days: Floats, settings: RateSettings, today: float, doubts: Doubts) 
     if not len(days):
         return np.nan, np.nan
     start = day_of(settings.log_start) if settings.log_start else float(days[0])
+    # The index law keeps to the plain rules, under which its published figures were made.
+    wary = settings.condition_model != "index"
+    if wary and not settings.log_start and (first := _kept_from(days)) > 0:
+        days, start = days[first:], float(days[first])
+        doubts.note("failures", say("forecast.log_began", date=date_of(start), count=first))
     if settings.log_end:
         return start, min(day_of(settings.log_end), today)
     last = float(days[-1])
     usual_gap = (last - start) / max(len(days) - 1, 1)
-    if today - last > max(YEAR_DAYS, UNLIKELY_SILENCE * usual_gap) and last - start >= YEAR_DAYS:
+    silent = today - last > max(YEAR_DAYS, UNLIKELY_SILENCE * usual_gap) and last - start >= YEAR_DAYS
+    if wary and len(days) >= BUSY_LOG_DAYS:
+        silent |= today - last > max(SHORTEST_SILENCE_DAYS, 2 * np.diff(days).max(), 10 * usual_gap)
+    if silent:
         doubts.note("failures", say("lifetime.log_silent", date=date_of(last)))
         return start, last
     if today - start < YEAR_DAYS and not settings.log_start:
         doubts.note("failures", say("lifetime.log_short", date=date_of(start)))
     return start, today
+
+
+def _kept_from(days: Floats) -> int:
+    """How many of the first days with entries are strays from before the log was kept in earnest."""
+    count = np.arange(len(days))
+    before, after = np.maximum(days - days[0], 1), np.maximum(days[-1] - days, 1)
+    early, late = count / before, (len(days) - count) / after
+    gain = xlogy(count, early) + (len(days) - count) * np.log(late) - len(days) * np.log(len(days) / after[0])
+    gain *= (late > STRAY_THINNER * early) & (before >= YEAR_DAYS) & (after >= 2 * YEAR_DAYS)
+    return int(gain.argmax()) if gain.max() > STRAY_GAIN else 0
 
 
 def _lives(register: pd.DataFrame, work: pd.DataFrame) -> pd.DataFrame:
@@ -118,7 +148,8 @@ def _lives(register: pd.DataFrame, work: pd.DataFrame) -> pd.DataFrame:
     lives["ended"] = np.fmin(
         lives.groupby("item")["born"].shift(-1), days_of(register["retired"])[lives["item"]]
     )
-    return lives.join(register[["equipment", "type", "model", "site", "size"]], on="item")
+    described = register[["equipment", "type", "model", "site", "size", "failure_rate"]]
+    return lives.assign(life=lives.index).join(described, on="item")
 
 
 def _on_logged_sites(lives: pd.DataFrame, failures: pd.DataFrame, doubts: Doubts) -> pd.DataFrame:

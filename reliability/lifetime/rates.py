@@ -1,134 +1,105 @@
 """The failure-rate stage. Rates are per year.
 
 1. Initial: the row's own; else the type's, updated by the failure log.
-2. Base: times the ageing factor; or, for an item with no rate of its own in a fleet with a Weibull fit,
-   the hazard at its age, but not less than step 1.
-3. With condition: ω_eff = ω − ln J, with J floored at 0.01. Q = 1 − exp(−ω_eff).
+2. Base, at J = 1: with age, and with whatever else the log shows to matter.
+3. With condition, by the item's law (see ``forecast``). Q = 1 − exp(−ω).
 
 Availability is μ/(λ + μ), with μ = 1/restoration time.
 """
 
 import math
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import pdtr, pdtrc
 
 from remplan.reliability.catalogue.fleet import ASSUMED_LENGTH_KM
-from remplan.reliability.condition.arrays import Floats, day_of, numbers, ratio
+from remplan.reliability.columns import dtypes_of
+from remplan.reliability.condition.arrays import Floats, day_of, numbers
 from remplan.reliability.condition.doubts import Doubts
+from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.forecast.course import project_condition
-from remplan.reliability.forecast.laws import ORDINARY_ITS, Curves
+from remplan.reliability.forecast.agreement import set_against_log
+from remplan.reliability.forecast.course import project_condition, restored_by_work
+from remplan.reliability.forecast.fit.stretches import known_scores
+from remplan.reliability.forecast.given import given_laws
+from remplan.reliability.forecast.laws import Curves
+from remplan.reliability.forecast.learnt import learnt_laws
+from remplan.reliability.forecast.restoration import mending_work
+from remplan.reliability.forecast.steps import assumptions
 from remplan.reliability.forecast.sticking import sticking_wear
-from remplan.reliability.lifetime.age import (
-    YOUNGEST_YEARS,
-    age_years,
-    ageing_factor,
-    daily_hours,
-    service_hours,
-)
+from remplan.reliability.lifetime.age import age_years, ageing_factor, daily_hours, service_hours
 from remplan.reliability.lifetime.fleets import describe_fleets, fleet_of_each
 from remplan.reliability.lifetime.history import WatchedLives, watch
-from remplan.reliability.lifetime.result import Rates
+from remplan.reliability.lifetime.result import ItemRate, Rates
 from remplan.reliability.lifetime.settings import RateSettings
-from remplan.reliability.lifetime.weibull import hazard
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import Tables
 from remplan.reliability.units import YEAR_HOURS
 
 # The log contradicts a rate if so many, or so few, failures would come by chance this seldom.
 UNLIKELY = 0.001
+_FACTORS = ["initial_failure_rate", "ageing_factor", "age_factor", "length_factor", "record_factor"]
 
 
 def estimate_rates(
     tables: Tables, fleet: pd.DataFrame, condition: Condition, settings: RateSettings, as_of: date
 ) -> Rates:
     """Each item's failure rate and restoration time, and where they came from."""
-    state, today, doubts = condition.items, day_of(as_of), Doubts(fleet)
+    state, doubts = condition.items, Doubts(fleet)
     history = watch(tables, fleet, settings, as_of, doubts)
     fleets, flow = describe_fleets(history, fleet, daily_hours(fleet, state), settings)
-    kin = fleet_of_each(fleets, fleet)
-    own, size = fleet["own_rate"].to_numpy(), item_size(fleet)
-    age, hours, life = (
-        age_years(state, today),
-        service_hours(fleet, state, today),
-        numbers(fleet, "rated_life_hours"),
-    )
+    kin, present = fleet_of_each(fleets, fleet), _present(fleet, state, settings, day_of(as_of))
+    course = project_condition(tables, fleet, condition, settings, as_of)
+    if (
+        settings.condition_model == "auto"
+        and (history.lives["type"].isin(fleet["type"][present["prior"] > 0])).any()
+    ):
+        work = mending_work(finished_work(tables, as_of), fleet)
+        work["restored"] = restored_by_work(work, course.restorations, fleet)
+        retired = tables.its_scores[~tables.its_scores["equipment"].isin(fleet["equipment"])]
+        laws = learnt_laws(present, history, known_scores(condition, retired, fleet, work), settings, doubts)
+    else:
+        laws = given_laws(present, kin, settings)
 
-    logged = ~own & kin["updated_rate"].notna().to_numpy()
-    initial = np.where(logged, numbers(kin, "updated_rate") * size, numbers(fleet, "failure_rate"))
-    by_age = size * hazard(
-        np.maximum(age, YOUNGEST_YEARS), numbers(kin, "scale_years"), numbers(kin, "shape")
-    )
-    fitted = ~own & ~np.isnan(by_age)
-    factor = ageing_factor(hours, life, settings.ageing)
-    base = np.where(fitted, np.maximum(by_age, initial), initial * factor)
-    its, model, level = numbers(state, "its"), settings.condition_model, base
-    by_index = (model == "index") | ((model == "auto") & own & tables.failures.empty)
-    laws = pd.DataFrame(
-        {
-            "law": pd.Series(np.where(by_index, "index", "proportional"), dtype="str"),
-            "steepness": np.where(by_index, 1.0, settings.steepness),
-            "knee": np.nan,
-            "lowest_its": np.nan,
-            "law_reason": say("lifetime.rate_row"),
-            "record_factor": 1.0,
-            "length_factor": 1.0,
-            "age_power": 0.0,
-            "level_doubt": 0.3,
-            "steepness_doubt": 0.3,
-        }
-    )
-    base = np.where(by_index | np.isnan(its), base, base * np.exp(settings.steepness * (ORDINARY_ITS - 1)))
+    its, level = numbers(state, "its"), laws[_FACTORS].to_numpy().prod(axis=1)
+    base = level / numbers(laws, "ordinary_factor")
     rate = Curves.of(laws, settings.steepness).rate(base, its)
     repair_hours = np.where(fleet["own_repair_hours"], fleet["repair_hours"], kin["repair_hours"])
-    source = np.select([own, fitted & (by_age > initial), logged], ["row", "weibull", "log"], "catalogue")
-
-    items = pd.DataFrame(
-        {
-            "equipment": fleet["equipment"],
-            "its": state["its"],
-            "initial_failure_rate": initial,
-            "ageing_factor": np.where(fitted, np.nan_to_num(ratio(level, initial), nan=1), factor),
-            "base_failure_rate": base,
-            "failure_rate": rate,
-            "failure_probability": -np.expm1(-rate),
-            "repair_hours": repair_hours,
-            "availability": 1 / (1 + rate * repair_hours / YEAR_HOURS),
-            "rate_source": pd.Series(source, dtype="str"),
-            "age_years": age,
-            "service_hours": hours,
-            "sticking_wear": sticking_wear(its, by_index, settings.steepness),
-            "new_failure_rate": base,
-        }
-    ).join(laws)
-    facts = kin.assign(
-        source=source,
-        size=size,
-        fitted=fitted,
-        age=age,
-        hours=hours,
-        life=life,
-        factor=factor,
-        counted=state["operating_hours"].notna(),
-        length_assumed=fleet["length_assumed"],
+    items = laws.assign(
+        equipment=fleet["equipment"],
+        its=its,
+        base_failure_rate=base,
+        failure_rate=rate,
+        failure_probability=-np.expm1(-rate),
+        repair_hours=repair_hours,
+        availability=1 / (1 + rate * repair_hours / YEAR_HOURS),
+        rate_reason=pd.Series(_reasons(laws, present, kin, history), dtype=object),
+        age_years=present["age"],
+        service_hours=present["hours"],
+        sticking_wear=sticking_wear(its, (laws["law"] == "index").to_numpy(), settings.steepness),
     )
-    items["rate_reason"] = pd.Series(
-        [_reason(row, history) for row in facts.to_dict("records")], dtype=object
-    )
+    items = items[list(dtypes_of(ItemRate))].astype(dtypes_of(ItemRate)).copy()
 
     doubts.where(
         "equipment", fleet["length_assumed"].to_numpy(), say("lifetime.length_assumed", km=ASSUMED_LENGTH_KM)
     )
-    doubts.where("counters", ~np.isnan(life) & np.isnan(hours), say("lifetime.no_hours"))
-    _doubt_against_log(history, fleet, level, doubts)
+    no_hours = present["life"].notna() & present["hours"].isna()
+    doubts.where("counters", no_hours.to_numpy(), say("lifetime.no_hours"))
+    _doubt_against_log(history, fleet, np.where(laws["law"] == "index", base, rate), doubts)
     fleets["model"], flow["model"] = (frame["model"].where(frame["model"] != "") for frame in (fleets, flow))
-    course = project_condition(tables, fleet, condition, settings, as_of)
+    said = assumptions(items, course, settings)
     return Rates(
-        items, fleets, doubts.findings(), flow, history.start, history.end, settings.steepness, course
+        items=items,
+        fleets=fleets,
+        findings=doubts.findings(),
+        flow=flow,
+        log_start=history.start,
+        log_end=history.end,
+        default_steepness=settings.steepness,
+        deterioration=course,
+        forecast=set_against_log(items, fleet, history, settings.condition_model, said),
     )
 
 
@@ -137,34 +108,62 @@ def item_size(fleet: pd.DataFrame) -> Floats:
     return np.where(fleet["per_km"], fleet["length_km"].fillna(ASSUMED_LENGTH_KM), 1.0)
 
 
-def _reason(row: dict[Any, Any], history: WatchedLives) -> Message:
-    if row["source"] == "weibull":
-        reason = say("lifetime.rate_weibull", age=row["age"], shape=row["shape"], scale=row["scale_years"])
-    elif row["source"] == "log":
-        reason = say(
-            "lifetime.rate_log",
-            prior=row["catalogue_rate"],
-            rate=row["updated_rate"],
-            count=int(row["failures"]),
-            start=history.start,
-            end=history.end,
-        )
-    elif row["source"] == "catalogue":
-        reason = say("lifetime.rate_catalogue", rate=row["catalogue_rate"])
-    else:
-        reason = say("lifetime.rate_row")
-    if row["length_assumed"]:
-        reason = say("lifetime.rate_length_assumed", reason=reason, km=row["size"])
-    elif row["per_km"] and row["source"] != "row":
-        reason = say("lifetime.rate_per_km", reason=reason, km=row["size"])
-    if row["fitted"] or math.isclose(row["factor"], 1):
-        return reason
-    values = {"reason": reason, "factor": row["factor"], "hours": row["hours"], "life": row["life"]}
-    return (
-        say("lifetime.rate_aged", **values)
-        if row["counted"]
-        else say("lifetime.rate_aged_by_calendar", **values)
+def _present(fleet: pd.DataFrame, state: pd.DataFrame, settings: RateSettings, today: float) -> pd.DataFrame:
+    """What the laws need to know of each item in service."""
+    hours, life = service_hours(fleet, state, today), numbers(fleet, "rated_life_hours")
+    return fleet[["equipment", "type", "catalogue_rate", "per_km", "length_assumed"]].assign(
+        model=fleet["model"].fillna(""),
+        own=fleet["own_rate"],
+        prior=fleet["failure_rate"],
+        size=item_size(fleet),
+        km=fleet["length_km"].where(fleet["per_km"] & ~fleet["own_rate"] & (fleet["length_km"] > 0)),
+        its=state["its"],
+        age=age_years(state, today),
+        hours=hours,
+        counted=state["operating_hours"].notna(),
+        life=life,
+        ageing=ageing_factor(hours, life, settings.ageing),
     )
+
+
+def _reasons(
+    laws: pd.DataFrame, present: pd.DataFrame, kin: pd.DataFrame, history: WatchedLives
+) -> list[Message]:
+    """Where each item's rate before condition came from."""
+    source, initial, logged, factor = (
+        laws[name].tolist()
+        for name in ("rate_source", "initial_failure_rate", "logged_failures", "ageing_factor")
+    )
+    item = {str(name): column.tolist() for name, column in present.items()}
+    shape, scale = kin["shape"].tolist(), kin["scale_years"].tolist()
+    reasons = []
+    for row, (own, size) in enumerate(zip(item["own"], item["size"], strict=True)):
+        if source[row] == "weibull":
+            reason = say("lifetime.rate_weibull", age=item["age"][row], shape=shape[row], scale=scale[row])
+        elif source[row] == "log":
+            reason = say(
+                "forecast.rate_corrected" if own else "lifetime.rate_log",
+                prior=item["prior" if own else "catalogue_rate"][row],
+                rate=initial[row] / (1 if own else size or 1),
+                count=int(logged[row]),
+                start=history.start,
+                end=history.end,
+            )
+        elif source[row] == "catalogue":
+            reason = say("lifetime.rate_catalogue", rate=item["catalogue_rate"][row])
+        else:
+            reason = say("lifetime.rate_row")
+        if item["length_assumed"][row]:
+            reason = say("lifetime.rate_length_assumed", reason=reason, km=size)
+        elif item["per_km"][row] and not own:
+            reason = say("lifetime.rate_per_km", reason=reason, km=size)
+        if source[row] != "weibull" and not math.isclose(factor[row], 1):
+            key = "lifetime.rate_aged" if item["counted"][row] else "lifetime.rate_aged_by_calendar"
+            reason = say(
+                key, reason=reason, factor=factor[row], hours=item["hours"][row], life=item["life"][row]
+            )
+        reasons.append(reason)
+    return reasons
 
 
 def _doubt_against_log(history: WatchedLives, fleet: pd.DataFrame, base: Floats, doubts: Doubts) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, TypedDict
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
-from remplan.reliability.forecast.result import Deterioration
+from remplan.reliability.forecast.result import Deterioration, Forecast
 from remplan.reliability.messages import Finding, Message
 
 
@@ -38,11 +38,15 @@ class ItemRate(TypedDict):
     knee: float | None
     lowest_its: float | None
     law_reason: Message
-    # What the item's own failures and its length multiply its rate by, where the log shows that they do.
-    record_factor: float
+    # The base rate is the initial one times ``ageing_factor`` and these three, which are 1 unless the log
+    # shows that age, length or an item's own failures matter, and over ``ordinary_factor``.
+    age_factor: float
     length_factor: float
-    # The base rate grows as age to this power. A replacement's is ``new_failure_rate``.
-    age_power: float
+    record_factor: float
+    # How many times the sound rate the initial rate is, being a mean over items in ordinary condition.
+    ordinary_factor: float
+    # The base rate grows by this share of itself a year. A replacement's is ``new_failure_rate``.
+    age_growth: float
     new_failure_rate: float
     # The standard deviations of the logarithms of the rate and of the steepness.
     level_doubt: float
@@ -106,3 +110,4 @@ class Rates:
     log_end: date | None = None
     default_steepness: float = 4.0
     deterioration: Deterioration = field(default_factory=Deterioration)
+    forecast: Forecast = field(default_factory=Forecast)

@@ -1,7 +1,10 @@
 """An item's path from its readings to money, in steps that a reader can check on a calculator."""
 
 import math
+from typing import cast
 
+from remplan.reliability.forecast.steps import rate_steps
+from remplan.reliability.lifetime.result import ItemRate
 from remplan.reports.page.blocks import Cell
 from remplan.reports.page.context import Page, Row
 
@@ -50,22 +53,8 @@ def _index(page: Page, item: Row, parts: list[Row]) -> list[Cell]:
 
 
 def _rates(page: Page, item: Row) -> list[Cell]:
-    words, base, rate = page.words, item["base_failure_rate"], item["failure_rate"]
-    if item["ageing_factor"] in (None, 1):
-        first = words("page.step.base", base=base)
-    else:
-        first = words(
-            "page.step.aged", initial=item["initial_failure_rate"], factor=item["ageing_factor"], base=base
-        )
-    # J as the rate took it, which has a floor.
-    its = math.exp(base - rate)
-    return [
-        Cell(first, words("page.step.base_note", reason=item["rate_reason"])),
-        Cell(
-            words("page.step.rate", base=base, its=its, rate=rate),
-            words("page.step.rate_note", probability=item["failure_probability"]),
-        ),
-    ]
+    steps = rate_steps(cast(ItemRate, item), page.plan.rates.default_steepness)
+    return [Cell(page.words.show(formula), page.words.show(note)) for formula, note in steps]
 
 
 def _money(page: Page, item: Row) -> list[Cell]:

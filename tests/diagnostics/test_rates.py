@@ -13,6 +13,7 @@ from tests.diagnostics.build import ago, rates, stages, tables_of
 from tests.support import SHARED, needs_shared
 
 TEN_YEARS = {"rates": {"log_start": ago(3650).date()}}
+BY_INDEX = {"rates": TEN_YEARS["rates"] | {"condition_model": "index"}}
 
 
 def motors(count, prefix="M", **columns):
@@ -72,7 +73,7 @@ def test_the_log_updates_rates_and_restoration_per_type_and_model():
         ("old", ago(2000), 60),
         ("M2", ago(4000), 1),
     ]
-    got = rates(items, TEN_YEARS, failures=failures)
+    got = rates(items, BY_INDEX, failures=failures)
     # Model A: 3 failures in 4·10 + 1 + 5 years. Model B: none in 20.
     assert (got["M0"].failure_rate, got["B0"].failure_rate) == pytest.approx(
         ((2 + 3) / (20 + 46), 2 / (20 + 20))
@@ -154,7 +155,7 @@ def test_the_fleets_hazard_replaces_the_ageing_factor_but_never_lowers_the_rate(
         "old": {"type": "motor", "commissioned": ago(40 * 365)},
     }
     items |= {"own": items["old"] | {"failure_rate": 0.2}}
-    got = rates(items, TEN_YEARS, failures=failures, counters=[("M0", ago(0), 50_000)])
+    got = rates(items, BY_INDEX, failures=failures, counters=[("M0", ago(0), 50_000)])
     fleet = got.result.fleets.iloc[0]
     assert fleet.shape_low < 3 < fleet.shape_high and fleet.scale_low < 15 < fleet.scale_high
     law = stats.weibull_min(fleet["shape"], scale=fleet.scale_years)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 
 import pandas as pd
 import pytest
@@ -154,17 +154,23 @@ def test_logged_failures_are_priced_with_restarts_and_backups():
     )
 
 
+def assert_same(first, second):
+    if isinstance(first, pd.DataFrame):
+        pd.testing.assert_frame_equal(first, second, check_exact=True)
+    elif is_dataclass(first):
+        for name, value in vars(first).items():
+            assert_same(value, getattr(second, name))
+    else:
+        assert first == second
+
+
 def test_the_order_of_rows_changes_nothing(field):
     tables, results = field
     shuffled = replace(
         tables, **{name: tables[name].sample(frac=1, random_state=1, ignore_index=True) for name in TABLES}
     )
     for first, second in zip(results, run(shuffled), strict=True):
-        for name, value in vars(first.result).items():
-            if isinstance(value, pd.DataFrame):
-                pd.testing.assert_frame_equal(value, getattr(second.result, name), check_exact=True)
-            else:
-                assert value == getattr(second.result, name)
+        assert_same(first.result, second.result)
 
 
 def test_empty_results_have_the_columns_and_types_of_full_ones(field):
