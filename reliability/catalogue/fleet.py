@@ -27,8 +27,9 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     role (breaker, fuse, disconnector, or missing); always_on and diagnosis_outage (bool); <kind>_days and
     <kind>_cost for each kind of work; the three cycle_ values; part_weights (see ``part_weights``);
     the type's catalogue_rate (per km where per_km is true) and catalogue_repair_hours; and, all bool,
-    own_rate and own_repair_hours (given in the row), own_wearout, own_reliability, own_overhaul_years and
-    own_routine_years (given in the row or the settings) and length_assumed.
+    own_rate and own_repair_hours (given in the row), own_wearout, own_reliability, own_overhaul_years,
+    own_routine_years, own_overhaul_cost and own_replacement_cost (given in the row or the settings) and
+    length_assumed.
     """
     catalogue = catalogue_frame(types).set_index("type")
     rows = equipment[~(equipment["retired"] <= pd.Timestamp(as_of))]
@@ -57,7 +58,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
 
     def given(*columns: str) -> "pd.Series[bool]":
         in_settings = default["own"].map(lambda own: any(column in own for column in columns))
-        return rows[list(columns)].notna().any(axis=1) | in_settings.astype(bool)
+        return rows[rows.columns.intersection(list(columns))].notna().any(axis=1) | in_settings.astype(bool)
 
     filled = {
         str(name): rows[name].fillna(values) if name in rows else values
@@ -79,6 +80,8 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         "own_reliability": given("required_reliability"),
         "own_overhaul_years": given("overhaul_years"),
         "own_routine_years": given("routine_years"),
+        "own_overhaul_cost": given("overhaul_cost", "overhaul_cost_per_km"),
+        "own_replacement_cost": given("replacement_cost", "replacement_cost_per_km"),
         "length_assumed": per_km & rows["length_km"].isna() & rows["failure_rate"].isna(),
     }
     return rows.assign(**filled).assign(**derived)
