@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.network.capacity.bottlenecks import Bottlenecks, Shortfall
 from remplan.reliability.network.figures import Loads, overlap_hours, significant
 from remplan.reliability.network.interruptions import Windows
 from remplan.reliability.network.overlaps import Overlaps
@@ -89,6 +90,14 @@ def _overlaps_by_pair(network: Network, consumer: int) -> pd.DataFrame:
     return pairs.assign(
         damage=overlaps.per_event[consumer] * pairs["rate"] + overlaps.per_hour[consumer] * pairs["hours"]
     )
+
+
+def consumer_shortfalls(network: Network, consumer: int) -> list[Shortfall]:
+    """The events in which a consumer's load cannot all be carried, by damage."""
+    if not network.shortfalls:
+        return []
+    overlaps = Overlaps(network.pairs, network.zones, network.items, network.loads)
+    return Bottlenecks(network, network.shortfalls, overlaps).of_consumer(consumer)
 
 
 def item_effects(network: Network, item: int) -> pd.DataFrame:

@@ -62,7 +62,8 @@ def items_of(fleet: pd.DataFrame, rates: pd.DataFrame, settings: NetworkSettings
     """From frames whose rows are the same items in the same order."""
     rate, switching = numbers(rates, "failure_rate"), numbers(fleet, "switching_hours", 1)
     planned_hours, sound = numbers(fleet, "planned_hours", 0), numbers(fleet, "fail_to_operate", 0)
-    wear = numbers(rates, "sticking_wear", 0) if "sticking_wear" in rates else 1 - numbers(rates, "its", 1)
+    wear = numbers(rates.reindex(columns=["sticking_wear"]), "sticking_wear")
+    wear = np.where(np.isnan(wear), 1 - numbers(rates, "its", 1), wear)  # The first release stored none.
     sticking = np.minimum(sound + settings.sticking_factor * wear, 1)
     return Items(
         rate=rate,

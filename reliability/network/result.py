@@ -21,7 +21,7 @@ class SystemIndices:
 
 
 class ConsumerSupply(TypedDict):
-    """One consumer's figures for a year. The frame also has the other columns of the input."""
+    """One consumer's figures for a year. It has every column of the input."""
 
     consumer: str
     name: str | None
@@ -30,6 +30,12 @@ class ConsumerSupply(TypedDict):
     load_kw: float
     peak_kw: float | None
     customers: float | None
+    tonnes_per_kwh: float | None
+    price_per_tonne: float | None
+    cost_per_kwh: float | None
+    backup_start_hours: float | None
+    backup_availability: float | None
+    restart_hours: float | None
     rank: int
     failure_rate: float
     outage_hours: float

@@ -7,7 +7,7 @@ import pandas as pd
 
 from remplan.reliability.messages import Finding, InputError
 from remplan.reliability.network.capacity.graph import flow_graph
-from remplan.reliability.network.capacity.limits import limits_of
+from remplan.reliability.network.capacity.limits import has_capacities, limits_of
 from remplan.reliability.network.capacity.shedding import Shedding
 from remplan.reliability.network.capacity.shortfalls import Shortfalls, shortfalls_of
 from remplan.reliability.network.capacity.study import Study
@@ -94,7 +94,7 @@ def solve_network(
         settings, fleet, consumers, given_order, node, wiring, items, loads, zones, dead, windows, meshes,
         meshes, routes, findings, Shedding(None, zones.element, items, loads),
     )  # fmt: skip
-    rated = any("capacity_kw" in table and table["capacity_kw"].notna().any() for table in (fleet, sources))
+    rated = has_capacities(fleet, sources)
     return _with_capacities(network, sources) if rated and len(consumers) else network
 
 

@@ -150,10 +150,14 @@ def wiring_findings(wiring: Wiring, fleet: pd.DataFrame, *, ideal: bool) -> tupl
 
 def finding_about(table: str, key: str, tags: "pd.Series[str]") -> Finding:
     """One finding for all the rows that share a doubt. It names the first few."""
-    named = tuple(tags.sort_values().iloc[:MOST_NAMED])
-    more = len(tags) - len(named)
-    listed = say("network.and_more", tags=named, more=more) if more else named
-    return Finding(table, named[0] if len(tags) == 1 else None, say(key, tags=listed))
+    named = tuple(tags.sort_values())
+    return Finding(table, named[0] if len(tags) == 1 else None, say(key, tags=first_few(named, MOST_NAMED)))
+
+
+def first_few(tags: tuple[str, ...], most: int | None) -> Message | tuple[str, ...]:
+    """The first tags, and how many more there are."""
+    named = tags[:most]
+    return tags if named == tags else say("network.and_more", tags=named, more=len(tags) - len(named))
 
 
 def _wired(wiring: Wiring) -> Flags:

@@ -29,9 +29,7 @@ def transfers_of(network: Network, bottlenecks: Bottlenecks | None) -> pd.DataFr
         limit.iloc[tie[worst]] = limit_by.iloc[element[worst]].array
         heaviest = greatest_of_each(tie, routes.peak_kw[last])
         found = np.fmin(bottlenecks.available_kw(tie[heaviest], element[heaviest]), capacity[tie[heaviest]])
-        # Nothing at all comes from the closed scheme where another tie must be closed first.
-        unknown = np.isinf(found) | ((found == 0) & (shed_by[element[heaviest]] == 0))
-        available[tie[heaviest]] = np.where(unknown, np.nan, found)
+        available[tie[heaviest]] = np.where(np.isinf(found), np.nan, found)
     columns = {
         "equipment": network.fleet["equipment"],
         "load_kw": load,

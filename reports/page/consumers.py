@@ -1,24 +1,29 @@
-"""Consumers with their indices and limits, the load on each transfer, and where a diesel set would pay."""
+"""Consumers with their indices and limits, bottlenecks, transfers, and where a diesel set would pay."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+from remplan.reliability.network.capacity.limits import has_capacities
 from remplan.reports.page.blocks import Block, Cell, Head, Line
 from remplan.reports.page.context import Page, Row
-from remplan.reports.page.tables import Column, Columns
+from remplan.reports.page.tables import Column, Columns, noted
 
 _MAX_CONSUMERS = 1000
 _MAX_ADVICE = 25
+_MAX_BOTTLENECKS = 100
 
 
 def consumer_blocks(page: Page) -> list[Block]:
     """Everything on supply reliability but the matrix."""
+    if has_capacities(page.plan.fleet, page.plan.sources):
+        return [_consumers(page), _bottlenecks(page), *_rated_transfers(page), *_diesel(page)]
     return [_consumers(page), *_transfers(page), *_diesel(page)]
 
 
-def _consumer(page: Page) -> Column:
+def _consumer(page: Page, title: str = "") -> Column:
     consumers = page.plan.supply.consumers.dropna(subset="name")
     names = dict(zip(consumers["consumer"], consumers["name"], strict=True))
-    head = Head(page.words("column.consumer"))
+    head = Head(title or page.words("column.consumer"))
     return Column(head, lambda row: Cell(row["consumer"], names.get(row["consumer"], ""), "tag"))
 
 
@@ -68,6 +73,75 @@ def _consumers(page: Page) -> Block:
     )
 
 
+def _bottlenecks(page: Page) -> Block:
+    words, make, bottlenecks = page.words, Columns(page), page.plan.supply.bottlenecks
+    title, note, kw = (
+        words("capacity.bottlenecks.title"),
+        words("capacity.bottlenecks.note"),
+        words("page.unit.kw"),
+    )
+    if bottlenecks.empty:
+        return Block(title, words("capacity.bottlenecks.none"), note=note, anchor="bottlenecks")
+
+    def limit(row: Row) -> Cell:
+        return (
+            Cell(row["source"], words("capacity.bottlenecks.source"))
+            if row["source"]
+            else page.tag(row["equipment"])
+        )
+
+    def naming(key: str, name: str) -> Callable[[Row], str]:
+        return lambda row: words(key, tag=row[name]) if row[name] else ""
+
+    columns = [
+        Column(Head(words("capacity.column.limit"), css="tag"), limit),
+        make.number(words("capacity.column.capacity"), "capacity_kw", 0, kw),
+        noted(
+            make.number(words("capacity.column.needed"), "needed_kw", 0, kw),
+            naming("capacity.bottlenecks.next", "next_limit"),
+        ),
+        noted(
+            make.text(words("capacity.column.outage"), "outage", "tag"),
+            naming("capacity.bottlenecks.with", "second_outage"),
+        ),
+        make.number(words("capacity.column.shed"), "shed_kw", 0, kw),
+        _consumer(page, words("capacity.column.loser")),
+        make.money(words("column.expected_damage"), "expected_damage", page.a_year),
+    ]
+    table = make.table(bottlenecks, columns, most=_MAX_BOTTLENECKS, sortable=True, css="dense")
+    lead = words("capacity.bottlenecks.lead", damage=page.sum(bottlenecks["expected_damage"].sum()))
+    return Block(title, lead, table=table, note=note, anchor="bottlenecks")
+
+
+def _rated_transfers(page: Page) -> list[Block]:
+    words, make, transfers = page.words, Columns(page), page.plan.supply.transfers
+    if transfers.empty:
+        return []
+    kw = words("page.unit.kw")
+
+    def own(row: Row) -> str:
+        differs = row["capacity_kw"] not in (None, row["available_kw"])
+        return words("capacity.transfers.own", capacity=row["capacity_kw"]) if differs else ""
+
+    def line(row: Row, plain: Line) -> Line:
+        return replace(plain, css="urgent") if row["shed_kw"] else plain
+
+    columns = [
+        make.item(),
+        make.number(words("capacity.column.peak"), "peak_kw", 0, kw),
+        noted(make.number(words("capacity.column.available"), "available_kw", 0, kw), own),
+        make.number(words("capacity.column.shed"), "shed_kw", 0, kw),
+        make.text(words("capacity.column.limit"), "bottleneck", "tag"),
+    ]
+    ordered = transfers.sort_values(["shed_kw", "peak_kw"], ascending=False, kind="stable")
+    table = make.table(ordered, columns, sortable=True, css="dense", line=line)
+    return [
+        Block(
+            words("page.transfers.title"), words("capacity.transfers.lead"), table=table, anchor="transfers"
+        )
+    ]
+
+
 def _transfers(page: Page) -> list[Block]:
     words, make, transfers = page.words, Columns(page), page.plan.supply.transfers
     if transfers.empty:
@@ -90,14 +164,15 @@ def _diesel(page: Page) -> list[Block]:
         _consumer(page),
         make.term(words("page.column.outage"), "case", "page.diesel.case"),
         make.number(words("page.column.lasts"), "hours", 1, words("page.unit.hours")),
-        make.number(words("page.column.loss"), "tonnes_per_hour", 1, words("page.unit.tonnes_an_hour")),
-        make.money(words("page.column.saving"), "saving", page.unit),
     ]
-    table = make.table(
-        diesel.sort_values("saving", ascending=False, kind="stable"),
-        columns,
-        most=_MAX_ADVICE,
-        in_workbook=False,
-        css="dense",
-    )
-    return [Block(words("page.diesel.title"), words("page.diesel.lead"), table=table, half=True)]
+    lead = words("capacity.diesel.lead")
+    if diesel["calls_per_year"].isna().all():  # The first release stored the saving of one outage only.
+        lead = words("page.diesel.lead")
+        columns.append(make.money(words("page.column.saving"), "saving", page.unit))
+    else:
+        columns.append(
+            make.number(words("capacity.column.calls"), "calls_per_year", 2, words("page.unit.per_year"))
+        )
+        columns.append(make.money(words("page.column.saving"), "yearly_saving", page.a_year))
+    table = make.table(diesel, columns, most=_MAX_ADVICE, css="dense")
+    return [Block(words("page.diesel.title"), lead, table=table, half=True, anchor="diesel")]

@@ -64,6 +64,13 @@ def test_capacities_carry_the_peak_and_the_mean_load_is_lost():
     assert figures(scheme, "cheap")["shortfall_damage"] == pytest.approx(0.04 * 80 * 0.8 * 600 * 50, rel=1e-4)
 
 
+def test_a_mobile_set_is_advised_for_the_share_that_is_shed():
+    scheme = TWO.changed("T1", base_failure_rate=0.5)
+    (row,) = scheme.supply().diesel.to_dict("records")
+    assert (row["consumer"], row["calls_per_year"]) == ("cheap", pytest.approx(0.52))
+    assert row["yearly_saving"] == pytest.approx(0.52 * (400 * (50 - 25) * (80 - 3) - 50_000))
+
+
 def test_the_explanation_adds_up_with_shortfalls():
     network = TWO.changed("ATS", fail_to_operate=0.1).solve()
     supply = TWO.changed("ATS", fail_to_operate=0.1).supply()

@@ -74,6 +74,15 @@ def test_a_consumer_from_files(cli):
     assert sum(rows) == pytest.approx(total, abs=len(rows)) == pytest.approx(2_294_100, rel=1e-5)
 
 
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_a_consumers_shortfalls_name_their_bottlenecks(cli, language):
+    status, printed = cli(
+        "explain", "cheap", "--from", CASES / "two-transformers" / "data", *DATES, "--lang", language
+    )
+    rows = re.findall(r"^ *(T\d) +(T\d) +(\d+) +(\d+) +(\d+)$", re.sub("[,\xa0]", "", printed), re.MULTILINE)
+    assert (status, rows) == (0, [("T1", "T2", "1000", "400", "32000"), ("T2", "T1", "1000", "400", "32000")])
+
+
 def test_an_item_from_its_readings_to_its_money_in_russian(cli):
     status, printed = cli("explain", "вл-1", "--from", CASES / "two-defects" / "data", *DATES, "--lang", "ru")
     assert status == 0

@@ -123,6 +123,22 @@ def test_diesel_is_advised_where_the_load_fits_and_the_loss_is_great():
     assert later.supply().diesel["case"].tolist() == ["planned"]
 
 
+def test_diesel_is_ranked_by_yearly_saving_and_a_rare_outage_is_not_worth_a_set():
+    items = []
+    for tag, rate, hours in (("often", 0.5, 20), ("long", 0.05, 100), ("rare", 0.005, 200), ("short", 9, 10)):
+        items += [
+            Item(f"Q-{tag}", "breaker", "S", f"{tag}0"),
+            Item(f"L-{tag}", "line", f"{tag}0", tag, rate, hours),
+        ]
+    loads = [consumer(tag, load_kw=500, cost_per_kwh=125) for tag in ("often", "long", "rare", "short")]
+    advice = Scheme(items, ["S"], loads).supply().diesel
+    assert advice["consumer"].tolist() == ["often", "long"]
+    assert advice["calls_per_year"].tolist() == [0.5, 0.05]
+    assert advice["yearly_saving"].tolist() == pytest.approx(
+        [0.5 * (50_000 * 17 - 50_000), 0.05 * (50_000 * 97 - 50_000)]
+    )
+
+
 def test_each_tie_states_the_most_load_that_it_picks_up():
     scheme = case_scheme(CASES / "automatic-transfer" / "data")
     slower = Item("TIE2", "disconnector", "f2", "g1", switching_hours=5, normally_open=True)

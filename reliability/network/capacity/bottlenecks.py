@@ -29,7 +29,7 @@ _DOUBTFUL_RATIO = 20
 
 
 @dataclass(frozen=True)
-class Blame:
+class _Blame:
     """The part of a row of ``Shortfalls`` that a chain causes: kw shed, and damage and kwh a year."""
 
     row: Ints
@@ -37,6 +37,20 @@ class Blame:
     kw: Floats
     damage: Floats
     kwh: Floats
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """While ``outage`` is out, ``limits`` pass ``capacity_kw`` and a consumer loses ``shed_kw``.
+
+    ``damage`` is for a year, and includes the items whose outage has the same effect.
+    """
+
+    outage: tuple[str, ...]
+    limits: tuple[str, ...]
+    capacity_kw: float
+    shed_kw: float
+    damage: float
 
 
 class Bottlenecks:
@@ -58,7 +72,7 @@ class Bottlenecks:
         self.damage = sums(shortfalls.consumer, damage, len(loads.loss))
         in_pairs = overlaps.by_item(overlaps.per_event, overlaps.per_hour, first_cut=cuts.start)[0]
         self.risk = items.rate * singles.per_failure + in_pairs
-        self.blame = self._blame(damage, hours * loads.load_kw[shortfalls.consumer])
+        self._blame = self._share_out(damage, hours * loads.load_kw[shortfalls.consumer])
 
         graph, limits = self._study.graph, self._study.limits
         self._chain: list[int] = graph.chain.tolist()
@@ -73,7 +87,7 @@ class Bottlenecks:
         chief = greatest_of_each(outage, out)
         self._chief = dict(zip(outage[chief].tolist(), chief.tolist(), strict=True))
 
-    def _blame(self, damage: Floats, kwh: Floats) -> Blame:
+    def _share_out(self, damage: Floats, kwh: Floats) -> _Blame:
         shortfalls, size = self._shortfalls, len(self._network.consumers)
         cuts: dict[tuple[int, ...], int] = {}
         parts = [
@@ -91,18 +105,32 @@ class Bottlenecks:
         part, index = expand(*within(of_cut, cut, cut + 1))
         share = (amount / sums(row, amount, len(keys))[row])[part] * weight[index]
         row = row[part]
-        return Blame(row, chain[index], amount[part] / PER_KW, damage[row] * share, kwh[row] * share)
+        return _Blame(row, chain[index], amount[part] / PER_KW, damage[row] * share, kwh[row] * share)
 
-    def weakest(self, chain: int) -> list[int]:
+    def _weakest(self, chain: int) -> list[int]:
         """The limits of a chain that have its least capacity."""
         limits = self._limits_of[chain]
         return [limit for limit in limits if self._kw[limit] <= self._kw[limits[0]] + LEAST_KW]
 
-    def names(self, chain: int) -> tuple[str, ...]:
-        """The tags of a chain's weakest limits."""
-        return tuple(self._names[limit] for limit in self.weakest(chain))
+    def of_consumer(self, consumer: int) -> list[Shortfall]:
+        """The events that shed this consumer, by damage."""
+        blame, found = self._blame, []
+        own = np.flatnonzero(self._shortfalls.consumer[blame.row] == consumer)
+        for row in np.unique(blame.row[own]).tolist():
+            parts, event = own[blame.row[own] == row], self._shortfalls.events[self._shortfalls.event[row]]
+            chains = np.unique(blame.chain[parts])
+            limits = sorted(self._names[limit] for chain in chains.tolist() for limit in self._weakest(chain))
+            capacity, shed = float(self._study.chain_kw[chains].sum()), event.outcome.shed[consumer] / PER_KW
+            found.append(
+                Shortfall(
+                    self._outage_items(event), tuple(limits), capacity, shed, float(blame.damage[parts].sum())
+                )
+            )
+        return sorted(
+            (each for each in found if each.damage > 0), key=lambda each: (-each.damage, each.outage)
+        )
 
-    def outage_items(self, event: Event) -> tuple[str, ...]:
+    def _outage_items(self, event: Event) -> tuple[str, ...]:
         """For each of the event's outages, the item that is out the most hours a year."""
         return tuple(self._names[self._chief[outage]] for outage in event.outages)
 
@@ -130,7 +158,7 @@ class Bottlenecks:
 
     def listed(self) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
         """``Supply.bottlenecks``, and the finding on those that are too tight to believe."""
-        shortfalls, blame, limits = self._shortfalls, self.blame, self._study.limits
+        shortfalls, blame, limits = self._shortfalls, self._blame, self._study.limits
         real = np.flatnonzero((blame.kwh > 0) | (blame.damage > 0))
         chain, row, size = blame.chain[real], blame.row[real], len(self._study.chain_kw)
         damage, kwh = (sums(chain, figure[real], size).tolist() for figure in (blame.damage, blame.kwh))
@@ -160,12 +188,12 @@ class Bottlenecks:
         rows: list[Bottleneck] = []
         needed, forced = np.zeros(len(limits.kw)), dict[int, dict[int, float]]()
         for place, chain_number in enumerate(chains[costliest].tolist()):
-            outage, *second = self.outage_items(shortfalls.events[events[costliest[place]]])
+            outage, *second = self._outage_items(shortfalls.events[events[costliest[place]]])
             worst = shortfalls.events[number := int(events[tightest[place]])]
             if number not in forced:
                 out = frozenset().union(*(self._study.graph.outages[each] for each in worst.outages))
                 forced[number] = self._study.flow.forced(out)
-            following, weakest = self._next_limit(worst, forced[number]), self.weakest(chain_number)
+            following, weakest = self._next_limit(worst, forced[number]), self._weakest(chain_number)
             for limit in weakest:
                 name, enough = self._names[limit], self._kw[limit] + lacking[tightest[place]]
                 needed[limit] = 0 if second else enough
@@ -196,7 +224,7 @@ class Bottlenecks:
 
     def _next_limit(self, event: Event, forced: dict[int, float]) -> str | None:
         """Of the limits that do not bind in this event, the one most overloaded if nothing were shed."""
-        binding = {limit for edge in event.outcome.lacking for limit in self.weakest(self._chain[edge])}
+        binding = {limit for edge in event.outcome.lacking for limit in self._weakest(self._chain[edge])}
         over = [
             (self._kw[limit] * PER_KW / load, limit)
             for edge, load in forced.items()

@@ -137,15 +137,20 @@ class Flow:
         return over
 
     def available(self, out: Collection[int], arcs: Iterable[int]) -> float:
-        """The most that one of a tie's arcs can take from the closed scheme while these edges are out."""
-        most = 0.0
+        """The most that one of a tie's arcs can take from the closed scheme while these edges are out.
+
+        It is infinite if nothing limits it, or if it gets supply only through another tie.
+        """
+        found = []
         for arc in arcs:
             bounds = self._take_out(out, self._closed_bound)
             self._cancel(self._unload(out))
             vertex, wanted = self._start[arc], min(self._bound[arc], _AMPLE)
-            got = wanted - (self._feed(vertex, wanted, self._closed_bound)[0] if vertex else 0)
+            lacking, behind = self._feed(vertex, wanted if vertex else 0, self._closed_bound)
+            if wanted and (not lacking or self._cut(behind, self._closed_bound)):
+                found.append(wanted - lacking)
             self._put_back(bounds, self._closed_bound)
-            most = max(most, got)
+        most = max(found, default=_AMPLE)
         return most if most < _AMPLE else math.inf
 
     def _take_out(self, out: Collection[int], bound: list[float]) -> dict[int, float]:
@@ -235,8 +240,8 @@ class Flow:
             need -= self._push(origin, paths, need, bound)
         return need, paths
 
-    def _cut(self, behind: _Paths) -> list[int]:
-        start, bound = self._start, self._bound
+    def _cut(self, behind: _Paths, bound: list[float]) -> list[int]:
+        start = self._start
         return [
             arc for vertex in behind for arc in self._into[vertex] if start[arc] not in behind and bound[arc]
         ]
@@ -245,7 +250,7 @@ class Flow:
         """Bring all that is needed, widening the arcs of each cut in proportion."""
         while True:
             need, behind = self._feed(vertex, need, self._bound)
-            if not need or not (cut := self._cut(behind)):
+            if not need or not (cut := self._cut(behind, self._bound)):
                 return
             whole = sum(self._bound[arc] for arc in cut)
             for arc in cut:
@@ -261,7 +266,7 @@ class Flow:
             return
         shed, counted = outcome.shed, set[int]()
         while need:
-            cut = self._cut(behind)
+            cut = self._cut(behind, self._bound)
             edges, whole = tuple(arc >> 1 for arc in cut), sum(self._bound[arc] for arc in cut)
             for arc in cut:
                 if arc not in counted:

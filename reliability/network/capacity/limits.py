@@ -69,6 +69,11 @@ class Limits:
         return replace(self, kw=np.maximum(self.kw, normal_kw), findings=self.findings + findings)
 
 
+def has_capacities(fleet: pd.DataFrame, sources: pd.DataFrame) -> bool:
+    """Whether any item or source has one."""
+    return any("capacity_kw" in table and table["capacity_kw"].notna().any() for table in (fleet, sources))
+
+
 def limits_of(
     fleet: pd.DataFrame,
     sources: pd.DataFrame,
