@@ -16,9 +16,11 @@ import pandas as pd
 from benchmarks.diagnostics import peak_gb
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.network.damage import expected_damage
+from remplan.reliability.network.graphs import spanning_tree, total_below
 from remplan.reliability.network.outages import outages_of
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.network.solve import solve_network
+from remplan.reliability.network.topology import wiring_of
 from remplan.reliability.tables import Tables
 
 GROUP = 5000
@@ -141,6 +143,19 @@ def radial(size):
     return net
 
 
+def rated(frames, least_kw, margin):
+    """With a capacity on every item: this margin over its load in a radial scheme, and no less than this."""
+    fleet, sources, consumers, rates = frames
+    wiring = wiring_of(fleet, sources, consumers)
+    closed, size = np.flatnonzero(~wiring.open), len(wiring.nodes) + 1
+    a, b = np.r_[0 * wiring.sources, wiring.a[closed] + 1], np.r_[wiring.sources, wiring.b[closed]] + 1
+    parent, edge = spanning_tree(a, b, size)
+    below = total_below(parent, np.bincount(wiring.consumers + 1, consumers["load_kw"], size))
+    load, fed = np.where(wiring.a == wiring.b, below[wiring.a + 1], 0), edge >= len(wiring.sources)
+    load[closed[edge[fed] - len(wiring.sources)]] = below[fed]
+    return fleet.assign(capacity_kw=np.maximum(margin * load, least_kw).round()), sources, consumers, rates
+
+
 MESHED = {
     "substations and tied feeders": lambda size: field(size).frames(0.05),
     "the same, no two times alike, every switch may stick": lambda size: field(size).frames(
@@ -149,6 +164,11 @@ MESHED = {
     "grids 40 wide": lambda size: lattice(size, 40).frames(0.05),
     "ladders": lambda size: lattice(size, 2).frames(0.05),
     "one ring": lambda size: ring(size).frames(0.05),
+}
+RATED = {
+    "rated substations and feeders": lambda size: rated(field(size).frames(0.05), 5000, 1.9),
+    "the same, tightly rated": lambda size: rated(field(size).frames(0.05), 3500, 1.3),
+    "rated ladders": lambda size: rated(lattice(size, 2).frames(0.05), 5000, 1.9),
 }
 
 
