@@ -2,12 +2,13 @@
 
 An item or consumer with no site belongs to none. What is known only for the whole field, such as the
 outcome of the schedule or a fleet's failure history, is left out rather than apportioned. So is any frame
-that this module cannot attribute to an item or a consumer.
+that this module cannot attribute to an item or a consumer, and any figure or sentence of a stage's that
+it does not know to be common to all.
 """
 
 from collections.abc import Collection, Iterable
-from dataclasses import fields, replace
-from typing import Any, TypeVar
+from dataclasses import MISSING, fields, is_dataclass, replace
+from typing import TypeVar
 
 import pandas as pd
 
@@ -15,11 +16,17 @@ from remplan.reliability.messages import Finding, InputError, Message, Problem, 
 from remplan.reliability.network.damage import system_indices
 from remplan.reliability.plan import Plan
 from remplan.reliability.sites import name_key
+from remplan.reports.views import each_of
 
 Stage = TypeVar("Stage")
 _ELSEWHERE = say("mail.elsewhere")
 # Blanks that hold a word of ours or a part's name, which a short tag such as "A" may happen to equal.
 _NOT_TAGS = frozenset({"part", "channel", "unit", "kind", "type", "state", "band", "skill", "model", "table"})
+# The values of a stage that are settings or dates, and tell nothing of any site.
+_COMMON = frozenset(
+    {"band_ends", "log_start", "log_end", "default_steepness", "basis", "horizon_years", "discount_rate"}
+)
+_CONSUMER_LISTS = ("cuts", "unreserved", "mobile_sets", "stopped", "limits")
 
 
 def check_sites(plan: Plan, sites: Iterable[str]) -> None:
@@ -54,8 +61,8 @@ def for_sites(plan: Plan, sites: Collection[str]) -> Plan:
             blackouts=view.blackouts(plan.schedule.blackouts),
             lower_bound=float("nan"),
             gap=None,
-            closed_rows=(),
         ),
+        economics=view.stage(plan.economics),
         changes=plan.changes and replace(plan.changes, rows=view.frame(plan.changes.rows)),
         notices=(*(each for each in plan.notices if not view.names_others(each)), _limited(sites)),
         input_findings=view.findings(plan.input_findings),
@@ -104,12 +111,20 @@ class _View:
         self.hidden = {name for frame in frames for name in _texts(frame, *naming)} - own - shared_crews
 
     def stage(self, result: Stage) -> Stage:
-        """A stage's result with its frames and findings cut."""
-        record: Any = result
-        frames = {field.name: getattr(record, field.name) for field in fields(record)}
-        cut = {name: self.frame(value) for name, value in frames.items() if isinstance(value, pd.DataFrame)}
-        stage: Stage = replace(record, **cut, findings=self.findings(record.findings))
-        return stage
+        """A stage's result with its frames and findings cut, and its other optional values left out."""
+        assert is_dataclass(result) and not isinstance(result, type)
+        cut: dict[str, object] = {}
+        for field in fields(result):
+            value = getattr(result, field.name)
+            if isinstance(value, pd.DataFrame):
+                cut[field.name] = self.frame(value)
+            elif field.name == "findings":
+                cut[field.name] = self.findings(value)
+            elif field.default_factory is not MISSING:
+                cut[field.name] = self.stage(value) if is_dataclass(value) else field.default_factory()
+            elif field.default is not MISSING and field.name not in _COMMON:
+                cut[field.name] = field.default
+        return replace(result, **cut)
 
     def frame(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows about the sites' items, or else about their consumers."""
@@ -124,16 +139,22 @@ class _View:
         for name, column in frame.items():
             if name == "consumer":
                 frame[name] = column.where(column.isin(self.consumers))
-            elif name in ("cuts", "unreserved"):
-                kept = [tuple(tag for tag in tags if tag in self.consumers) for tags in column]
-                frame[name] = pd.Series(kept, dtype=object)
+            elif name in _CONSUMER_LISTS:
+                frame[name] = pd.Series(each_of(column, self._own_consumers), dtype=object)
             elif name not in _NOT_TAGS and column.dtype == object:
-                frame[name] = pd.Series([self._value(cell) for cell in column], dtype=object)
+                frame[name] = pd.Series(each_of(column, self._value), dtype=object)
             elif name not in _NOT_TAGS and pd.api.types.is_string_dtype(column):
                 frame[name] = column.mask(column.isin(self.hidden))
         return frame
 
-    def _value(self, value: Any) -> Any:
+    def _own_consumers(self, listed: object) -> tuple[object, ...]:
+        """Of tags, or of tags each with a figure."""
+        assert isinstance(listed, tuple)
+        return tuple(
+            each for each in listed if (each if isinstance(each, str) else each[0]) in self.consumers
+        )
+
+    def _value(self, value: object) -> object:
         """A sentence about another site's item goes whole, since its figures are that item's too."""
         if isinstance(value, tuple):
             kept = tuple(self._value(each) for each in value if not self._is_hidden(each))

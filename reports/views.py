@@ -1,15 +1,18 @@
 """Joins of a plan's frames that more than one report shows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from remplan.reliability.messages import Message, say
 from remplan.reliability.plan import Plan
+from remplan.reliability.work_kinds import MENDING
 from remplan.templates.words import Words
 
 T = TypeVar("T")
 ITEM_LABELS = ["equipment", "name", "type", "site"]
+_WORTH = ["net_benefit", "chance_pays", "diagnose_first"]
 
 
 def each_of(column: pd.Series, form: Callable[[object], T]) -> list[T | None]:
@@ -24,12 +27,26 @@ def each_of(column: pd.Series, form: Callable[[object], T]) -> list[T | None]:
     return [by_id.get(id(cell)) for cell in cells]
 
 
+def flagged(frame: pd.DataFrame, column: str) -> pd.Series:
+    """A yes-or-no column, with no where it is missing."""
+    return frame[column].astype("boolean").fillna(False).astype(bool)
+
+
+def few(names: Sequence[object], most: int | None) -> Message | tuple[object, ...]:
+    """The first names of a list, and how many more there are."""
+    if most is None or len(names) <= most + 1:
+        return tuple(names)
+    return say("page.and_more", names=tuple(names[:most]), count=len(names) - most)
+
+
 def equipment_figures(plan: Plan) -> pd.DataFrame:
     """A row per item with the figures of every stage. Where two stages share a name, the later wins."""
-    joined = plan.fleet.set_index("equipment")
-    for stage in (plan.condition, plan.rates, plan.supply, plan.upkeep):
-        figures = stage.items.set_index("equipment")
-        joined = joined.drop(columns=figures.columns, errors="ignore").join(figures)
+    stages = (plan.condition, plan.rates, plan.supply, plan.upkeep)
+    frames = [frame.set_index("equipment") for frame in (plan.fleet, *(stage.items for stage in stages))]
+    joined = pd.concat(frames, axis=1)
+    joined = joined.loc[frames[0].index, ~joined.columns.duplicated(keep="last")].copy()
+    if not plan.has_scheme:
+        joined = joined.assign(**dict.fromkeys(("risk", "avoided_damage", "failure_damage"), float("nan")))
     return joined.reset_index()
 
 
@@ -39,17 +56,88 @@ def labelled(frame: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     return frame.merge(plan.fleet[ITEM_LABELS], on="equipment", how="left")
 
 
+def weighed_jobs(plan: Plan) -> pd.DataFrame:
+    """The dated jobs, with net_benefit, chance_pays and diagnose_first where they were weighed."""
+    jobs = plan.schedule.jobs.astype({"job": "str", "equipment": "str"})
+    return jobs.merge(plan.economics.jobs[["job", *_WORTH]], on="job", how="left")
+
+
+def mending(plan: Plan) -> pd.DataFrame:
+    """By item, the job that mends it: the first that is dated, else one that does not fit or is deferred.
+
+    equipment, kind, start, crew, days_late, required, work_cost, net_benefit, chance_pays; deferred (bool)
+    and its best_year; no_date, a Message of why there is none; when, the start or a Message in its place.
+    """
+    dated, left_out, deferred = weighed_jobs(plan), plan.schedule.unscheduled, plan.economics.deferred
+    dated, left_out = (jobs[jobs["kind"].isin(MENDING)] for jobs in (dated, left_out))
+    shared = ["equipment", "kind", "work_cost"]
+    parts = [
+        dated[[*shared, "start", "crew", "days_late", "required", *_WORTH]].assign(
+            when=dated["start"].dt.date, deferred=False
+        ),
+        left_out[shared].assign(
+            no_date=left_out["reason"],
+            when=pd.Series([say("page.does_not_fit")] * len(left_out), left_out.index, object),
+            required=True,
+            deferred=False,
+        ),
+        deferred[[*shared, "best_year", *_WORTH]].assign(
+            no_date=deferred["reason"],
+            when=deferred["best_year"].astype(object).map(deferred_to),
+            deferred=True,
+        ),
+    ]
+    return pd.concat(parts, ignore_index=True).drop_duplicates("equipment").astype({"equipment": "str"})
+
+
+def deferred_to(year: float | None) -> Message:
+    """What stands in place of a deferred job's date."""
+    return (
+        say("page.deferred") if year is None or pd.isna(year) else say("page.deferred_to", year=f"{year:.0f}")
+    )
+
+
 def repairs(plan: Plan) -> pd.DataFrame:
-    """The priorities, labelled, with the first day and crew of the job that mends each item."""
-    jobs = plan.schedule.jobs
-    mending = jobs[jobs["kind"].isin(["repair", "overhaul", "replacement"])].drop_duplicates("equipment")
-    dates = mending[["equipment", "start", "crew", "work_cost"]].astype({"equipment": "str"})
-    return labelled(plan.priorities, plan).merge(dates, on="equipment", how="left")
+    """The priorities, labelled, with the columns of ``mending``."""
+    listed = labelled(plan.priorities, plan).merge(mending(plan), on="equipment", how="left")
+    if not plan.has_scheme:
+        listed = listed.assign(risk=float("nan"), avoided_damage=float("nan"))
+    return listed.assign(deferred=flagged(listed, "deferred"))
+
+
+def unlisted_repairs(plan: Plan) -> pd.DataFrame:
+    """The items that are not listed and are mended because it pays, the best first. As ``repairs``."""
+    jobs = mending(plan)
+    chosen = jobs["start"].notna() & jobs["net_benefit"].notna() & ~flagged(jobs, "required")
+    jobs = labelled(jobs[chosen & ~jobs["equipment"].isin(plan.priorities["equipment"])], plan)
+    jobs = jobs.merge(plan.condition.items[["equipment", "its", "critical", "reason"]], on="equipment")
+    jobs = jobs.merge(plan.supply.items[["equipment", "consumer", "avoided_damage", "risk"]], on="equipment")
+    return jobs.sort_values("net_benefit", ascending=False, kind="stable", ignore_index=True)
+
+
+def deferred_work(plan: Plan) -> pd.DataFrame:
+    """First what would pay and finds no money or room, the best first; then the rest by their risk."""
+    jobs = plan.economics.deferred
+    keys = jobs.assign(lost=jobs["net_benefit"].where(jobs["cause"].isin(["budget", "no_room"])))
+    return jobs.loc[keys.sort_values(["lost", "remaining_risk"], ascending=False, kind="stable").index]
+
+
+def interval_decisions(plan: Plan) -> pd.DataFrame:
+    """The intervals for decision, the costliest failures first, with words where no work is needed."""
+    rows = plan.upkeep.decisions.merge(plan.upkeep.items[["equipment", "failure_cost"]], on="equipment")
+    never = rows["kind"].map({kind: say(f"page.no_interval.{kind}") for kind in ("overhaul", "routine")})
+    worded = {name: rows[name].astype(object).fillna(never) for name in ("computed_years", "planned_years")}
+    return rows.assign(**worded).sort_values("failure_cost", ascending=False, kind="stable")
 
 
 def damage_unit(plan: Plan, words: Words) -> str:
     """What damage is counted in: money, or energy where no consumer has a price."""
-    return words("unit.kwh") if plan.supply.by_energy else plan.currency
+    return words.show(unit_of(plan))
+
+
+def unit_of(plan: Plan) -> Message | str:
+    """``damage_unit``, for a blank of a message."""
+    return say("unit.kwh") if plan.supply.by_energy else plan.currency
 
 
 def change_of(row: Mapping[Any, Any]) -> tuple[Any, Any]:

@@ -126,6 +126,14 @@ class Words(Formatter):
                 return self(key, value=value / size)
         return self.money(value)
 
+    def scale(self, top: float, unit: str) -> tuple[str, Callable[[float | None], str]]:
+        """The unit for a table of sums of about this size, and their form in it."""
+        size, key = (1e6, "page.unit.millions") if top >= 1e6 else (1e3, "page.unit.thousands")
+        if not top >= 1e4:
+            return unit, self.money
+        decimals = 0 if top >= 10_000 * size else 1 if top >= 10 * size else 2
+        return self(key, unit=unit), lambda value: self.number(value and value / size, decimals)
+
     def percent(self, share: float | None) -> str:
         """A share as a percentage."""
         return UNKNOWN if share is None or _unknown(share) else f"{self.number(round(100 * share, 1))}%"

@@ -4,11 +4,25 @@ from typing import Any
 
 import pandas as pd
 
+from remplan.reliability.economics.result import Deferred, JobWorth, Weighed
+from remplan.reliability.forecast.steps import rate_steps
+from remplan.reliability.lifetime.result import ItemRate
 from remplan.reliability.network.events import item_effects
 from remplan.reliability.network.outages import outages_of
+from remplan.reliability.network.result import Bottleneck, ItemRisk
+from remplan.reliability.planning.result import DatedJob
 from remplan.reliability.tables import TABLES
-from remplan.reports.explanation.passages import Explainer, Passage, TextTable, rows_about, titled
+from remplan.reports.explanation.passages import (
+    Explainer,
+    Passage,
+    TextTable,
+    declared_about,
+    rows_about,
+    titled,
+)
+from remplan.reports.outage_effects import outage_effects
 from remplan.reports.views import equipment_figures
+from remplan.reports.worth import worth_notes, worth_terms
 
 
 def explain_item(explainer: Explainer, tag: str) -> list[Passage]:
@@ -23,13 +37,20 @@ def explain_item(explainer: Explainer, tag: str) -> list[Passage]:
     table: list[str | TextTable] = [words("explain.risk.none")]
     if len(effects):
         table = [explainer.damage_table(effects, words("explain.column.effect"), "explain.effect")]
-    return [
-        Passage(words("explain.item.title", name=titled(tag, row["name"])), [words(place, **row), summary]),
-        Passage(words("explain.condition"), _condition(explainer, row)),
-        Passage(words("explain.rate"), _rate(explainer, row, number)),
+    supply = [
         Passage(words("explain.cuts"), _cuts(explainer, tag, effects)),
         Passage(words("explain.risk"), table),
         Passage(words("explain.avoided"), _avoided(explainer, row, number)),
+    ]
+    about = [words(place, **row), summary] if plan.has_scheme else []
+    return [
+        Passage(
+            words("explain.item.title", name=titled(tag, row["name"])),
+            [*about] or [words.term("type", row["type"])],
+        ),
+        Passage(words("explain.condition"), _condition(explainer, row)),
+        Passage(words("explain.rate"), _rate(explainer, row, number)),
+        *(supply if plan.has_scheme else ()),
         Passage(words("explain.work"), _work(explainer, row)),
         explainer.doubts(tag, set(TABLES) - {"consumers", "sources", "crews"}, doubts),
     ]
@@ -68,13 +89,15 @@ def _condition(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTabl
 
 def _rate(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | TextTable]:
     words, network = explainer.words, explainer.network
-    lines: list[str | TextTable] = [words("explain.rate.base", **row)]
-    if excess := network.items.excess_rate[number]:
-        lines.append(words("explain.rate.worn", excess=excess, **row))
+    (rate,) = declared_about(explainer.plan.rates.items, ItemRate, row["equipment"])
+    steps = rate_steps(rate, explainer.plan.rates.default_steepness)
+    lines: list[str | TextTable] = [f"{words.show(formula)}. {words.show(note)}" for formula, note in steps]
     lines.append(words("explain.rate.repair", **row))
     if network.wiring.switch[number] and (sticking := network.items.sticking[number]):
         factor, hours = network.settings.sticking_factor, network.items.stuck_hours[number]
-        lines.append(words("explain.rate.sticking", sticking=sticking, factor=factor, hours=hours, **row))
+        wear = network.items.excess_sticking[number] / factor if factor else 0.0
+        values = {"sticking": sticking, "factor": factor, "wear": wear, "hours": hours}
+        lines.append(words("explain.rate.sticking", **values, **row))
     return lines
 
 
@@ -97,6 +120,10 @@ def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | T
     for transfer in transfers:
         needed = pd.notna(transfer["load_kw"])
         lines.append(words("explain.cuts.transfer" if needed else "explain.cuts.spare_tie", **transfer))
+    for risk in declared_about(explainer.plan.supply.items, ItemRisk, tag):
+        lines += [words("explain.cuts.shed", **risk)] if risk["shed_kw"] else []
+    for limit in declared_about(explainer.plan.supply.bottlenecks, Bottleneck, tag):
+        lines.append(words("explain.cuts.bottleneck", unit=explainer.unit, **limit))
     return lines or [words("explain.cuts.nobody")]
 
 
@@ -123,9 +150,26 @@ def _work(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
         words("explain.work.listed", count=len(plan.priorities), strategy=plan.strategy, **listed)
         for listed in rows_about(plan.priorities, "equipment", tag)
     ] or [words("explain.work.not_listed")]
-    lines += [words("explain.work.job", **job) for job in rows_about(plan.schedule.jobs, "equipment", tag)]
+    weighed = {job["job"]: job for job in declared_about(plan.economics.jobs, JobWorth, tag)}
+    for job in declared_about(plan.schedule.jobs, DatedJob, tag):
+        lines.append(words("explain.work.job", **job))
+        lines += [words("explain.work.live")] if job["live_work"] else []
+        effects = outage_effects(job | {"unreserved": ()}, explainer.most)
+        lines += [f"{words.show(effect)}: {words.show(whom)}." for effect, whom in effects]
+        if worth := weighed.get(job["job"]):
+            lines += _worth(explainer, worth, required=worth["required"])
+    for deferred in declared_about(plan.economics.deferred, Deferred, tag):
+        lines.append(words("explain.work.deferred", unit=explainer.unit, **deferred))
+        lines += _worth(explainer, deferred, required=False)
     left_out = rows_about(plan.schedule.unscheduled, "equipment", tag)
     lines += [words("explain.work.unscheduled", **job) for job in left_out]
     if pd.notna(row["next_diagnosis"]):
         lines.append(words("explain.work.diagnosis", **row))
     return lines
+
+
+def _worth(explainer: Explainer, job: Weighed, *, required: bool) -> list[str | TextTable]:
+    words, plan = explainer.words, explainer.plan
+    *terms, total = ((words.show(name), words.money(value)) for name, value in worth_terms(job, plan))
+    table = TextTable((words.term("kind", job["kind"]), explainer.unit), list(terms), total=total)
+    return [table, " ".join(map(words.show, worth_notes(job, plan, required=required)))]

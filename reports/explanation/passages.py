@@ -5,9 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from remplan.reliability.messages import Message, say
+from remplan.reliability.columns import Row, rows_of
+from remplan.reliability.messages import Message
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.network.solve import Network, solve_network
+from remplan.reliability.network.topology import first_few
 from remplan.reliability.plan import Plan
 from remplan.reports.views import damage_unit
 from remplan.templates.words import Words
@@ -47,8 +49,7 @@ class Explainer:
 
     def some(self, tags: tuple[str, ...]) -> Message | tuple[str, ...]:
         """The first tags, and how many more there are."""
-        named = tags[: self.most]
-        return say("network.and_more", tags=named, more=len(tags) - len(named)) if named != tags else tags
+        return first_few(tags, self.most)
 
     def damage_table(self, events: pd.DataFrame, first_column: str, prefix: str) -> TextTable:
         """Events by damage, each worded by the text ``prefix.<kind>``. The rows add up to the total."""
@@ -98,6 +99,11 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 def rows_about(frame: pd.DataFrame, column: str, tag: str) -> list[dict[str, Any]]:
     """The rows with this tag."""
     return records(frame[frame[column] == tag])
+
+
+def declared_about(frame: pd.DataFrame, row: type[Row], tag: str) -> list[Row]:
+    """One item's rows of a declared frame."""
+    return rows_of(frame[frame["equipment"] == tag], row)
 
 
 def titled(tag: str, name: Any) -> str:

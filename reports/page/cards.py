@@ -1,20 +1,28 @@
-"""A card for each listed item: the evidence, the dates, the planned work and the arithmetic."""
+"""A card for each item that is listed or weighed: the evidence, the work, why it pays, and the arithmetic."""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import TypeVar
 
 import pandas as pd
 from markupsafe import Markup
 
+from remplan.reliability.columns import rows_of
+from remplan.reliability.condition.result import DischargeChannel, DischargePoint, ItemDoubt, PastIndex
+from remplan.reliability.economics.result import Deferred, JobWorth
+from remplan.reliability.planning.result import DatedJob, UnscheduledJob
 from remplan.reliability.units import YEAR_DAYS
-from remplan.reliability.work_kinds import MENDING
 from remplan.reports.page.arithmetic import arithmetic
 from remplan.reports.page.blocks import Block, Cell, Head, Line, Table
+from remplan.reports.page.card_work import outcome, work_facts, worth_blocks
 from remplan.reports.page.charts import Axis, Chart, date_axis, linear_axis, log_axis
 from remplan.reports.page.context import Page, Row, rows
+from remplan.reports.views import mending
+
+R = TypeVar("R", bound=Mapping[str, object])
 
 _MAX_CHANNELS = 2
 _MAX_POINTS = 120
@@ -29,7 +37,7 @@ class Card:
     rank: str
     item: Cell
     its: Cell
-    avoided: str
+    outcome: str
     about: str
     reason: str
     diagram: str | None
@@ -37,48 +45,51 @@ class Card:
     history: Markup | None
     discharge: list[Block]
     facts: list[tuple[str, Cell]]
+    worth: list[Block]
     steps: list[Cell]
 
 
 def cards(page: Page, diagrams: Mapping[str, str]) -> list[Card]:
-    """The cards in the order of the priorities."""
+    """The cards in the order of the priorities, then those of other jobs."""
     words, plan = page.words, page.plan
 
-    def by_item(frame: pd.DataFrame) -> dict[str, list[Row]]:
-        groups = defaultdict(list)
-        for row in rows(frame[frame["equipment"].isin(list(page.cards))]):
-            groups[row["equipment"]].append(row)
+    def by_item(frame: pd.DataFrame, read: Callable[[pd.DataFrame], list[R]]) -> dict[str, list[R]]:
+        groups, own = defaultdict(list), frame[frame["equipment"].isin(list(page.cards))]
+        for tag, row in zip(own["equipment"].tolist(), read(own), strict=True):
+            groups[tag].append(row)
         return groups
 
-    condition = plan.condition
-    figures, parts, history = by_item(page.figures), by_item(condition.parts), by_item(condition.history)
-    channels, series = by_item(condition.discharge), by_item(condition.discharge_series)
-    jobs, left_out, doubts = (
-        by_item(plan.schedule.jobs),
-        by_item(plan.schedule.unscheduled),
-        by_item(condition.doubts),
-    )
+    def declared(frame: pd.DataFrame, row: type[R]) -> dict[str, list[R]]:
+        return by_item(frame, lambda own: rows_of(own, row))
+
+    condition, schedule, economics = plan.condition, plan.schedule, plan.economics
+    figures, parts = by_item(page.figures, rows), by_item(condition.parts, rows)
+    ranks, plans = by_item(plan.priorities, rows), by_item(mending(plan), rows)
+    history, doubts = declared(condition.history, PastIndex), declared(condition.doubts, ItemDoubt)
+    channels = declared(condition.discharge, DischargeChannel)
+    series = declared(condition.discharge_series, DischargePoint)
+    jobs, left_out = declared(schedule.jobs, DatedJob), declared(schedule.unscheduled, UnscheduledJob)
+    weighed, deferred = declared(economics.jobs, JobWorth), declared(economics.deferred, Deferred)
     made = []
-    for listed in page.listed:
-        if not figures[tag := listed["equipment"]]:
-            continue
+    for tag, anchor in page.cards.items():
         item, scored = figures[tag][0], sorted(parts[tag], key=lambda part: part["score"])
         about = (words.term("type", item["type"]), item["model"], item["site"])
         doubted = [(words("column.remark"), Cell(words.show(doubt["message"]))) for doubt in doubts[tag]]
         made.append(
             Card(
-                page.cards[tag],
-                str(listed["rank"]),
+                anchor,
+                "".join(str(listed["rank"]) for listed in ranks[tag]),
                 page.tag(tag),
                 page.its(item["its"], item["band"]),
-                words("page.card.avoided", sum=page.sum(listed["avoided_damage"], page.a_year)),
+                "".join(outcome(page, job) for job in plans[tag]),
                 ", ".join(filter(None, about)),
-                words.show(listed["reason"]),
+                words.show(item["reason"]),
                 diagrams.get(tag),
                 _parts(page, scored),
                 _history(page, history[tag]),
                 _discharge(page, channels[tag], series[tag]),
-                [*_usage(page, item), *_work(page, jobs[tag], left_out[tag]), *doubted],
+                [*_usage(page, item), *work_facts(page, jobs[tag], left_out[tag]), *doubted],
+                worth_blocks(page, weighed[tag], deferred[tag]),
                 arithmetic(page, item, scored),
             )
         )
@@ -108,14 +119,14 @@ def _parts(page: Page, parts: list[Row]) -> Table | None:
     return Table(heads, lines, cut, css="compact") if lines else None
 
 
-def _points(readings: list[Row], name: str) -> list[tuple[float, float]]:
+def _points(readings: Iterable[tuple[date, float]]) -> list[tuple[float, float]]:
     """At most ``_MAX_POINTS``, evenly taken, and always the last."""
-    points = sorted((reading["date"].toordinal(), reading[name]) for reading in readings)
+    points = sorted((float(day.toordinal()), value) for day, value in readings)
     return points[:: -math.ceil(len(points) / _MAX_POINTS)][::-1] if points else []
 
 
-def _history(page: Page, history: list[Row]) -> Markup | None:
-    words, points = page.words, _points(history, "its")
+def _history(page: Page, history: list[PastIndex]) -> Markup | None:
+    words, points = page.words, _points((past["date"], past["its"]) for past in history)
     if len(points) < 2:
         return None
     x = date_axis(date.fromordinal(int(points[0][0]) - 20), page.plan.as_of, words, 6)
@@ -126,22 +137,27 @@ def _history(page: Page, history: list[Row]) -> Markup | None:
     return chart.finish(title)
 
 
-def _discharge(page: Page, channels: list[Row], series: list[Row]) -> list[Block]:
+def _discharge(page: Page, channels: list[DischargeChannel], series: list[DischargePoint]) -> list[Block]:
     """The worst channels' levels against their limits, with the trend carried on to the limit."""
     words, blocks = page.words, []
     gravity = {"critical": 0, "rapid": 1, "warning": 2, "normal": 3}
     channels = sorted(
-        channels, key=lambda channel: (gravity.get(channel["state"], 4), -(channel["level"] or 0))
+        channels, key=lambda channel: (gravity.get(channel["state"] or "", 4), -(channel["level"] or 0))
     )
     for channel in channels[:_MAX_CHANNELS]:
-        points = _points([row for row in series if row["channel"] == channel["channel"]], "level")
+        points = _points(
+            (row["date"], row["level"]) for row in series if row["channel"] == channel["channel"]
+        )
         if not points:
             continue
-        trend, reached = [], channel["limit_date"]
+        trend: list[tuple[float, float]] = []
+        reached, limit = channel["limit_date"], channel["limit"]
         today = page.plan.as_of.toordinal()
-        if reached is not None and points[-1][0] < reached.toordinal() <= today + 2 * YEAR_DAYS:
-            trend = [(channel["date"].toordinal(), channel["level"]), (reached.toordinal(), channel["limit"])]
-        limits = {name: channel[name] for name in ("warning", "limit") if channel[name] is not None}
+        if reached and limit is not None and points[-1][0] < reached.toordinal() <= today + 2 * YEAR_DAYS:
+            trend = [(channel["date"].toordinal(), channel["level"]), (reached.toordinal(), limit)]
+        limits = {
+            name: at for name, at in (("warning", channel["warning"]), ("limit", limit)) if at is not None
+        }
         levels = [level for _, level in points] + list(limits.values())
         unit = words.term("condition_unit", channel["unit"]) if channel["unit"] else ""
         title = ", ".join(filter(None, (words("page.card.level_axis"), channel["channel"], unit)))
@@ -150,7 +166,7 @@ def _discharge(page: Page, channels: list[Row], series: list[Row]) -> list[Block
             y = linear_axis(max(levels), words.number, title, min(0, *levels))
         else:
             y = log_axis(min(levels), max(levels), words.number, title)
-        last = max([today, *(day for day, _ in trend)])
+        last = int(max([today, *(day for day, _ in trend)]))
         chart = Chart(
             date_axis(date.fromordinal(int(points[0][0]) - 20), date.fromordinal(last), words, 6), y, 280, 170
         )
@@ -189,32 +205,3 @@ def _usage(page: Page, item: Row) -> list[tuple[str, Cell]]:
         facts.append((words("page.card.last_repair"), done))
     why = words.show(item["diagnosis_reason"]) if item["diagnosis_reason"] else ""
     return [*facts, (words("page.card.next_diagnosis"), Cell(words.date(item["next_diagnosis"]), why))]
-
-
-def _work(page: Page, jobs: list[Row], left_out: list[Row]) -> list[tuple[str, Cell]]:
-    """The job that mends the item, and whom it affects; or why there is none."""
-    words, title = page.words, page.words("page.card.work")
-    job = next((job for job in jobs if job["kind"] in MENDING), None)
-    if job is None:
-        stopped = [job for job in left_out if job["kind"] in MENDING][:1]
-        return [
-            (title, Cell(words("page.does_not_fit"), words.show(job["reason"]), "alarm")) for job in stopped
-        ]
-    dates = " – ".join(dict.fromkeys(words.date(job[end]) for end in ("start", "end")))
-    what = [
-        words.term("kind", job["kind"]),
-        job["part"] and words.term("part", job["part"]),
-        page.crew(job["crew"]),
-    ]
-    if job["work_cost"] is not None:
-        what.append(page.sum(job["work_cost"], page.plan.currency))
-    facts = [(title, Cell(dates, ", ".join(filter(None, what))))]
-    if job["deadline"] is not None:
-        late = words("page.late_by", days=job["days_late"]) if job["days_late"] else ""
-        facts.append(
-            (words("column.deadline"), Cell(words.date(job["deadline"]), late, "late" if late else ""))
-        )
-    for name, heading in (("cuts", words("page.card.cuts")), ("unreserved", words("page.card.unreserved"))):
-        if job[name]:
-            facts.append((heading, Cell(page.few(job[name]))))
-    return facts

@@ -7,10 +7,10 @@ import pandas as pd
 
 from remplan.reliability.plan import Plan
 from remplan.reports.page.blocks import Cell
-from remplan.reports.views import damage_unit, equipment_figures
+from remplan.reports.views import damage_unit, deferred_work, equipment_figures, few
 from remplan.templates.words import Words
 
-# Each listed item has a row and a card. The workbook has the rest.
+# So many listed items have a row and a card, and as many more have a card for their job.
 MAX_LISTED = 300
 BANDS = ("critical", "poor", "fair", "good", "very_good", "not_assessed")
 
@@ -26,7 +26,7 @@ def rows(frame: pd.DataFrame) -> list[Row]:
 
 
 class Page:
-    """The page always shows the whole field."""
+    """``weighed`` is False for a run stored without the worth of its work."""
 
     def __init__(self, plan: Plan, words: Words) -> None:
         self.plan, self.words = plan, words
@@ -38,17 +38,24 @@ class Page:
         self.listed = rows(plan.priorities.head(MAX_LISTED))
         brief = self.figures[["equipment", "name", "type", "site", "its", "band"]]
         self._items = {row["equipment"]: row for row in rows(brief)}
-        numbered = enumerate((row["equipment"] for row in self.listed), 1)
-        self.cards = {tag: f"item-{number}" for number, tag in numbered if tag in self._items}
-        self._blank = dict.fromkeys(map(str, brief.columns))
+        economics = plan.economics
+        self.weighed = economics.horizon_years is not None
+        listed = [row["equipment"] for row in self.listed]
+        chosen = economics.jobs.sort_values("net_benefit", ascending=False, kind="stable")["equipment"]
+        others = pd.concat([chosen, deferred_work(plan)["equipment"]]).drop_duplicates()
+        carded = [*listed, *others[~others.isin(listed)].head(MAX_LISTED)]
+        self.cards_cut = len({*plan.priorities["equipment"], *others}) > len(carded)
+        self.cards = {tag: f"item-{number}" for number, tag in enumerate(carded, 1)}
 
     def item(self, tag: str) -> Row:
         """An item's name, type, site, its and band."""
-        return self._items.get(tag, self._blank)
+        return self._items[tag]
 
     def tag(self, tag: str) -> Cell:
         """An item's tag over its name, leading to its card if it has one."""
-        return Cell(tag, self.item(tag)["name"] or "", anchor=self.cards.get(tag))
+        # A change may name an item that has left the fleet.
+        name = self._items[tag]["name"] if tag in self._items else None
+        return Cell(tag, name or "", anchor=self.cards.get(tag))
 
     def its(self, value: float | None, band: str | None) -> Cell:
         """J with its band in words."""
@@ -66,9 +73,7 @@ class Page:
 
     def few(self, names: Sequence[str], most: int = 3) -> str:
         """The first names of a list, and how many more there are."""
-        if len(names) <= most + 1:
-            return ", ".join(names)
-        return self.words("page.and_more", names=tuple(names[:most]), count=len(names) - most)
+        return self.words.show(few(names, most))
 
     def axis_sums(self, top: float, unit: str) -> tuple[str, Callable[[float], str]]:
         """An axis's unit for sums up to ``top``, and the form of its ticks."""

@@ -3,33 +3,36 @@
 import math
 from dataclasses import replace
 
+from remplan.reliability.columns import rows_of
+from remplan.reliability.planning.result import DamageLevel, SetWorth
 from remplan.reports.page.blocks import Block, Cell, Head, Key, Line
 from remplan.reports.page.charts import Chart, date_axis, linear_axis, steps
-from remplan.reports.page.context import Page, Row, rows
+from remplan.reports.page.context import Page, Row
 from remplan.reports.page.tables import Column, Columns
 
 _COSTLIEST = 5
 
 
 def effect_blocks(page: Page) -> list[Block]:
-    """Empty where the plan has no work."""
+    """A plan with no work or no scheme has only what more money or crews would buy."""
     schedule = page.plan.schedule
-    if schedule.jobs.empty and schedule.unscheduled.empty:
-        return []
-    return [*_damage_curve(page), _variants(page), *_outages(page), *_budget_curve(page), *_crew_worth(page)]
+    if (schedule.jobs.empty and schedule.unscheduled.empty) or not page.plan.has_scheme:
+        return [*_budget_curve(page), *_one_more(page)]
+    return [*_damage_curve(page), _variants(page), *_outages(page), *_budget_curve(page), *_one_more(page)]
 
 
 def _damage_curve(page: Page) -> list[Block]:
     words, schedule = page.words, page.plan.schedule
-    points, period = rows(schedule.damage_curve), schedule.period
+    points, period = rows_of(schedule.damage_curve, DamageLevel), schedule.period
     if not points:
         return []
     top = max(max(point["with_plan"], point["without_plan"]) for point in points)
     unit, form = page.axis_sums(top, page.a_year)
     chart = Chart(date_axis(period.start, period.end, words, 13), linear_axis(top, form, unit), 1180, 220)
     first, last = period.start.toordinal(), period.end.toordinal()
+    days = [min(max(point["date"].toordinal(), first), last) for point in points]
     planned, idle = (
-        steps([(min(max(point["date"].toordinal(), first), last), point[name]) for point in points], last)
+        steps(list(zip(days, schedule.damage_curve[name], strict=True)), last)
         for name in ("with_plan", "without_plan")
     )
     chart.area(idle + planned[::-1], "saved")
@@ -95,7 +98,8 @@ def _variants(page: Page) -> Block:
 def _outages(page: Page) -> list[Block]:
     """The jobs whose outages cost the most: where a reserve or shorter work would pay."""
     words, make, jobs = page.words, Columns(page), page.plan.schedule.jobs
-    dearest = jobs[jobs["outage_damage"] > 0].nlargest(_COSTLIEST, "outage_damage")
+    jobs = jobs.assign(outage_cost=jobs["outage_cost"].fillna(jobs["outage_damage"]))
+    dearest = jobs[jobs["outage_cost"] > 0].nlargest(_COSTLIEST, "outage_cost")
     if dearest.empty:
         return []
     columns = [
@@ -104,7 +108,7 @@ def _outages(page: Page) -> list[Block]:
         make.date(words("column.start"), "start"),
         Column(Head(words("column.cuts")), lambda row: Cell(page.few(row["cuts"], 2) or words.show(None))),
         make.number(words("page.column.out_for"), "outage_hours", 0, words("page.unit.hours")),
-        make.money(words("page.column.outage_damage"), "outage_damage", page.unit),
+        make.money(words("page.column.outage_damage"), "outage_cost", page.unit),
     ]
     table = make.table(dearest, columns, css="dense")
     return [
@@ -113,37 +117,52 @@ def _outages(page: Page) -> list[Block]:
 
 
 def _budget_curve(page: Page) -> list[Block]:
-    words, curve = page.words, page.plan.schedule.budget_curve
-    curve = curve.assign(budget=curve["budget"].fillna(curve["spending"])).sort_values("budget")
-    points = list(zip(curve["budget"], curve["expected_damage"], strict=True))
-    if not points:
+    """By the cost over the horizon; for a run stored without that, by the period's damage."""
+    words, make, economics = page.words, Columns(page), page.plan.economics
+    curve, name = economics.budget_curve, words("page.budget.total", years=economics.horizon_years or 1)
+    saving = [make.money(words("page.budget.saving"), "saving", page.unit)]
+    if curve.empty:
+        curve, name, saving = page.plan.schedule.budget_curve, words("column.expected_damage"), []
+        curve = curve.assign(budget=curve["budget"].fillna(curve["spending"]), total=curve["expected_damage"])
+    if curve.empty:
         return []
-    widest, top = points[-1][0], max(damage for _, damage in points)
-    x_unit, x_form = page.axis_sums(widest, page.plan.currency)
-    y_unit, y_form = page.axis_sums(top, page.unit)
+    curve, totals = curve.sort_values("budget"), curve["total"]
+    x_unit, x_form = page.axis_sums(curve["budget"].max(), page.plan.currency)
+    y_unit, y_form = page.axis_sums(totals.max(), page.unit)
     chart = Chart(
-        linear_axis(widest, x_form, words("page.budget.x", unit=x_unit)),
-        linear_axis(top, y_form, words("page.budget.y", unit=y_unit)),
+        linear_axis(curve["budget"].max(), x_form, words("page.budget.x", unit=x_unit)),
+        linear_axis(max(totals.max(), 1.05 * totals.min()), y_form, f"{name}, {y_unit}", totals.min()),
     )
+    points = list(zip(curve["budget"], curve["total"], strict=True))
     chart.curve(points, "series-0")
     chart.dots(points, "series-0")
-    make, title = Columns(page), words("page.budget.title")
     columns = [
         make.money(words("page.column.budget"), "budget", page.plan.currency),
         make.money(words("column.work_cost"), "spending", page.plan.currency),
-        make.money(words("column.expected_damage"), "expected_damage", page.unit),
-        make.number(words("page.column.left_out"), "unscheduled", 0),
-        make.number(words("page.column.days_late"), "days_late", 0),
+        make.money(name, "total", page.unit),
+        *saving,
     ]
-    return [
+    title, table = words("page.budget.title"), make.table(curve, columns, css="dense")
+    return [Block(title, figure=chart.finish(title), table=table, note=words("page.budget.note"), half=True)]
+
+
+def _one_more(page: Page) -> list[Block]:
+    """A crew, and a mobile set."""
+    sets = [
         Block(
-            title,
-            figure=chart.finish(title),
-            table=make.table(curve, columns, css="dense"),
-            note=words("page.budget.note"),
+            page.words("page.set_worth.title"),
+            page.words(
+                "page.set_worth.lead",
+                sets=row["sets"],
+                saving=page.sum(row["saving"]),
+                jobs=row["jobs_carried"],
+            ),
+            note=page.words("page.set_worth.note"),
             half=True,
         )
+        for row in rows_of(page.plan.schedule.set_worth, SetWorth)
     ]
+    return [*_crew_worth(page), *sets]
 
 
 def _crew_worth(page: Page) -> list[Block]:

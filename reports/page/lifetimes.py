@@ -3,11 +3,12 @@
 import pandas as pd
 from markupsafe import Markup
 
-from remplan.reports.page.blocks import Block, Cell, Head, Key
+from remplan.reports.page.blocks import Block, Cell, Head, Key, Line, Table
 from remplan.reports.page.charts import Chart, linear_axis
 from remplan.reports.page.context import Page, Row, rows
 from remplan.reports.page.svg import shorten
 from remplan.reports.page.tables import Column, Columns, noted
+from remplan.reports.views import interval_decisions
 
 _MAX_INTERVALS = 25
 _MAX_CHARTS = 8
@@ -19,12 +20,50 @@ _TITLE_LETTERS = 46
 def lifetime_blocks(page: Page) -> list[Block]:
     """Only the blocks that the data gives something to say in."""
     return [
+        *_forecast(page),
         *_sources(page),
         *_interruptions(page),
         *_fleets(page),
         *_flow(page),
+        *_decisions(page),
         *_intervals(page),
         *_downtime(page),
+    ]
+
+
+def _forecast(page: Page) -> list[Block]:
+    """Next year's failures beside each logged year's."""
+    words, forecast = page.words, page.plan.rates.forecast
+    if forecast.summary is None:
+        return []
+    lines = [
+        Line([Cell(words("page.forecast.logged", **year)), Cell(words.number(year["failures"]))])
+        for year in rows(forecast.years)
+    ]
+    lines.append(
+        Line([Cell(words("page.forecast.expected")), Cell(words.number(forecast.expected, 1))], "total")
+    )
+    table = Table([Head(""), Head(words("page.column.failures"), css="number")], lines, css="compact")
+    lead, note = words.show(forecast.warning or forecast.summary), words("page.forecast.note")
+    return [Block(words("page.forecast.title"), lead, table=table, note=note, half=True)]
+
+
+def _decisions(page: Page) -> list[Block]:
+    words, make, decisions = page.words, Columns(page), interval_decisions(page.plan)
+    if decisions.empty:
+        return []
+    columns = [
+        make.item(),
+        make.term(words("column.kind"), "kind", "kind"),
+        *(
+            make.text(words(f"column.{name}_years"), f"{name}_years", "number")
+            for name in ("computed", "fixed", "planned")
+        ),
+        make.text(words("column.reason"), "reason", "wide small"),
+    ]
+    table = make.table(decisions, columns, most=_MAX_INTERVALS)
+    return [
+        Block(words("page.decisions.title"), words("page.decisions.lead"), table=table, anchor="intervals")
     ]
 
 
@@ -39,7 +78,7 @@ def _sources(page: Page) -> list[Block]:
         make.number(words("page.column.items"), "count"),
         make.percent(words("page.column.share"), "share"),
         make.percent(words("page.column.risk_share"), "risk"),
-    ]
+    ][: 4 if page.plan.has_scheme else 3]
     on_catalogue = int((items["rate_source"] == "catalogue").sum())
     note = words("page.sources.note", count=on_catalogue, items=len(items)) if on_catalogue else ""
     table = make.table(counts.sort_values("count", ascending=False, kind="stable"), columns)

@@ -2,36 +2,39 @@
 
 from dataclasses import dataclass, replace
 
-from remplan.reliability.work_kinds import MENDING
-from remplan.reports.page.blocks import Cell, Head, Line, Table
-from remplan.reports.page.context import Page, Row, rows
+import pandas as pd
+
+from remplan.reports.page.blocks import Block, Cell, Head, Line, Table
+from remplan.reports.page.context import Page, Row
 from remplan.reports.page.diagram.network import natural
 from remplan.reports.page.tables import Column, Columns, noted
-
-_FIRST = 5
+from remplan.reports.views import repairs, unlisted_repairs
 
 
 @dataclass(frozen=True)
 class Priorities:
-    """The table, and the choices of its filters."""
+    """The table and the choices of its filters; then the repairs that pay although they are not listed."""
 
     table: Table
     sites: list[str]
     types: list[str]
+    others: list[Block]
 
 
-def first_repairs(page: Page) -> Table:
-    """The top of the list, for the first screen."""
-    words, make = page.words, Columns(page)
+def first_table(page: Page, first: pd.DataFrame) -> Table:
+    """The first repairs, for the first screen."""
+    make = Columns(page)
+    gain = _gain(page) if page.weighed else _avoided(page)
+    why = make.text(page.words("page.column.why"), "reason", "wide")
     columns = [
-        make.number(words("column.rank"), "rank"),
+        make.number(page.words("column.rank"), "rank"),
         make.item(),
         make.its(),
-        _why(page),
-        make.money(words("page.column.avoided"), "avoided_damage", page.a_year),
+        why,
+        *gain,
         _when(page),
     ]
-    return make.table(page.plan.priorities.head(_FIRST), columns, css="repairs")
+    return make.table(first, columns, css="repairs")
 
 
 def priorities(page: Page) -> Priorities:
@@ -39,19 +42,22 @@ def priorities(page: Page) -> Priorities:
     words, make = page.words, Columns(page)
 
     def facets(row: Row) -> dict[str, str]:
-        item = page.item(row["equipment"])
-        return {"site": item["site"] or "", "type": words.term("type", item["type"])}
+        return {"site": row["site"] or "", "type": words.term("type", row["type"])}
+
+    def line(row: Row, plain: Line) -> Line:
+        return replace(plain, facets=facets(row))
 
     ranks = [
         make.number(words("page.column.risk_rank"), "risk_rank"),
         make.number(words("page.column.condition_rank"), "condition_rank"),
     ]
-    if page.plan.strategy == "benefit":
+    if not page.plan.has_scheme:
+        ranks = [make.number(words("column.rank"), "rank")]
+    elif page.plan.strategy == "benefit":
         ranks.insert(0, make.number(words("page.column.benefit_rank"), "benefit_rank"))
     elif page.plan.strategy == "condition":
         ranks.reverse()
     columns = [
-        *ranks,
         make.item(),
         Column(
             Head(words("page.column.type_site"), css="kind"),
@@ -59,19 +65,21 @@ def priorities(page: Page) -> Priorities:
         ),
         make.its(),
         _why(page),
-        make.money(words("column.risk"), "risk", page.a_year),
-        make.money(words("page.column.avoided"), "avoided_damage", page.a_year),
+        *_avoided(page),
+        *_gain(page),
         _when(page, crew=True),
     ]
-
-    def line(row: Row, plain: Line) -> Line:
-        return replace(plain, facets=facets(row))
-
     table = make.table(
-        page.plan.priorities, columns, most=len(page.listed), sortable=True, css="repairs", line=line
+        repairs(page.plan), [*ranks, *columns], most=len(page.listed), sortable=True, css="repairs", line=line
     )
     sites, types = ({line.facets[name] for line in table.lines} - {""} for name in ("site", "type"))
-    return Priorities(table, sorted(sites, key=natural), sorted(types))
+    others = []
+    if len(unlisted := unlisted_repairs(page.plan)):
+        more = make.table(unlisted, columns, sortable=True, css="repairs")
+        others = [
+            Block(words("page.unlisted.title"), words("page.unlisted.lead"), table=more, anchor="unlisted")
+        ]
+    return Priorities(table, sorted(sites, key=natural), sorted(types), others)
 
 
 def _why(page: Page) -> Column:
@@ -81,23 +89,35 @@ def _why(page: Page) -> Column:
     return noted(Columns(page).text(page.words("page.column.why"), "reason", "wide"), at_stake)
 
 
-def _when(page: Page, *, crew: bool = False) -> Column:
-    """The first day of the job that mends the item, or that there is none."""
-    words, schedule = page.words, page.plan.schedule
-    mending = schedule.jobs[schedule.jobs["kind"].isin(MENDING)].drop_duplicates("equipment")
-    jobs = {
-        row["equipment"]: row
-        for row in rows(mending[mending["equipment"].isin([row["equipment"] for row in page.listed])])
-    }
-    left_out = set(schedule.unscheduled["equipment"])
+def _avoided(page: Page) -> list[Column]:
+    column = Columns(page).money(page.words("page.column.avoided"), "avoided_damage", page.a_year)
+    return [column] if page.plan.has_scheme else []
+
+
+def _gain(page: Page) -> list[Column]:
+    """Required work is not weighed, so the word stands in place of a sum."""
+    weighed = Columns(page).net_benefit()
 
     def cell(row: Row) -> Cell:
-        if (job := jobs.get(row["equipment"])) is None:
-            if row["equipment"] in left_out:
-                return Cell(words("page.does_not_fit"), css="alarm", anchor="unscheduled")
-            return Cell(words.show(None))
-        late = words("page.late_by", days=job["days_late"]) if job["days_late"] else ""
-        note = late or (page.crew(job["crew"]) if crew else "")
-        return Cell(words.date(job["start"]), note, "late" if late else "", order=job["start"].toordinal())
+        return Cell(page.words("page.required"), css="soft") if row["required"] else weighed.cell(row)
+
+    return [Column(weighed.head, cell)] if page.weighed else []
+
+
+def _when(page: Page, *, crew: bool = False) -> Column:
+    """The first day of the job that mends the item, or that there is none."""
+    words = page.words
+
+    def cell(row: Row) -> Cell:
+        text = words.show(row["when"])
+        if row["no_date"]:
+            css, anchor = ("soft", "deferred") if row["deferred"] else ("alarm", "unscheduled")
+            return Cell(text, css=css, anchor=anchor, hint=words.show(row["no_date"]))
+        if row["start"] is None:
+            return Cell(text)
+        late = words("page.late_by", days=row["days_late"]) if row["days_late"] else ""
+        kind = words.term("kind", row["kind"]) if row["kind"] != "repair" else ""
+        note = ", ".join(filter(None, (kind, late or (page.crew(row["crew"]) if crew else ""))))
+        return Cell(text, note, "late" if late else "", order=row["start"].toordinal())
 
     return Column(Head(words("page.column.repair_start"), css="date"), cell)

@@ -103,7 +103,7 @@ def _unscheduled(page: Page) -> list[Block]:
         make.date(words("column.deadline"), "deadline"),
         make.text(words("page.column.stopped_by"), "reason", "wide"),
         make.money(words("column.work_cost"), "work_cost", page.plan.currency),
-        make.money(words("page.column.remaining_risk"), "remaining_risk", page.a_year),
+        make.money(words("column.remaining_risk"), "remaining_risk", page.a_year),
     ]
     ordered = left_out.sort_values(["urgent", "remaining_risk"], ascending=False, kind="stable")
     lead = words(

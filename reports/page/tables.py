@@ -8,6 +8,7 @@ import pandas as pd
 
 from remplan.reports.page.blocks import Cell, Head, Line, Table
 from remplan.reports.page.context import Page, Row, rows
+from remplan.reports.worth import chance
 
 MAX_LINES = 300
 FOLD = 10
@@ -77,6 +78,15 @@ class Columns:
             return self.page.its(item["its"], item["band"])
 
         return Column(Head(self.words("column.its"), css="state"), cell)
+
+    def net_benefit(self) -> Column:
+        """What a job gains, and how sure that is."""
+
+        def sure(row: Row) -> str:
+            known = row["chance_pays"] is not None
+            return self.words("page.chance.pays", chance=chance(row["chance_pays"])) if known else ""
+
+        return noted(self.money(self.words("column.net_benefit"), "net_benefit", self.page.unit), sure)
 
     def table(
         self,

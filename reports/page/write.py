@@ -13,11 +13,13 @@ from remplan.reports.assumptions import assumptions
 from remplan.reports.page.cards import cards
 from remplan.reports.page.consumers import consumer_blocks
 from remplan.reports.page.context import BANDS, Page
+from remplan.reports.page.deferred import deferred_blocks
 from remplan.reports.page.diagram.section import diagrams
 from remplan.reports.page.effect import effect_blocks
 from remplan.reports.page.lifetimes import lifetime_blocks
 from remplan.reports.page.matrix import risk_matrix
 from remplan.reports.page.priorities import priorities
+from remplan.reports.page.programme import programme_blocks
 from remplan.reports.page.quality import quality_blocks
 from remplan.reports.page.schedule import change_blocks, schedule_blocks, slipping_blocks
 from remplan.reports.page.summary import summary
@@ -42,7 +44,7 @@ def _asset(name: str) -> str:
 def render_page(plan: Plan, words: Words) -> str:
     """The whole page. Its policy lets the browser run only its own script, and fetch nothing."""
     page = Page(plan, words)
-    drawn, script = diagrams(page), _asset("page.js")
+    drawn, script = diagrams(page) if plan.has_scheme else None, _asset("page.js")
     styles = "".join(_asset(f"{name}.css") for name in ("page", "tables", "drawings", "narrow", "print"))
     return (
         _environment()
@@ -57,14 +59,17 @@ def render_page(plan: Plan, words: Words) -> str:
             script_hash=base64.b64encode(hashlib.sha256(script.encode("utf-8")).digest()).decode("ascii"),
             summary=summary(page),
             priorities=priorities(page),
+            deferred=deferred_blocks(page),
+            programme=programme_blocks(page),
             slipping=slipping_blocks(page),
             changes=change_blocks(page),
             schedule=schedule_blocks(page),
             effect=effect_blocks(page),
             matrix=risk_matrix(page),
-            consumers=consumer_blocks(page),
+            consumers=consumer_blocks(page) if plan.has_scheme else [],
             diagrams=drawn,
-            cards=cards(page, drawn.anchors),
+            cards=cards(page, drawn.anchors if drawn else {}),
+            cards_cut=page.cards_cut,
             lifetimes=lifetime_blocks(page),
             quality=quality_blocks(page),
             assumptions=[words.show(assumption) for assumption in assumptions(plan)],

@@ -8,7 +8,9 @@ from functools import cache
 import pandas as pd
 
 from remplan.reliability.plan import Plan
+from remplan.reliability.upkeep.decisions import half_years
 from remplan.reliability.work_kinds import KINDS
+from remplan.reports import headlines
 from remplan.reports.views import equipment_figures
 from remplan.reports.workbook.bodies import BodyColumn, Value
 from remplan.reports.workbook.cells import BOXED, HEADER, Cells, lines_of
@@ -98,7 +100,7 @@ class AnnualForm:
         self._line(6, ". ".join(filter(None, (plan.title, dates))), align="center")
         key = "; ".join(f"{words.term('mark', kind)} — {words.term('kind', kind)}" for kind in KINDS)
         self._line(7, words("book.form.key", marks=key), align="center", font_size=10)
-        warnings = [words.show(notice) for notice in plan.notices]
+        warnings = list(map(words.show, headlines.warnings(plan)))
         if len(plan.schedule.unscheduled):
             warnings.append(words("book.form.left_out", count=len(plan.schedule.unscheduled)))
         self._line(8, " ".join(warnings), align="center", bold=True, font_color="#9C2B1B")
@@ -138,8 +140,10 @@ class AnnualForm:
         items = items.assign(
             number=range(1, len(items) + 1),
             name=items["name"].fillna(pd.Series(cells.column(items["type"], "@type"), items.index, "str")),
-            routine_interval=_half_years(items["planned_routine_years"]),
-            overhaul_interval=_half_years(items["planned_overhaul_years"])
+            routine_interval=half_years(items["planned_routine_years"].to_numpy(float)),
+            overhaul_interval=pd.Series(
+                half_years(items["planned_overhaul_years"].to_numpy(float)), items.index
+            )
             .astype(object)
             .mask(never, words("book.form.run_to_failure")),
             last_kind=items["last_repair_kind"].where(items["last_repair"].notna()),
@@ -197,14 +201,14 @@ class AnnualForm:
 
     def _notes(self, row: int) -> None:
         self._line(row, self.words("book.form.note"), font_size=10)
-        self._line(row + 2, self.words("book.form.drawn_up"))
+        counts = {"deferred": self.plan.economics.deferred, "decisions": self.plan.upkeep.decisions}
+        others = [
+            self.words(f"book.form.{name}", count=len(rows)) for name, rows in counts.items() if len(rows)
+        ]
+        self._line(row + 1, " ".join(others), font_size=10)
+        self._line(row + 3, self.words("book.form.drawn_up"))
 
 
 def _reading_order(text: str) -> tuple[str | int, ...]:
     """Sorts 2 before 10."""
     return tuple(int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"(\d+)", text)))
-
-
-def _half_years(years: pd.Series) -> pd.Series:
-    """To the nearest half year, as forms give intervals. One that is shorter than that stays as it is."""
-    return years.where(years < 0.5, (2 * years + 0.5) // 1 / 2)

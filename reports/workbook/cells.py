@@ -29,6 +29,8 @@ NUMBER_FORMATS: Mapping[str, str] = {
     "hundredths": "#,##0.00",
     "rate": "0.0000",
     "percent": "0.0%",
+    "chance": "0%",
+    "year": "0",
 }
 _INDENTED = {"align": "left", "indent": 1}
 LONGEST_TEXT = 32_000

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from remplan.reliability.messages import Message
 from remplan.reports.workbook.bodies import BodyColumn, Value
 from remplan.reports.workbook.cells import BOXED, HEADER, NUMBER_FORMATS, Cells, lines_of
 
@@ -23,6 +24,7 @@ class TableSheet:
         ``@group`` for a term; text by default.
     headers: those that are not the text ``column.<name>``.
     entries: date columns that the user fills in, with a hint for each.
+    note: a line under the table.
     """
 
     name: str
@@ -31,6 +33,7 @@ class TableSheet:
     frozen_columns: int = 1
     headers: Mapping[str, str] = field(default_factory=dict)
     entries: Mapping[str, str] = field(default_factory=dict)
+    note: Message | None = None
 
 
 def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> None:
@@ -58,6 +61,8 @@ def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> No
             sheet.data_validation(1, index, rows, index, rule)
     sheet.set_row(0, 15 * header_lines + 6)
     cells.body(sheet, 1, columns, [min(count, _MOST_LINES) for count in lines])
+    if table.note:
+        cells.write(sheet, rows + 2, 0, table.note, cells.style(text_wrap=False))
     sheet.fit_to_pages(math.ceil(sum(widths) / _CHARACTERS_A_PAGE), 0)
     sheet.repeat_columns(0, max(table.frozen_columns - 1, 0))
     sheet.freeze_panes(1, table.frozen_columns)
@@ -66,11 +71,10 @@ def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> No
 
 def _width(header: str, values: set[Value], kind: str) -> int:
     """In characters: enough for every value up to a limit, and for the header's longest word."""
+    longest = max((len(value) for value in values if isinstance(value, str)), default=0)
     if kind == "date":
-        longest = 11
+        longest = max(longest, 11)
     elif kind in NUMBER_FORMATS:
         largest = max((abs(value) for value in values if isinstance(value, int | float)), default=0)
-        longest = len(f"{largest:,.0f}") + (1 if kind in ("count", "money") else 5)
-    else:
-        longest = max((len(str(value)) for value in values if value is not None), default=0)
+        longest = max(longest, len(f"{largest:,.0f}") + (1 if kind in ("count", "money", "year") else 5))
     return min(max(longest + 4, max(map(len, header.split())) + 4, len(header) // 3 + 4), _WIDEST)

@@ -10,7 +10,7 @@ from remplan.reliability.plan import Plan
 from remplan.reports.workbook.annual_form import AnnualForm
 from remplan.reports.workbook.bodies import with_bodies
 from remplan.reports.workbook.cells import Cells
-from remplan.reports.workbook.lists import list_sheets, money_units
+from remplan.reports.workbook.lists import money_units, occasional_sheets, standing_sheets
 from remplan.reports.workbook.table_sheet import write_table
 from remplan.templates.words import Words
 
@@ -21,8 +21,9 @@ def write_workbook(plan: Plan, words: Words, target: Path | BinaryIO) -> None:
     with Workbook(outline, {"in_memory": True}) as book:
         cells = Cells(book, words)
         AnnualForm(cells, plan).write()
-        for table in list_sheets(plan, words):
-            write_table(cells, table, money_units(plan, words))
+        units = money_units(plan, words)
+        for table in (*standing_sheets(plan, words), *occasional_sheets(plan, words)):
+            write_table(cells, table, units)
     content = with_bodies(outline, cells.bodies)
     if isinstance(target, Path):
         target.write_bytes(content)

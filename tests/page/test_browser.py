@@ -59,7 +59,7 @@ def test_priorities_sort_by_number_and_by_text(visit):
     head.get_by_role("button", name="Место по ИТС").click()
     assert shown(tab) == list(listed.sort_values("condition_rank")["equipment"])
     for ascending in (True, False):
-        head.get_by_role("button", name="Эффект ремонта").press("Enter")
+        head.get_by_role("button", name="Снижение М(У)").press("Enter")
         values = list(listed.set_index("equipment").loc[shown(tab), "avoided_damage"])
         assert values == sorted(listed["avoided_damage"], reverse=not ascending)
     head.get_by_role("button", name="Оборудование").click()

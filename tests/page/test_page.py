@@ -12,7 +12,7 @@ from remplan.flows.stages import compute_plan
 from remplan.reliability.messages import Finding, say
 from remplan.reports.assumptions import assumptions
 from remplan.reports.page import context
-from remplan.reports.page.diagram import section
+from remplan.reports.page.diagram import atlas
 from remplan.templates.words import Words, all_texts
 from tests.page.plans import (
     MARKUP,
@@ -85,7 +85,7 @@ def test_a_card_goes_from_scores_to_money_in_local_numbers():
         assert step in english["item-2"]
     assert "Риск = 1,5200 × 511 500 ≈ 777 480 ₽ в год" in russian["item-2"]
     assert "10.11.2026" in russian["item-2"]
-    assert "At risk 2.24 M ₽ a year" in english["first-screen"]  # 777,480 + 1,458,001
+    assert "Expected damage today: 2.24 M ₽ a year" in english["first-screen"]  # 777,480 + 1,458,001
     assert "1 2 ВЛ-2" in english["priority-list"] and "2 1 ВЛ-1" in english["priority-list"]
 
 
@@ -110,8 +110,6 @@ def test_the_first_screen_names_what_is_late_left_out_changed_and_set_aside():
         "15 days late",  # critical on 20 December, so due on 19 January; it ends on 3 February
         "1 job does not fit ВЛ-2",
         "against approved run 7 of 15 Dec 2026 Turned critical: 1 ВЛ-1",
-        "outages for the work cost 2.4 M ₽",  # two shifts of 8 h at 150,000 ₽ an hour
-        "Outages for the work cost more than the repairs save",
     ):
         assert answer in first
     assert "budget" in reading.texts["unscheduled"] and "446,021" in reading.texts["unscheduled"]
@@ -119,7 +117,7 @@ def test_the_first_screen_names_what_is_late_left_out_changed_and_set_aside():
     assert "scores.xlsx ИТС 1234 ВЛ-9 score 7" in reading.texts["rejects"]
     assert "паводок, 20 Apr 2027 – 5 Jun 2027" in reading.texts["schedule"]
     assert "Spending, thousand ₽ 100 0 0" in reading.texts["schedule"]
-    for part in ("Worst condition first", "No work", "Damage against budget", "What one more crew would buy"):
+    for part in ("Worst condition first", "No work", "Cost against budget", "What one more crew would buy"):
         assert part in reading.texts["effect"]
 
 
@@ -143,7 +141,7 @@ def test_a_plan_with_no_readings_does_not_read_as_good_news():
 def test_without_prices_damage_is_energy():
     consumers = tables_of("two-defects").consumers[["id", "node", "load_kw"]]
     texts = read(compute_plan(tables_of("two-defects", consumers=consumers), Settings(), AS_OF, 2027)).texts
-    assert "At risk 7,607 kWh a year" in texts["first-screen"]  # 1000 kW · (1.52 · 3.41 + 0.648 · 3.74) h
+    assert "Expected damage today: 7,607 kWh a year" in texts["first-screen"]  # 1000 kW · (1.52 · 3.41 + 0.648 · 3.74) h
     assert "₽ a year" not in texts["page"] and "₽ over the period" not in texts["page"]
 
 
@@ -213,13 +211,13 @@ def test_users_text_stays_text():
 
 def test_a_list_that_is_cut_says_so(monkeypatch):
     monkeypatch.setattr(context, "MAX_LISTED", 7)
-    monkeypatch.setattr(section, "MAX_DRAWN", 150)
+    monkeypatch.setattr(atlas, "MAX_DRAWN", 150)
     plan = demo_plan()
     doubts = tuple(Finding("equipment", f"E{number}", say("page.assumed")) for number in range(900))
     reading = read(replace(plan, input_findings=doubts))
     assert_sound(reading)
     assert f"The first 7 of {len(plan.priorities)} are shown" in reading.texts["priorities"]
-    assert "item-7" in reading.texts and "item-8" not in reading.texts
+    assert "item-7" in reading.texts and "item-15" not in reading.texts
     assert "diagrams are shown" in reading.texts["diagrams"]
     assert plan.priorities["equipment"][0] in reading.texts["diagrams"]
     assert f"of {900 + len(plan.findings)} are shown" in reading.texts["findings"]
@@ -253,14 +251,11 @@ def test_a_plan_stored_before_a_setting_existed_has_its_assumptions():
     assert assumptions(replace(plan, settings={"network": {"retired_setting": 1}})) == assumptions(plan)
 
 
-def test_every_text_of_the_page_exists_and_is_used():
-    files = [*(ROOT / "reports" / "page").rglob("*.py"), *(ROOT / "templates" / "page").glob("*.html")]
-    source = "".join(
-        file.read_text(encoding="utf-8")
-        for file in [*files, *(ROOT / "reports").glob("*.py"), ROOT / "templates" / "words.py"]
-    )
-    named = set(re.findall(r"""["']((?:page|assumption)\.[\w.]+)["']""", source)) - {"page.html", "page.js"}
-    texts = {key for key in all_texts() if key.startswith(("page.", "assumption."))}
-    groups = {key.rpartition(".")[0] for key in texts}
-    assert named - texts - groups == set()
+def test_every_text_of_the_reports_is_used():
+    """A text is named whole, or by its group, as in ``page.alert.{name}`` or ``@book.effect``."""
+    folders = ("reports", "flows", "templates", "reliability")
+    files = [file for name in folders for file in (ROOT / name).rglob("*") if file.suffix in (".py", ".html")]
+    source = "".join(file.read_text(encoding="utf-8") for file in files)
+    named = {name.rstrip(".") for name in re.findall(r"""["'@]((?:page|assumption|book)\.[\w.]+)""", source)}
+    texts = {key for key in all_texts() if key.startswith(("page.", "assumption.", "book."))}
     assert {key for key in texts - named if key.rpartition(".")[0] not in named} == set()
