@@ -49,13 +49,20 @@ def display_name(url: sa.URL) -> str:
     return f"{url.get_backend_name()}://{url.host or ''}{port}/{url.database or ''}"
 
 
-def make_engine(url: sa.URL, *, wait_seconds: float) -> sa.Engine:
-    """An engine that holds no idle connections. SQLite waits that long for a lock, unless the URL says."""
+def make_engine(url: sa.URL, *, wait_seconds: float, answer_seconds: int | None = None) -> sa.Engine:
+    """An engine that holds no idle connections. SQLite waits that long for a lock, unless the URL says.
+
+    answer_seconds: the longest wait for an answer, for the drivers that take it on connecting.
+    """
     defaults: dict[str, object] = {}
     if url.get_backend_name() == "sqlite":
         defaults = {"timeout": wait_seconds}
     elif url.drivername.startswith("postgresql+psycopg"):
         defaults = {"connect_timeout": CONNECT_SECONDS, "client_encoding": "utf8", "keepalives_idle": 60}
+    elif url.drivername == "mssql+pymssql" and answer_seconds:
+        defaults = {"login_timeout": CONNECT_SECONDS, "timeout": answer_seconds}
+    elif url.drivername.endswith(("+pymysql", "+mysqldb")) and answer_seconds:
+        defaults = {"connect_timeout": CONNECT_SECONDS, "read_timeout": answer_seconds}
     try:
         return sa.create_engine(
             url,

@@ -35,7 +35,7 @@ class Mirror:
     def applied(self, connection: sa.Connection, table: Table, difference: Difference) -> Difference:
         """The difference with the rows that go, or with how many would have gone had it not been short."""
         gone = self._within(difference.absent)
-        if not self.any_origin:
+        if not self.any_origin and len(gone):
             gone = gone[gone["import_number"].isin(_pulls_of(connection, table.name))]
         if gone.empty:
             return difference
@@ -44,7 +44,7 @@ class Mirror:
         if not self.any_origin:
             gone = gone[~_superseded(table, gone, difference)]
         gone = gone[~_turned_faulty(table, gone, self.faulty) & ~gone[table.key[0]].isin(self.spared)]
-        if not answered or answered < self.least_share * (stayed + len(gone)):
+        if answered < self.least_share * (stayed + len(gone)):
             return replace(difference, withheld=len(gone))
         return replace(difference, removed=gone)
 

@@ -1,39 +1,55 @@
 """One pulled table: its query's rows, read and checked a chunk at a time."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from typing import Any
 
 import pandas as pd
 
 from remplan.intake.batch import Batch
 from remplan.intake.dates import read_dates
-from remplan.intake.headers import match_header, own_headers
+from remplan.intake.headers import Header, match_header, own_headers
 from remplan.intake.merge import REPEATABLE
 from remplan.intake.pulled import check_rows
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
-from remplan.reliability.messages import InputError, Problem, say
+from remplan.reliability.messages import Finding, InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.imports.corrections import CHANGED_AT
+from remplan.sql.pull.year_offset import shown_offset, with_true_dates, without_empty_dates
 
 # The other tables are small, and their rows must be checked against each other.
 _CHECKED_IN_CHUNKS = (*REPEATABLE, "counters")
 
 
 @dataclass(frozen=True)
+class Scales:
+    """How a source writes its values, once that is known: the ideal score, and what it adds to years."""
+
+    score: float | None = None
+    year_offset: int | None = None
+    offset_stated: bool = False
+
+
+@dataclass(frozen=True)
 class Extract:
     """The checked rows of one query.
 
-    newest: the latest day among them, by ``changed_at`` or else ``date``. changed_at: that of each rejected
-    row, by table and row number. score_scale: the ideal score, once it is known.
+    rows: how many it gave, good and bad. days: how many of each day, by ``changed_at`` if it is ``stamped``
+    with that, else by ``date``. changed_at: that of each rejected row, by table and row number.
     """
 
     batch: Batch
-    newest: date | None = None
-    changed_at: Mapping[tuple[str | None, int | None], datetime] = field(default_factory=dict)
-    score_scale: float | None = None
+    rows: int
+    days: Mapping[date, int]
+    stamped: bool
+    changed_at: Mapping[tuple[str | None, int | None], datetime]
+    scales: Scales
+
+    def rows_between(self, first: date | None, last: date | None) -> int:
+        """The rows of these days, both included."""
+        return sum(count for day, count in self.days.items() if first and last and first <= day <= last)
 
 
 def extract(
@@ -44,39 +60,66 @@ def extract(
     types: Mapping[str, TypeSettings],
     *,
     known: Tables,
-    score_scale: float | None,
+    scales: Scales,
     incremental: bool,
 ) -> Extract:
     """Check the chunks as one table. A fault that no skipping can mend raises InputError."""
     if table not in _CHECKED_IN_CHUNKS:
         chunks = [pd.concat(list(chunks))]
-    batches, days, changed_at = [], list[date](), {}
-    for rows in chunks:
+    batches, days, count, is_stamped = [], Counter[date](), 0, False
+    changed_at: dict[tuple[str | None, int | None], datetime] = {}
+    for raw in chunks:
+        if scales.year_offset is None:
+            scales = replace(scales, year_offset=shown_offset(raw))
+        rows, findings = _with_dates_read(table, raw, origin, settings, scales)
         stamped = rows.columns.str.casefold() == CHANGED_AT
-        first_row = int(rows.index[0]) + 1 if len(rows) else 1
+        first_row, is_stamped = count + 1, bool(stamped.any())
         batch = check_rows(
             table, rows.loc[:, ~stamped], origin, settings, types,
-            known=known, score_scale=score_scale, first_row=first_row,
+            known=known, score_scale=scales.score, first_row=first_row,
         )  # fmt: skip
         if batch.problems:
             raise InputError(batch.problems)
-        marks = (
-            _moments(rows.loc[:, stamped].iloc[:, 0]) if stamped.any() else batch.tables[table].get("date")
-        )
+        marks = _moments(rows.loc[:, stamped].iloc[:, 0]) if is_stamped else batch.tables[table].get("date")
         if marks is None and incremental:
             raise InputError([Problem(say("pull.no_mark"), table, file=origin)])
         if marks is not None:
             # A date mistyped into the future must not make later pulls skip the present.
             past = marks[marks < pd.Timestamp(date.today() + timedelta(days=2))]
-            days += [past.max().date()] if len(past) else []
-        if marks is not None and stamped.any():
+            days.update(past.dt.date)
+        if marks is not None and is_stamped:
             for row in {each.problem.row or 0 for each in batch.rejects}:
                 if pd.notna(moment := marks.iloc[row - first_row]):
                     changed_at[table, row] = moment.to_pydatetime()
-        if table == "its_scores" and score_scale is None:
-            score_scale = _judged_scale(rows, settings)
-        batches.append(batch)
-    return Extract(join(batches), max(days, default=None), dict(changed_at.items()), score_scale)
+        if table == "its_scores" and scales.score is None:
+            scales = replace(scales, score=_judged_scale(rows, settings))
+        batches.append(replace(batch, findings=(*batch.findings, *findings), origins=()))
+        count += len(rows)
+    return Extract(join(batches), count, days, is_stamped, changed_at, scales)
+
+
+def _with_dates_read(
+    table: str, rows: pd.DataFrame, origin: str, settings: InputSettings, scales: Scales
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """Even where no date shows the offset, 1C's empty date is likelier than a true one in most columns."""
+    if scales.year_offset:
+        return with_true_dates(rows, scales.year_offset), []
+    if scales.offset_stated:
+        return rows, []
+    optional = [
+        text
+        for text, header in _headers(table, rows, settings).items()
+        if header.column.kind == "date"
+        and not header.column.required
+        and header.column.name != "commissioned"
+    ]
+    rows, had = without_empty_dates(rows, optional)
+    return rows, [Finding(table, None, say("pull.empty_date", place=origin, column=text)) for text in had]
+
+
+def _headers(table: str, rows: pd.DataFrame, settings: InputSettings) -> dict[str, Header]:
+    own = own_headers(settings.columns.get(table, {}))
+    return {text: header for text in rows.columns if (header := match_header(str(text), TABLES[table], own))}
 
 
 def join(batches: Sequence[Batch]) -> Batch:
@@ -96,17 +139,15 @@ def join(batches: Sequence[Batch]) -> Batch:
     )
 
 
-def _moments(cells: "pd.Series[Any]") -> "pd.Series[pd.Timestamp]":
+def _moments(cells: pd.Series) -> "pd.Series[pd.Timestamp]":
     seconds = read_dates(cells.where(cells.notna(), "").tolist()).day_first
     return pd.Series(pd.to_datetime(seconds, unit="s"))
 
 
 def _judged_scale(rows: pd.DataFrame, settings: InputSettings) -> float | None:
     """The scale that checked scores were read on. Later pulls keep it: alone, 1 of 100 would look ideal."""
-    own = own_headers(settings.columns.get("its_scores", {}))
-    for text, cells in rows.items():
-        header = match_header(str(text), TABLES["its_scores"], own)
-        if header and header.column.name == "score":
-            largest = pd.to_numeric(cells.map(str).str.replace(",", "."), errors="coerce").max()
+    for text, header in _headers("its_scores", rows, settings).items():
+        if header.column.name == "score":
+            largest = pd.to_numeric(rows[text].map(str).str.replace(",", "."), errors="coerce").max()
             return 100.0 if largest > 1 else 1.0 if largest > 0 else None
     return None

@@ -1,7 +1,7 @@
 """Settings of one pulled table."""
 
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import SecretStr, ValidationInfo, field_validator, model_validator
 
@@ -36,10 +36,24 @@ class PullSettings(Section):
         ge=1,
         le=36500,
     )
-    replace: bool = setting(
-        False,
-        "Remove the stored rows that the query no longer gives; not with :since",
-        "Удалять из хранилища строки, которых больше нет в результате запроса; несовместимо с :since",
+    replace: bool | None = setting(
+        None,
+        "Unset, pulled rows that are gone from the source are removed. true: so are all others that the "
+        "query does not give (not with :since). false: nothing is removed",
+        "Если не задано, удаляются прочитанные ранее строки, которых больше нет в источнике. true — и все "
+        "прочие, которых нет в ответе (несовместимо с :since). false — ничего не удалять",
+    )
+    least_answer: float = setting(
+        0.5,
+        "An answer with less than this share of the expected rows removes nothing, and is reported",
+        "Если в ответе меньше этой доли ожидаемых строк, ничего не удаляется и выдаётся предупреждение",
+        ge=0,
+        le=1,
+    )
+    year_offset: Literal[0, 2000] | None = setting(
+        None,
+        "What the source adds to years: 2000 for 1C on SQL Server, or 0; by default judged from its dates",
+        "Смещение дат в источнике: 2000 для 1С на SQL Server или 0; по умолчанию определяется по датам",
     )
     score_scale: float | None = setting(
         None,
@@ -57,8 +71,8 @@ class PullSettings(Section):
     retry_seconds: float = setting(5, "The pause between tries", "Пауза между попытками, с", ge=0, le=3600)
     timeout_seconds: float = setting(
         600,
-        "The longest wait for rows from PostgreSQL, SQLite or an ODBC source",
-        "Наибольшее ожидание строк от PostgreSQL, SQLite или источника ODBC, с",
+        "The longest wait for the source in one try, from connecting to the last row",
+        "Наибольшее ожидание источника за одну попытку, от подключения до последней строки, с",
         gt=0,
         le=86400,
     )

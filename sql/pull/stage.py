@@ -3,49 +3,30 @@
 A source that fails does not stop the plan. It gives a notice, which says how old the stored data is.
 """
 
-import hashlib
-import os
-import time
+from collections import Counter
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import date
 from difflib import get_close_matches
-from typing import Any
 
-import sqlalchemy as sa
-
+from remplan.intake.batch import Batch
 from remplan.intake.settings import InputSettings
 from remplan.intake.vocabulary import TABLE_NAMES
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
-from remplan.sql.connection.urls import display_name, parse_url
-from remplan.sql.imports.corrections import PullScope, last_change
+from remplan.sql.imports.corrections import PullScope, describe
 from remplan.sql.imports.quarantine import plannable, with_batch
-from remplan.sql.imports.remarks import count_rows, read_rejects
+from remplan.sql.imports.remarks import KeptReject, count_rows, given_up
 from remplan.sql.imports.soundness import NETWORK
-from remplan.sql.imports.writing import Terms, apply_import
-from remplan.sql.pull.extract import Extract, extract, join
-from remplan.sql.pull.plant import SourceError, read_chunks
-from remplan.sql.pull.query import Query, load_query
+from remplan.sql.imports.writing import ImportSummary, Terms, apply_import
+from remplan.sql.pull.extract import join
+from remplan.sql.pull.fetch import Fetched, Pull, Sources
+from remplan.sql.pull.query import load_query
 from remplan.sql.pull.settings import PullSettings
 from remplan.sql.pull.staleness import Cause, cause_in_words, staleness_notices
-from remplan.sql.store import schema
-from remplan.sql.store.frames import REGISTERS
+from remplan.sql.pull.state import remember_pull
 from remplan.sql.store.store import Store
-
-# What :since holds when everything is to be read. Every database's date type reaches it.
-BEGINNING = date(1900, 1, 1)
-
-
-@dataclass(frozen=True)
-class _Fetched:
-    """A table as read from ``since`` on, and its row of ``pulls`` once it is stored."""
-
-    extract: Extract
-    since: date | None
-    state: Mapping[str, Any]
 
 
 def pull_tables(
@@ -55,15 +36,15 @@ def pull_tables(
     types: Mapping[str, TypeSettings],
 ) -> tuple[Message, ...]:
     """Pull each table, and give the notices that readers must see. Wrong settings raise InputError."""
-    puller = _Puller(store, check_pulls(pulls), input_settings, types)
+    checked, puller = check_pulls(pulls), _Puller(Sources(store, input_settings, types))
     # The network's tables are stored together, as a change may need all three. The rest refer to them.
     for group in (NETWORK, *((name,) for name in TABLES if name not in NETWORK)):
-        if names := [name for name in group if name in puller.pulls]:
-            puller.pull(names)
+        if own := [checked[name] for name in group if name in checked]:
+            puller.pull(own)
     return (*staleness_notices(store, puller.failures), *puller.notices)
 
 
-def check_pulls(pulls: Mapping[str, PullSettings]) -> dict[str, tuple[PullSettings, Query]]:
+def check_pulls(pulls: Mapping[str, PullSettings]) -> dict[str, Pull]:
     """Each pull with its query, by its table's English name; or InputError. No database is touched."""
     checked, problems = {}, []
     for name, settings in pulls.items():
@@ -81,7 +62,7 @@ def check_pulls(pulls: Mapping[str, PullSettings]) -> dict[str, tuple[PullSettin
             continue
         if settings.replace and query.incremental:
             problems.append(Problem(say("pull.replace_since"), file=str(settings.query)))
-        checked[table] = (settings, query)
+        checked[table] = Pull(table, settings, query)
     if problems:
         raise InputError(problems)
     return checked
@@ -89,144 +70,95 @@ def check_pulls(pulls: Mapping[str, PullSettings]) -> dict[str, tuple[PullSettin
 
 @dataclass
 class _Puller:
-    store: Store
-    pulls: Mapping[str, tuple[PullSettings, Query]]
-    reading: InputSettings
-    types: Mapping[str, TypeSettings]
+    sources: Sources
     notices: list[Message] = field(default_factory=list)
     failures: dict[str, Cause] = field(default_factory=dict)
-    down: dict[sa.URL, SourceError] = field(default_factory=dict)
 
-    def pull(self, names: list[str]) -> None:
+    def pull(self, pulls: list[Pull]) -> None:
         """Read these tables, then store those that could be read in one transaction."""
-        stored = known = self.store.registers()
-        fetched = {}
-        for name in names:
+        stored = known = self.sources.store.registers()
+        fetched, files = {}, dict[str, None]()
+        for pull in pulls:
             try:
-                fetched[name] = self._fetch(name, known)
+                fetched[pull.table] = self.sources.fetch(pull, known)
             except (InputError, OperationError) as error:
-                self.failures[name] = cause_in_words(error)
+                self.failures[pull.table] = cause_in_words(error)
             else:
-                known = with_batch(known, fetched[name].extract.batch) if name in NETWORK else known
+                known = with_batch(known, fetched[pull.table].extract.batch)
+                files[pull.settings.query.name] = None
         if fetched:
             try:
-                self._store(fetched, stored)
+                self._store(fetched, stored, "pull: " + ", ".join(files))
             except InputError as error:
-                for name in fetched:
-                    self.failures[name] = cause_in_words(error)
+                self.failures |= dict.fromkeys(fetched, cause_in_words(error))
 
-    def _fetch(self, name: str, known: Tables) -> _Fetched:
-        settings, query = self.pulls[name]
-        address = settings.url.get_secret_value() if settings.url else os.environ.get(settings.url_env or "")
-        if not address:
-            raise OperationError(say("pull.no_variable", name=settings.url_env))
-        url = parse_url(address)
-        scale = settings.score_scale or self.reading.score_scale
-        state: dict[str, Any] = {
-            "table_name": name,
-            "succeeded": datetime.now(UTC),
-            "query_digest": _digest(
-                display_name(url), query.text, scale, self.reading.model_dump(exclude_defaults=True)
-            ),
-            "register_digest": _digest(sorted(known.equipment["id"]), sorted(known.crews["id"])),
-        }
-        with self.store.reading() as connection:
-            last = _last_pull(connection, name)
-            last = last if last and last.query_digest == state["query_digest"] else None
-            since = (
-                _since(connection, last, settings, state["register_digest"]) if query.incremental else None
-            )
-        tries = 0
-        while url not in self.down:
-            try:
-                with closing(read_chunks(url, query, since or BEGINNING, settings.timeout_seconds)) as chunks:
-                    result = extract(
-                        name, chunks, settings.query.name, self.reading, self.types,
-                        known=known, incremental=query.incremental,
-                        score_scale=scale or (last.score_scale if last else None),
-                    )  # fmt: skip
-            except SourceError as error:
-                if error.passing and (tries := tries + 1) <= settings.retries:
-                    time.sleep(settings.retry_seconds)
-                elif error.connected:
-                    raise
-                else:
-                    self.down[url] = error  # Its other tables need not wait for it again.
-            else:
-                newest = max(filter(None, (result.newest, last and last.newest)), default=None)
-                return _Fetched(result, since, state | {"newest": newest, "score_scale": result.score_scale})
-        raise self.down[url]
-
-    def _store(self, fetched: Mapping[str, _Fetched], stored: Tables) -> None:
+    def _store(self, fetched: Mapping[str, Fetched], stored: Tables, origin: str) -> None:
+        reading, types = self.sources.reading, self.sources.types
         batch = join([each.extract.batch for each in fetched.values()])
         if set(fetched) <= set(NETWORK):
-            batch = plannable(stored, batch, self.types, date.today())
-        rejected = {
-            name: count_rows(each for each in batch.rejects if each.problem.table == name) for name in fetched
-        }
-        mirrored = [name for name in fetched if self.pulls[name][0].replace]
-        # A faulty row would count as gone, and an empty answer is more often an accident than the truth.
-        safe = [name for name in mirrored if not rejected[name] and len(batch.tables[name])]
+            batch = plannable(stored, batch, types, date.today())
+        kept = describe(batch.rejects, reading, None)
+        faulty = {name: [each for each in kept if each.problem.table == name] for name in fetched}
+        failed = self._mostly_rejected(fetched, faulty)
+        sound = {name: each for name, each in fetched.items() if name not in failed}
+        trusted = {name: each.since for name, each in fetched.items() if each.extract.rows and not each.short}
         scope = PullScope(
-            {name: fetched[name].since if name in fetched else date.max for name in batch.given},
+            {name: trusted.get(name, date.max) for name in batch.given},
             {key: moment for each in fetched.values() for key, moment in each.extract.changed_at.items()},
         )
-        origin = "pull: " + ", ".join(dict.fromkeys(self.pulls[name][0].query.name for name in fetched))
-        terms = Terms(origin, self.types, replace=safe, reading=self.reading, pull=scope)
-
-        def commit(terms: Terms) -> None:
-            with self.store.writing() as connection:
-                apply_import(connection, batch, terms)
-                connection.execute(schema.pulls.delete().where(schema.pulls.c.table_name.in_(fetched)))
-                connection.execute(schema.pulls.insert(), [dict(each.state) for each in fetched.values()])
-
-        try:
-            commit(terms)
-        except InputError as error:
-            if not safe:
-                raise
-            commit(replace(terms, replace=()))
-            self.notices.append(say("pull.kept_rows", cause=cause_in_words(error)))
-        self.notices += [
-            say("pull.not_replaced", table=name)
-            for name in mirrored
-            if name not in safe and self._holds_rows(name)
-        ]
+        mirrors = {
+            name: replace(each.mirror, faulty=faulty[name]) for name, each in sound.items() if each.mirror
+        }
+        summary = self._commit(
+            batch, Terms(origin, types, reading=reading, pull=scope, mirrors=mirrors), sound
+        )
+        self.failures |= failed
+        if short := [name for name, each in sound.items() if each.short or name in summary.withheld]:
+            tables = tuple(say("store.table_name", table=name) for name in short)
+            self.notices.append(say("pull.short_answer", tables=tables))
         # A faulty reading shows among the rejects. A row missing from the network bears on every figure.
         self.notices += [
             say("pull.set_aside", table=name, count=count)
-            for name, count in rejected.items()
-            if count and name in NETWORK
+            for name in sound
+            if name in NETWORK and (count := summary.counts[name].rejected)
         ]
 
-    def _holds_rows(self, name: str) -> bool:
-        with self.store.reading() as connection:
-            return connection.scalar(sa.select(schema.LIVE[name].c.row_id).limit(1)) is not None
+    def _mostly_rejected(
+        self, fetched: Mapping[str, Fetched], faulty: Mapping[str, list[KeptReject]]
+    ) -> dict[str, Cause]:
+        """The tables with more rejected rows than good ones, and their commonest fault."""
+        with self.sources.store.reading() as connection:
+            silent = given_up(connection, fetched, pulled=True)
+        causes: dict[str, Cause] = {}
+        for name, each in fetched.items():
+            told = [reject for reject in faulty[name] if reject.identity not in silent]
+            if (count := count_rows(told)) > each.extract.rows - count_rows(faulty[name]):
+                commonest = Counter(reject.problem.message.key for reject in told).most_common(1)[0][0]
+                example = next(reject.problem for reject in told if reject.problem.message.key == commonest)
+                cause = cause_in_words(InputError([example]))
+                causes[name] = (
+                    say("pull.mostly_rejected", count=count, rows=each.extract.rows, cause=cause),
+                )
+        return causes
 
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
-
-
-def _last_pull(connection: sa.Connection, name: str) -> sa.Row[Any] | None:
-    return connection.execute(sa.select(schema.pulls).where(schema.pulls.c.table_name == name)).first()
-
-
-def _since(
-    connection: sa.Connection, last: sa.Row[Any] | None, settings: PullSettings, register_digest: str
-) -> date | None:
-    """The first day to read; None for everything.
-
-    It reaches back to the rows that were set aside whenever they may have become good: always in a
-    register, and for dated records when the equipment has changed.
-    """
-    if last is None or last.newest is None:
-        return None
-    days: list[date] = [last.newest]
-    if last.table_name in REGISTERS or last.register_digest != register_digest:
-        waiting = (schema.rejects.c.table_name == last.table_name, schema.rejects.c.closed_by.is_(None))
-        for reject in read_rejects(connection, *waiting, schema.imports.c.pulled):
-            if last.table_name in REGISTERS or (moment := last_change(reject)) is None:
-                return None
-            days.append(moment.date())
-    return max(BEGINNING, min(days) - timedelta(days=settings.look_back_days))
+    def _commit(self, batch: Batch, terms: Terms, sound: Mapping[str, Fetched]) -> ImportSummary:
+        """Store the batch. Rows that are gone from the source stay if others name them or need them."""
+        refusal: InputError | None = None
+        while True:
+            try:
+                with self.sources.store.writing() as connection:
+                    summary = apply_import(connection, batch, terms)
+                    for name, each in sound.items():
+                        # After a short answer the next pull must miss the same rows, and say so again.
+                        if not (name in summary.withheld and each.since):
+                            remember_pull(connection, each.state)
+            except InputError as error:
+                if not terms.mirrors:
+                    raise
+                named = {str(each.message.params.get("tag")) for each in error.problems}
+                spared = {name: replace(each, spared=named) for name, each in terms.mirrors.items()}
+                terms, refusal = replace(terms, mirrors={} if refusal else spared), refusal or error
+            else:
+                if refusal:
+                    self.notices.append(say("pull.kept_rows", cause=cause_in_words(refusal)))
+                return summary

@@ -1,7 +1,5 @@
 """Pulls from a SQLite source into a store on each database."""
 
-import sqlite3
-from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
@@ -10,55 +8,16 @@ import pytest
 from remplan.flows.settings.file import load_settings
 from remplan.intake.settings import InputSettings
 from remplan.reliability.messages import InputError
-from remplan.sql.pull import plant
+from remplan.sql.pull import fetch, plant
 from remplan.sql.pull import stage as pull
-from remplan.sql.pull.settings import PullSettings
 from remplan.sql.store import schema
-from remplan.templates.words import Words
+from tests.store.source import ASSETS, SCORES, TRIPS, Source, currents
 from tests.store.support import batch, rows
-
-TRIPS = "SELECT tag AS equipment, day AS date, value AS current_ka FROM log WHERE day >= :since"
-SCORES = "SELECT tag AS equipment, day AS date, value AS score FROM log WHERE day >= :since"
-ASSETS = "SELECT * FROM assets"
-
-
-class Source:
-    """A plant's database in a file, with a log and a copy of the small network."""
-
-    def __init__(self, folder):
-        self.folder, self.file = folder, folder / "завод #1.db"
-        self.run(
-            """CREATE TABLE log (tag, day, value);
-            CREATE TABLE assets (id, type, from_node, to_node, retired);
-            INSERT INTO assets VALUES ('Q1', 'breaker', 'grid', 'bus', NULL),
-                ('L1', 'cable', 'bus', 'pad', NULL), ('M1', 'motor', 'pad', NULL, NULL);"""
-        )
-
-    def run(self, script):
-        with closing(sqlite3.connect(self.file)) as connection:
-            connection.executescript(script)
-
-    def log(self, *lines):
-        self.run("".join(f"INSERT INTO log VALUES {line!r};" for line in lines))
-
-    def pull(self, store, options=None, **queries):
-        """The notices, in English."""
-        pulls = {}
-        for table, query in queries.items():
-            path = self.folder / f"{table}.sql"
-            path.write_text(query, encoding="utf-8")
-            usual = {"url": f"sqlite:///{self.file}", "query": path, "retry_seconds": 0, "look_back_days": 7}
-            pulls[table] = PullSettings(**usual | (options or {}))
-        return [Words("en").show(each) for each in pull.pull_tables(store, pulls, InputSettings(), {})]
 
 
 @pytest.fixture
 def source(tmp_path):
     return Source(tmp_path)
-
-
-def currents(store):
-    return sorted(store.read().tables.trips["current_ka"])
 
 
 def test_a_pull_reads_only_the_look_back_and_an_idle_one_changes_nothing(store, source):
@@ -171,7 +130,7 @@ def test_a_source_that_is_down_is_retried_then_reported_with_the_age_of_the_data
     with store.writing() as connection:
         connection.execute(schema.pulls.update().values(succeeded=datetime.now(UTC) - timedelta(days=3)))
     moved, pauses = source.file.rename(source.folder / "moved"), []
-    monkeypatch.setattr(pull.time, "sleep", pauses.append)
+    monkeypatch.setattr(fetch.time, "sleep", pauses.append)
     scores, trips = source.pull(store, {"retry_seconds": 7}, trips=TRIPS, its_scores=SCORES, failures=TRIPS)
     assert pauses == [7, 7]
     assert (
@@ -179,7 +138,7 @@ def test_a_source_that_is_down_is_retried_then_reported_with_the_age_of_the_data
     )
     assert currents(store) == [1]
     assert not source.file.exists()
-    monkeypatch.setattr(pull.time, "sleep", lambda _: moved.rename(source.file))
+    monkeypatch.setattr(fetch.time, "sleep", lambda _: moved.rename(source.file))
     assert source.pull(store, trips=TRIPS) == []
 
 
