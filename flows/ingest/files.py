@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from remplan.flows.ingest.findings import future_records as future_records
+from remplan.flows.ingest.findings import future_records
 from remplan.flows.settings import Settings
 from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch

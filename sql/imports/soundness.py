@@ -36,7 +36,11 @@ def network_faults(tables: Tables, types: Mapping[str, TypeSettings], as_of: dat
     faults = check_topology(fleet, drawn.sources, drawn.consumers.reset_index(drop=True))
     unfed = [each.id for each in faults if each.table == "consumers" and each.id]
     causes = broken_chains(tables, unfed, as_of) if unfed else {}
-    return tuple(replace(each, message=causes.get(each.id or "", each.message)) for each in faults)
+    if not causes:
+        return faults
+    return tuple(
+        replace(each, message=causes.get(each.id or "", each.message)) for each in faults if each.table == "consumers"
+    )
 
 
 def new_network_faults(

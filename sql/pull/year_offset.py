@@ -30,7 +30,7 @@ def with_true_dates(rows: pd.DataFrame, offset: int) -> pd.DataFrame:
     for at in _dated(rows):
         cells = rows.iloc[:, at]
         true = {cell: _true(cell, offset) for cell in cells.dropna().unique()}
-        rows.isetitem(at, pd.array([true.get(cell) for cell in cells], object))
+        rows.isetitem(at, pd.Series([true.get(cell) for cell in cells], rows.index, object))
     return rows
 
 
@@ -40,7 +40,7 @@ def without_empty_dates(rows: pd.DataFrame, headers: Collection[str]) -> tuple[p
     for at in (at for at in _dated(rows) if rows.columns[at] in headers):
         cells = rows.iloc[:, at]
         if (empty := cells.map(_is_empty)).any():
-            rows.isetitem(at, cells.mask(empty).array)
+            rows.isetitem(at, cells.mask(empty))
             had.append(rows.columns[at])
     return rows, had
 

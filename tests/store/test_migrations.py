@@ -15,7 +15,7 @@ from remplan.sql.connection.database import Database
 from remplan.sql.store import migrate
 from remplan.sql.store.schema import metadata
 from remplan.sql.store.store import open_store
-from tests.store.support import assert_same, network
+from tests.store.support import assert_same, batch, network, rows
 
 HEAD = migrate.revisions(migrate.SCRIPTS)[0]
 
@@ -92,3 +92,24 @@ def test_a_newer_store_is_refused_untouched(store, db_url, next_release, monkeyp
 def test_several_may_create_one_store_at_once(db_url):
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(lambda _: open_store(db_url, create=True).input_state(), range(3))) == [0, 0, 0]
+
+
+def test_a_released_store_keeps_its_rows_and_views_and_takes_a_register_without_nodes(db_url):
+    with Database(db_url, create=True).writing() as connection:
+        migrate.upgrade(connection, "0002")
+        for statement in (
+            "INSERT INTO equipment (id, type, from_node, length_km, row_id, import_number)"
+            " VALUES ('L1', 'cable', 'bus', 4500, 7, 2)",
+            "INSERT INTO equipment_history (id, type, from_node, row_id, import_number, replaced_by)"
+            " VALUES ('L1', 'other', 'bus', 7, 1, 2)",
+            "CREATE VIEW cables AS SELECT id, from_node FROM equipment",
+        ):
+            connection.exec_driver_sql(statement)
+    with open_store(db_url) as store:
+        store.import_batch(batch(equipment=rows("id type fed_from", ("M1", "motor", "L1"))), "new")
+        with store.reading() as connection:
+            assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+            cables = connection.exec_driver_sql("SELECT * FROM cables ORDER BY id").all()
+            history = connection.exec_driver_sql("SELECT type, row_id, replaced_by FROM equipment_history").all()
+        assert (cables, history) == ([("L1", "bus"), ("M1", None)], [("other", 7, 2)])
+        assert store.read().tables.equipment["length_km"][0] == 4500

@@ -53,7 +53,7 @@ def imports(
 
 
 def counts_table(heads: Sequence[str], rows: Sequence[tuple[Sequence[str], Counts]], words: Words) -> Table:
-    """Rows of counts under these leading columns. Removed and set-aside rows show only if there are any."""
+    """Rows of counts under these leading columns. Removed and rejected rows show only if there are any."""
     names = [field.name for field in fields(Counts)]
     names = names[:3] + [name for name in names[3:] if any(getattr(counts, name) for _, counts in rows)]
     table = _table(heads, words)
