@@ -39,7 +39,9 @@ def network_faults(tables: Tables, types: Mapping[str, TypeSettings], as_of: dat
     if not causes:
         return faults
     return tuple(
-        replace(each, message=causes.get(each.id or "", each.message)) for each in faults if each.table == "consumers"
+        replace(each, message=causes.get(each.id or "", each.message))
+        for each in faults
+        if each.table == "consumers"
     )
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from datetime import date, datetime, time
 
+import numpy as np
 import pandas as pd
 
 OFFSET = 2000
@@ -30,7 +31,7 @@ def with_true_dates(rows: pd.DataFrame, offset: int) -> pd.DataFrame:
     for at in _dated(rows):
         cells = rows.iloc[:, at]
         true = {cell: _true(cell, offset) for cell in cells.dropna().unique()}
-        rows.isetitem(at, pd.Series([true.get(cell) for cell in cells], rows.index, object))
+        rows.iloc[:, at] = np.fromiter(map(true.get, cells), object, len(cells))
     return rows
 
 
@@ -40,7 +41,7 @@ def without_empty_dates(rows: pd.DataFrame, headers: Collection[str]) -> tuple[p
     for at in (at for at in _dated(rows) if rows.columns[at] in headers):
         cells = rows.iloc[:, at]
         if (empty := cells.map(_is_empty)).any():
-            rows.isetitem(at, cells.mask(empty))
+            rows.iloc[np.flatnonzero(empty), at] = None
             had.append(rows.columns[at])
     return rows, had
 

@@ -77,7 +77,7 @@ def test_skipped_rows_are_kept_with_their_reasons(cli, db_url, tmp_path):
     )
     assert "--skip-bad-rows" in cli("import", data, "--db", db_url)[1]
     code, text = cli("import", data, "--db", db_url, "--skip-bad-rows")
-    assert (code, "1 row was set aside" in text) == (0, True)
+    assert (code, "1 row was rejected" in text) == (0, True)
     assert "Nothing new" in cli("import", data, "--db", db_url, "--skip-bad-rows")[1]
     (reject,) = open_store(db_url).read().rejects
     assert (reject.row, reject.column, reject.value) == (3, "Оценка", "[b]плохо")

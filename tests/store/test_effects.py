@@ -33,22 +33,34 @@ def effects(store, folder, replace=(), **files):
         ),
         ({"jobs": "equipment,kind,completed\nM1,repair,2025-02-01\n"}, [("stops", "M1", "jobs.csv, row 2")]),
         (
-            {"its_scores": "equipment,date,score,part\nL1,2025-02-01,0.1,a\nL1,2025-03-01,0.9,b\nM1,2025-01-10,0.8,\n"},
+            {
+                "its_scores": "equipment,date,score,part\n"
+                "L1,2025-02-01,0.1,a\nL1,2025-03-01,0.9,b\nM1,2025-01-10,0.8,\n"
+            },
             [("stops", "M1", "its_scores.csv, row 4"), ("starts", "L1", "its_scores.csv, row 2")],
         ),
         (
             {
                 "equipment": "id,type,pd_warning,pd_limit\nL1,cable,300,1000\n",
-                "pd_readings": "equipment,date,level,channel\nL1,2025-02-01,90,A\nL1,2025-02-01,1500,C\nL1,2025-02-02,80,B\n",
+                "pd_readings": "equipment,date,level,channel\n"
+                "L1,2025-02-01,90,A\nL1,2025-02-01,1500,C\nL1,2025-02-02,80,B\n",
             },
             [("starts", "L1", "pd_readings.csv, row 3")],
         ),
-        ({"equipment": "id,type,retired\nL1,cable,\nM1,motor,2025-06-01\n"}, [("leaves", "M1", "equipment.csv, row 3")]),
-        ({"its_scores": "equipment,date,score\nM1,2025-02-01,0.1\nL1,2020-01-01,0.1\nL1,2099-01-01,0.1\n"}, []),
+        (
+            {"equipment": "id,type,retired\nL1,cable,\nM1,motor,2025-06-01\n"},
+            [("leaves", "M1", "equipment.csv, row 3")],
+        ),
+        (
+            {"its_scores": "equipment,date,score\nM1,2025-02-01,0.1\nL1,2020-01-01,0.1\nL1,2099-01-01,0.1\n"},
+            [],
+        ),
     ],
 )
 def test_the_item_and_its_row_are_named(local, tmp_path, files, expected):
-    assert effects(local, tmp_path / "first", its_scores=CRITICAL) == [("starts", "M1", "its_scores.csv, row 3")]
+    assert effects(local, tmp_path / "first", its_scores=CRITICAL) == [
+        ("starts", "M1", "its_scores.csv, row 3")
+    ]
     assert effects(local, tmp_path / "next", **files) == expected
 
 
@@ -60,7 +72,10 @@ def test_a_removed_row_counts_and_the_effects_are_kept_for_the_mail(store, tmp_p
     assert effects(store, tmp_path / "next", ["its_scores"], its_scores=rest) == [
         ("stops", "M1", "a row removed from its_scores")
     ]
-    assert [each.key for each in effects_between(store, before, between + 1)] == ["effect.starts", "effect.stops"]
+    assert [each.key for each in effects_between(store, before, between + 1)] == [
+        "effect.starts",
+        "effect.stops",
+    ]
     assert [each.key for each in effects_between(store, between, between + 1)] == ["effect.stops"]
     store.undo()
     assert effects_between(store, between, store.input_state()) == ()

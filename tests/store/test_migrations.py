@@ -110,6 +110,8 @@ def test_a_released_store_keeps_its_rows_and_views_and_takes_a_register_without_
         with store.reading() as connection:
             assert compare_metadata(MigrationContext.configure(connection), metadata) == []
             cables = connection.exec_driver_sql("SELECT * FROM cables ORDER BY id").all()
-            history = connection.exec_driver_sql("SELECT type, row_id, replaced_by FROM equipment_history").all()
+            history = connection.exec_driver_sql(
+                "SELECT type, row_id, replaced_by FROM equipment_history"
+            ).all()
         assert (cables, history) == ([("L1", "bus"), ("M1", None)], [("other", 7, 2)])
         assert store.read().tables.equipment["length_km"][0] == 4500

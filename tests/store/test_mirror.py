@@ -19,7 +19,7 @@ from tests.store.source import ASSETS, SCORES, TRIPS, Source, currents
 from tests.store.support import trips
 
 WHOLE = "SELECT tag AS equipment, day AS date, value AS current_ka FROM log"
-STAMPED = "SELECT tag AS equipment, day AS date, value AS current_ka, changed_at FROM log WHERE changed_at >= :since"
+STAMPED = WHOLE.replace(" FROM", ", changed_at FROM") + " WHERE changed_at >= :since"
 WEEK = [("Q1", f"2025-03-0{day}", day) for day in range(1, 7)]
 
 
@@ -91,7 +91,8 @@ def test_a_source_of_latest_scores_does_not_erase_the_earlier_ones(local, source
     source.log(*((f"span {number}", "2025-01-01", 0.9) for number in range(25)))
     source.pull(local, its_scores=query)
     source.run(
-        "UPDATE log SET day = '2025-06-01', value = 0.5 WHERE tag = 'span 1'; DELETE FROM log WHERE tag = 'span 2'"
+        "UPDATE log SET day = '2025-06-01', value = 0.5 WHERE tag = 'span 1';"
+        "DELETE FROM log WHERE tag = 'span 2'"
     )
     source.pull(local, its_scores=query)
     scores = local.read().tables.its_scores.groupby("part")["score"].agg(list)
@@ -113,11 +114,18 @@ def test_with_changed_at_old_rows_are_followed_too(local, source, monkeypatch):
     source.run("DELETE FROM log WHERE value = 3")
     source.pull(local, trips=STAMPED)
     stored = local.read().tables.trips.sort_values("current_ka")
-    assert stored[["equipment", "current_ka"]].to_numpy().tolist() == [["Q1", 1], ["L1", 2], ["Q1", 4], ["Q1", 5]]
+    assert stored[["equipment", "current_ka"]].to_numpy().tolist() == [
+        ["Q1", 1],
+        ["L1", 2],
+        ["Q1", 4],
+        ["Q1", 5],
+    ]
 
 
 def test_an_item_gone_from_the_source_goes_unless_it_has_records(local, source):
-    source.run("INSERT INTO assets VALUES ('M2', 'motor', 'pad', NULL, NULL), ('M3', 'motor', 'pad', NULL, NULL)")
+    source.run(
+        "INSERT INTO assets VALUES ('M2', 'motor', 'pad', NULL, NULL), ('M3', 'motor', 'pad', NULL, NULL)"
+    )
     source.log(("M2", "2025-01-01", 0.5))
     source.pull(local, equipment=ASSETS, its_scores=SCORES)
     source.run("DELETE FROM assets WHERE id IN ('M2', 'M3')")
@@ -154,15 +162,21 @@ def test_1c_dates_lose_their_offset_and_since_gains_it(local, source):
     ],
 )
 def test_1c_empty_date_retires_nothing(local, source, commissioned, options, expected, doubts):
-    query = f"SELECT 'M1' AS id, 'motor' AS type, '{commissioned}' AS commissioned, '2001-01-01 00:00:00' AS retired"
+    query = f"SELECT 'M1' AS id, 'motor' AS type, '{commissioned}' AS commissioned"
+    query += ", '2001-01-01 00:00:00' AS retired"
     assert source.pull(local, options, equipment=query) == []
     stored = local.read()
     dates = stored.tables.equipment.set_index("id").loc["M1", ["commissioned", "retired"]]
-    assert (tuple(None if pd.isna(each) else each for each in dates), len(stored.findings)) == (expected, doubts)
+    assert (tuple(None if pd.isna(each) else each for each in dates), len(stored.findings)) == (
+        expected,
+        doubts,
+    )
 
 
 def test_the_offset_is_read_from_a_drivers_own_dates_and_not_from_one_slip():
-    rows = pd.DataFrame({"a": [datetime(4026, 1, 2, 3), datetime(2001, 1, 1)], "b": [None, date(4001, 1, 1)]}, dtype=object)
+    rows = pd.DataFrame(
+        {"a": [datetime(4026, 1, 2, 3), datetime(2001, 1, 1)], "b": [None, date(4001, 1, 1)]}, dtype=object
+    )
     true = with_true_dates(rows, shown_offset(rows))
     assert true.to_numpy().tolist() == [[datetime(2026, 1, 2, 3), None], [None, date(2001, 1, 1)]]
     assert shown_offset(pd.DataFrame({"a": ["2025-01-01", "4025-01-02", "2025-01-03"]})) == 0
@@ -184,7 +198,11 @@ def test_decimal_ids_keep_every_digit():
     lengths = [Decimal("1.234"), Decimal("0.3333333333333333333"), None]
     rows = pd.DataFrame({"id": ids, "type": "cable", "length_km": lengths}, dtype=object)
     batch = check_rows("equipment", rows, "query", InputSettings(), {}, known=Tables.of())
-    assert list(batch.tables.equipment["id"]) == ["12345678901234567890123456789012", "9007199254740993", "17"]
+    assert list(batch.tables.equipment["id"]) == [
+        "12345678901234567890123456789012",
+        "9007199254740993",
+        "17",
+    ]
     assert list(batch.tables.equipment["length_km"][:2]) == pytest.approx([1.234, 1 / 3])
 
 

@@ -67,7 +67,9 @@ def test_a_row_that_is_still_wrong_is_listed_once(local, tmp_path):
 
 
 def test_the_rejects_of_an_older_store_are_written_from_their_cells(local, tmp_path):
-    import_paths(local, [write(tmp_path / "in", equipment=FILES["equipment"])], Settings(), skip_bad_rows=True)
+    import_paths(
+        local, [write(tmp_path / "in", equipment=FILES["equipment"])], Settings(), skip_bad_rows=True
+    )
     with local.writing() as connection:
         connection.execute(schema.rejects.update().values(row_values=None, at_fault=None))
     assert correct(write_out(local, tmp_path / "back.xlsx"), {"кабелъ": "cable"}) == {"кабелъ"}

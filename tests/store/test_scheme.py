@@ -91,7 +91,10 @@ def load(tmp_path):
         yield run
 
 
-@pytest.mark.parametrize("tie", ["СР;disconnector;;ВЛ-1;вл-2;да", "СР;disconnector;ВЛ-1;;ВЛ-2;да", "СР;disconnector;ВЛ-1 и ВЛ-2;;;да"])
+@pytest.mark.parametrize(
+    "tie",
+    ["СР;disconnector;;ВЛ-1;вл-2;да", "СР;disconnector;ВЛ-1;;ВЛ-2;да", "СР;disconnector;ВЛ-1 и ВЛ-2;;;да"],
+)
 def test_feeders_and_a_tie_give_the_scheme_that_nodes_give(tmp_path, tie):
     fed = read(tmp_path / "fed", equipment=FEEDERS + tie, sources=SOURCES, consumers=LOADS)
     loads = "id;node;load_kw\nКуст;2;400\nКНС;4;250\n"
@@ -163,7 +166,11 @@ def test_a_feeder_corrects_a_stored_node_but_not_one_beside_it(load):
 
 
 def test_a_register_with_no_scheme_plans_by_condition_under_a_notice(cli):
-    write(Path("in"), equipment=REGISTER, its_scores="equipment;date;score\nТ-1;2026-11-10;0,2\n101;2026-11-10;0,95\n")
+    write(
+        Path("in"),
+        equipment=REGISTER,
+        its_scores="equipment;date;score\nТ-1;2026-11-10;0,2\n101;2026-11-10;0,95\n",
+    )
     assert cli("import", "in")[0] == 0
     plan, printed = planned(cli)
     assert "supply damage is left out" in printed
@@ -198,7 +205,10 @@ def test_a_stoppage_needs_its_consumer_and_its_dates_in_order(load):
     load(consumers="id;fed_from;load_kw;name\nДНС;ВЛ-1;100;Дожимная станция\n")
     with pytest.raises(InputError) as refusal:
         load(stoppages="consumer;start;end\nКуст-9;2027-01-01;2027-01-02\nКуст;2027-01-02;2027-01-01\n")
-    assert [key for _, key in keys(refusal.value.problems)] == ["store.unknown_consumer", "intake.earlier_than"]
+    assert [key for _, key in keys(refusal.value.problems)] == [
+        "store.unknown_consumer",
+        "intake.earlier_than",
+    ]
     stored = load(stoppages="consumer;start;end\nдожимная станция;2027-01-01;2027-01-01\n")
     assert list(stored.stoppages["consumer"]) == ["ДНС"]
     for removal in (lambda: load.store.undo(2), lambda: load(replace=["consumers"], consumers=LOADS)):
@@ -215,7 +225,10 @@ def test_new_shares_may_be_given_as_percent(tmp_path):
         equipment="id;type;cos φ\nТ-1;transformer;92%\n",
         crews="Бригада;Доля плановых работ, %\nА;60\nБ;100\n",
     )
-    assert (list(batch.tables.equipment["power_factor"]), list(batch.tables.crews["availability"])) == ([0.92], [0.6, 1])
+    assert (list(batch.tables.equipment["power_factor"]), list(batch.tables.crews["availability"])) == (
+        [0.92],
+        [0.6, 1],
+    )
 
 
 def test_amounts_per_period_add_to_the_last_total():
