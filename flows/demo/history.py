@@ -1,4 +1,4 @@
-"""The synthetic field's past: three years of diagnostics, a failure log, and finished work."""
+"""The synthetic field's past: eight years of scores, failures and work, and three of readings."""
 
 import math
 from collections import defaultdict
@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from random import Random
 
 from remplan.flows.demo.scheme import Row
+from remplan.flows.demo.wear import Part, failure_factor
 from remplan.templates.words import Words
 
 YEARS = 3
@@ -17,7 +18,7 @@ _PARTS = {
     "breaker": {"contacts": 0.5, "drive": 0.5},
     "motor": {"insulation": 0.5, "bearings": 0.3, "exciter": 0.2},
 }
-# Failures a year (per km for lines and cables) and hours to restore.
+# Failures a year in ordinary condition (per km for lines and cables), and hours to restore.
 _FAILURES = {
     "overhead_line": (0.035, 7),
     "cable": (0.03, 30),
@@ -28,8 +29,16 @@ _FAILURES = {
     "gas_compressor": (0.6, 48),
     "fuse": (0.01, 1.2),
     "disconnector": (0.005, 3),
+    "generator": (0.5, 40),
+    "busbar": (0.012, 3),
+    "switchgear": (0.02, 10),
+    "lightning_protection": (0.005, 4),
 }
-_MACHINES = ("motor", "pump", "gas_compressor")
+_MACHINES = ("motor", "pump", "gas_compressor", "generator")
+# The mean fall of a score in a year, and the error of reading it.
+_PACE, _MACHINE_PACE, _NOISE = 0.013, 0.02, 0.012
+# The share of items that had a defect found and repaired in the earlier years.
+_PAST_DEFECTS = 0.2
 # How many items of each type have a part that is wearing out.
 _DEFECTS = {
     "overhead_line": 12,
@@ -66,11 +75,15 @@ class Records:
             ]
         )
         for item in equipment:
-            self._failures(item)
-            if item["type"] in ("fuse", "lightning_protection") and self.chance.random() < 0.25:
-                continue
-            self._inspections(item, final_scores.get(item["id"]))
-            self._repairs(item)
+            assessed = item["type"] not in ("fuse", "lightning_protection") or self.chance.random() > 0.25
+            # Recent work would have cured the defects that the item has today.
+            ailing = item["id"] in final_scores or item["id"] in rising or item is worn
+            parts = self._wear(item, self._repairs(item, ailing=ailing) if assessed else None)
+            if assessed:
+                if item["type"] in _DEFECTS and not ailing:
+                    self._past_defect(item, parts)
+                self._inspections(item, parts, final_scores.get(item["id"]))
+            self._failures(item, parts)
             if "pd_limit" in item:
                 self._discharge(item, rising.get(item["id"], 0.0))
             if item["type"] in _MACHINES:
@@ -93,32 +106,54 @@ class Records:
         scores = {tag: self.chance.uniform(0.32, 0.62) for tag in sick}
         return scores | dict.fromkeys(self.chance.sample(sick[:17], 2), 0.22)
 
-    def _inspections(self, item: Row, final_score: float | None) -> None:
-        """Yearly scores. Sound items keep theirs; in a sick one the weightiest part declines."""
-        parts: dict[str, float] = _PARTS.get(item["type"], {"": 1.0})
-        weakest = max(parts, key=parts.__getitem__)
-        latest = self.chance.uniform(40, 330)
+    def _repairs(self, item: Row, *, ailing: bool) -> float:
+        """The last routine repair and overhaul; gives the years since the latter."""
+        busy = item["type"] in _MACHINES or "failure_rate" in item or item.get("length_km", 0) > 20
+        routine = 0.9 if busy else 2.4 if "length_km" in item else 4.0
+        seldom = item["type"] in ("overhead_line", "cable", "transformer", "busbar", "lightning_protection")
+        soonest = YEARS + 0.1 if ailing or self.chance.random() < 0.3 else 0.5
+        overhaul = self.chance.uniform(soonest, 7.0 if item["type"] in _MACHINES else 10.5 if seldom else 7.8)
+        self._add("work_done", item, self._ago(365 * self.chance.uniform(0.1, routine)), kind="routine")
+        self._add("work_done", item, self._ago(365 * overhaul), kind="overhaul")
+        return overhaul
+
+    def _wear(self, item: Row, overhauled: float | None) -> dict[str, Part]:
+        """Each part wears at its own pace, from the start of the log and again from the overhaul."""
+        pace = (_MACHINE_PACE if item["type"] in _MACHINES else _PACE) * self.chance.lognormvariate(0, 0.4)
+        renewals = [(-_LOG_YEARS - 3.0, self.chance.uniform(0.94, 1))]
+        if overhauled:
+            renewals.append((-overhauled, self.chance.uniform(0.92, 0.98)))
+        return {
+            part: Part(weight, min(pace * self.chance.uniform(0.7, 1.3), 0.035), list(renewals))
+            for part, weight in _PARTS.get(item["type"], {"": 1.0}).items()
+        }
+
+    def _past_defect(self, item: Row, parts: dict[str, Part]) -> None:
+        """Its weightiest part went bad, and was repaired some months later."""
+        if self.chance.random() > _PAST_DEFECTS * (2 if item["type"] == "overhead_line" else 1):
+            return
+        name = max(parts, key=lambda part: parts[part].weight)
+        repaired = self.chance.uniform(0.3, _LOG_YEARS - 1)
+        parts[name].defects.append((-repaired - self.chance.uniform(0.3, 1), self.chance.uniform(0.3, 0.6)))
+        parts[name].renewals.append((-repaired, self.chance.uniform(0.86, 0.94)))
+        named = {"part": self.words(f"demo.part.{name}")} if name else {}
+        self._add("work_done", item, self._ago(365 * repaired), kind="repair", **named)
+
+    def _inspections(self, item: Row, parts: dict[str, Part], final_score: float | None) -> None:
+        """Yearly scores. In an item with a defect today, the weightiest part has come down to this score."""
+        latest = self.chance.uniform(20, 150) if item["type"] in _MACHINES else self.chance.uniform(40, 330)
         if final_score:
             latest = self.chance.uniform(2, 6) if final_score <= 0.25 else self.chance.uniform(10, 70)
-        elif item["type"] in _MACHINES:
-            latest = self.chance.uniform(20, 150)
-        sound = {part: self.chance.choice((1, 1, 1, 1, 1, 1, 1, 0.95)) for part in parts}
-        for years_ago in range(YEARS):
-            day = self._ago(latest + 365 * years_ago)
-            self._add("work_done", item, day, kind="diagnosis")
-            for part, weight in parts.items():
-                score = sound[part]
-                if final_score and part == weakest:
-                    score = final_score + (1 - final_score) * (0, 0.45, 0.8)[years_ago]
-                named = {"part": self.words(f"demo.part.{part}"), "weight": weight} if part else {}
-                self._add("its_scores", item, day, score=round(score, 2), **named)
-
-    def _repairs(self, item: Row) -> None:
-        """The last routine repair and overhaul. Items that fail often have routine repairs more often."""
-        busy = item["type"] in _MACHINES or "failure_rate" in item or item.get("length_km", 0) > 20
-        routine, overhaul = (0.9, 7.0) if busy else (2.4 if "length_km" in item else 4.0, 7.8)
-        for kind, years in (("routine", (0.1, routine)), ("overhaul", (YEARS + 0.1, overhaul))):
-            self._add("work_done", item, self._ago(365 * self.chance.uniform(*years)), kind=kind)
+            max(parts.values(), key=lambda part: part.weight).defects.append((-latest / 365, final_score))
+        for years_ago in range(_LOG_YEARS):
+            days = latest + 365 * years_ago
+            if years_ago < YEARS:
+                self._add("work_done", item, self._ago(days), kind="diagnosis")
+            for name, part in parts.items():
+                # Half a day earlier, since a score on the day of work counts as taken before it.
+                score = part.score(-(round(days) + 0.5) / 365) + self.chance.gauss(0, _NOISE)
+                named = {"part": self.words(f"demo.part.{name}"), "weight": part.weight} if name else {}
+                self._add("its_scores", item, self._ago(days), score=round(min(score, 1), 2), **named)
 
     def _discharge(self, item: Row, growth_per_year: float) -> None:
         """Weekly levels on motors and quarterly ones elsewhere. A defect grows over the last year."""
@@ -164,18 +199,14 @@ class Records:
                 "trips", item, self._ago(days), current_ka=round(item["breaking_current_ka"] * share, 1)
             )
 
-    def _failures(self, item: Row) -> None:
-        if item["type"] not in _FAILURES:
-            return
+    def _failures(self, item: Row, parts: dict[str, Part]) -> None:
+        """Drawn at the rate of the worst condition, and each kept by the true rate's share of that."""
         rate, hours = _FAILURES[item["type"]]
         rate *= item.get("length_km", 1) * (0.4 if item.get("voltage_kv", 6) > 6 else 1)
-        years = self.chance.expovariate(rate)
-        while years < _LOG_YEARS:
-            moment = datetime.combine(self._ago(365 * years), time(self.chance.randrange(24)))
-            self._add(
-                "failures",
-                item,
-                moment,
-                restoration_hours=round(hours * self.chance.lognormvariate(-0.18, 0.6), 1),
-            )
-            years += self.chance.expovariate(rate)
+        worst, years = failure_factor(0), 0.0
+        while (years := years + self.chance.expovariate(rate * worst)) < _LOG_YEARS:
+            its = sum(part.weight * part.score(-years) for part in parts.values())
+            if self.chance.random() < failure_factor(its) / worst:
+                moment = datetime.combine(self._ago(365 * years), time(self.chance.randrange(24)))
+                restoration = round(hours * self.chance.lognormvariate(-0.18, 0.6), 1)
+                self._add("failures", item, moment, restoration_hours=restoration)

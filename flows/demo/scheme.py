@@ -19,16 +19,19 @@ _BREAKERS = {
     35: ("ВБЭ-35", 1.6, 20_000, 25, 50),
     6: ("ВВ/TEL-10", 0.63, 30_000, 16, 20),
 }
-# Each station keeps a standby set, which takes over from one that stops.
-_STANDBY = {"backup_start_hours": 0.5, "backup_availability": 0.98}
-# Where the field's own practice differs from the catalogue: yearly inspections and longer repairs.
+# The field's own practice: yearly inspections, longer repairs than the catalogue's, and waits for parts.
 _NORMS: dict[str, Row] = {
     "overhead_line": {"diagnosis_years": 1, "work_days": 5},
-    "transformer": {"diagnosis_years": 1},
+    "transformer": {"diagnosis_years": 1, "lead_days": 45},
     "busbar": {"diagnosis_years": 1},
     "cable": {"work_days": 4},
     "breaker": {"work_days": 3},
+    "motor": {"lead_days": 60},
+    "gas_compressor": {"lead_days": 60},
 }
+_POWER_FACTOR = 0.9
+# What a 6 kV feeder's conductor carries, and a pad's peak load over its mean.
+_FEEDER_KW, _PAD_PEAK = 3800, 1.1
 _DISCHARGE_LIMITS = {"pd_warning": 1000, "pd_limit": 5000, "pd_unit": "pC"}
 
 
@@ -46,19 +49,21 @@ class Scheme:
     _built: int = 0
     _pads: int = 0
 
-    def site(self, number: int, age: int) -> tuple[Sections, Sections]:
+    def site(self, number: int, age: int, kva: int) -> tuple[Sections, Sections]:
         """A site with its 110/35/6 kV main substation. Gives its 35 kV and 6 kV sections."""
         self._site, self._built = self.words(f"demo.site_{number}"), self.year - age
         place = self._tag("main", number)
         grid = (f"{place} {self._tag('grid', 1)}", f"{place} {self._tag('grid', 2)}")
         self.sources += [{"node": node} for node in grid]
-        windings = self._incomers(place, grid, 110, self.chance.uniform(28, 42), "ТДТН-25000/110")
+        windings = self._incomers(place, grid, 110, self.chance.uniform(28, 42), "ТДТН", kva)
         return self._switchboard(place, windings, 35), self._switchboard(place, windings, 6)
 
-    def substation(self, number: int, supply: Sections) -> Sections:
+    def substation(self, number: int, supply: Sections, kva: int) -> Sections:
         """A 35/6 kV substation with feeders to well pads, tied in pairs. Gives its 6 kV sections."""
         place = self._tag("substation", number)
-        windings = self._incomers(place, supply, 35, self.chance.uniform(7, 16), "ТМН-6300/35")
+        windings = self._incomers(
+            place, supply, 35, self.chance.uniform(7, 16), "ТДНС" if kva > 6300 else "ТМН", kva
+        )
         sections = self._switchboard(place, windings, 6)
         for pair in range(_FEEDERS_PER_SECTION):
             ends = [self._feeder(place, 2 * pair + side, sections[side - 1]) for side in _SECTIONS]
@@ -77,8 +82,9 @@ class Scheme:
     def pumping_station(
         self, kind: str, supply: Sections, motors: int, load_kw: float, tonnes_per_kwh: float
     ) -> None:
-        """A station whose pumps are driven by synchronous motors."""
+        """Pumps on one header, driven by synchronous motors. One of them is a standby."""
         place, sections = self._plant_switchboard(kind, supply)
+        header = f"{place} {self._tag('header', None)}"
         for number in range(1, motors + 1):
             node = self._outlet(place, number, sections[(number - 1) % 2])
             self._add(
@@ -93,47 +99,42 @@ class Scheme:
                 weak_link_hours=6000,
                 **_DISCHARGE_LIMITS,
             )
-            self._add(
-                place, "pump", number, "pump", node, model="ЦНС-180", failure_rate=0.25, repair_hours=24
-            )
-            self._consume(
-                f"{place} {self._tag('unit', number)}",
-                "pump_set",
-                node,
-                load_kw,
-                tonnes_per_kwh,
-                restart_hours=0.5,
-                **_STANDBY,
-            )
+            pump = {"model": "ЦНС-180", "repair_hours": 24, "capacity_kw": load_kw}
+            self._add(place, "pump", number, "pump", node, header, **pump)
+        self._consume(place, "pumping", header, (motors - 1) * load_kw, tonnes_per_kwh, restart_hours=0.5)
 
     def compressor_station(self, supply: Sections) -> None:
-        """Gas compressors near or past their rated life."""
+        """Three working gas compressors and a standby, near or past their rated life."""
         place, sections = self._plant_switchboard("compressors", supply)
+        header, unit_kw = f"{place} {self._tag('header', None)}", 3200
         for number in range(1, 5):
             node = self._outlet(place, number, sections[(number - 1) % 2])
             self._add(
+                place, "compressor", number, "gas_compressor", node, header, model="ЭГПА-4,0", voltage_kv=6,
+                capacity_kw=unit_kw, repair_hours=48, rated_life_hours=100_000, weak_link_hours=5000,
+            )  # fmt: skip
+        self._consume(place, "compressing", header, 3 * unit_kw, None, cost_per_kwh=22, restart_hours=1.5)
+
+    def power_station(self) -> None:
+        """Remote pads off the grid, on four gas-engine sets of which they need three."""
+        place = self._tag("power_station", None)
+        bus = f"{place} {self._tag('section', 6)}"
+        for number in range(1, 5):
+            node = f"{place} {self._tag('generator', number)}/1"
+            self.sources.append({"node": node})
+            self._add(
                 place,
-                "compressor",
+                "generator",
                 number,
-                "gas_compressor",
+                "generator",
                 node,
-                model="ЭГПА-4,0",
+                model="ГПУ-1000",
                 voltage_kv=6,
-                failure_rate=0.6,
-                repair_hours=48,
-                rated_life_hours=100_000,
-                weak_link_hours=5000,
+                capacity_kw=1000,
             )
-            self._consume(
-                f"{place} {self._tag('unit', number)}",
-                "compressor_set",
-                node,
-                3200,
-                None,
-                cost_per_kwh=22,
-                restart_hours=1.5,
-                **_STANDBY,
-            )
+            self._add(place, "generator_breaker", number, "breaker", node, bus, voltage_kv=6)
+        self._add(place, "busbar", 6, "busbar", bus, voltage_kv=6)
+        self._feeder(place, 1, bus, least_kw=700)
 
     def drilling_rig(self, place_number: int, bus: str) -> None:
         """A rig on a single line, with diesel backup."""
@@ -150,7 +151,7 @@ class Scheme:
             ...,
             voltage_kv=6,
             length_km=6.4,
-            failure_rate=0.5,
+            failure_rate=0.15,
             repair_hours=6,
         )
         node = self._add(place, "input", 6, "breaker", node, ..., voltage_kv=6)
@@ -198,7 +199,9 @@ class Scheme:
         )
         self._consume(place, "living", node, 350, None, cost_per_kwh=60, backup_start_hours=0.1)
 
-    def _incomers(self, place: str, supply: Sections, kv: int, length_km: float, model: str) -> Sections:
+    def _incomers(
+        self, place: str, supply: Sections, kv: int, length_km: float, series: str, kva: int
+    ) -> Sections:
         ends = []
         for side, node in zip(_SECTIONS, supply, strict=True):
             node = self._add(place, "line_breaker", side, "breaker", node, ..., voltage_kv=kv)
@@ -227,7 +230,8 @@ class Scheme:
                     node,
                     ...,
                     voltage_kv=6,
-                    model=model,
+                    model=f"{series}-{kva}/{kv}",
+                    capacity_kw=kva * _POWER_FACTOR,
                     work_days=6,
                     work_cost=kv * 22_000,
                     **_DISCHARGE_LIMITS,
@@ -270,7 +274,7 @@ class Scheme:
     def _outlet(self, place: str, number: int, bus: str) -> str:
         return self._add(place, "outlet", number, "breaker", bus, ..., voltage_kv=6)
 
-    def _feeder(self, place: str, number: int, bus: str) -> str:
+    def _feeder(self, place: str, number: int, bus: str, least_kw: int = 250) -> str:
         """A 6 kV line that loops through its pads, with a disconnector at each end of a span."""
         node = self._add(place, "feeder", number, "breaker", bus, ..., voltage_kv=6)
         node = self._add(place, "cable", number, "cable", node, ..., voltage_kv=6, length_km=0.15)
@@ -281,14 +285,17 @@ class Scheme:
             line = {
                 "voltage_kv": 6,
                 "length_km": round(self.chance.uniform(1.2, 4.5), 1),
-                "model": "АС-70, 6",
+                "model": "АС-120, 6",
+                "capacity_kw": _FEEDER_KW,
+                # The first spans carry the most, and are built for work without an outage.
+                "live_work": span.endswith(".1"),
             }
             node = self._add(place, "span", span, "overhead_line", node, ..., **line)
             node = self._add(place, "sectionaliser", f"{span}.2", "disconnector", node, ..., **switch)
-            self._pad(place, node)
+            self._pad(place, node, least_kw)
         return node
 
-    def _pad(self, substation: str, node: str) -> None:
+    def _pad(self, substation: str, node: str, least_kw: int) -> None:
         self._pads += 1
         place, drawn = self._tag("pad", self._pads), {"substation": substation}
         node = self._add(place, "fuse", None, "fuse", node, ..., voltage_kv=6, **drawn)
@@ -305,10 +312,14 @@ class Scheme:
             repair_hours=24,
             work_days=1,
             work_cost=180_000,
+            capacity_kw=1000 * _POWER_FACTOR,
             **drawn,
         )
-        load, yield_ = self.chance.randrange(250, 800, 10), round(self.chance.uniform(0.006, 0.02), 4)
-        self._consume(place, "well_pad", node, load, yield_, restart_hours=1, max_annual_hours=12)
+        load, yield_ = self.chance.randrange(least_kw, 800, 10), round(self.chance.uniform(0.006, 0.02), 4)
+        peak = round(load * _PAD_PEAK)
+        self._consume(
+            place, "well_pad", node, load, yield_, peak_kw=peak, restart_hours=1, max_annual_hours=12
+        )
 
     def _tag(self, role: str, number: object) -> str:
         return self.words(f"demo.tag.{role}") + ("" if number is None else f"-{number}")
@@ -358,7 +369,7 @@ class Scheme:
 
 def skill_for(type_: str) -> str:
     """Which of the field's three trades works on a type."""
-    if type_ in ("motor", "pump", "gas_compressor"):
+    if type_ in ("motor", "pump", "gas_compressor", "generator"):
         return "machines"
     return "lines" if type_ in ("overhead_line", "cable", "disconnector", "fuse") else "substations"
 
@@ -366,17 +377,18 @@ def skill_for(type_: str) -> str:
 def lay_out(words: Words, chance: Random, year: int) -> Scheme:
     """An older northern site and a younger southern one."""
     scheme = Scheme(words, chance, year)
-    medium, low = scheme.site(1, age=27)
+    medium, low = scheme.site(1, age=27, kva=40_000)
     scheme.compressor_station(low)
     scheme.camp(1, low[0])
     scheme.pumping_station(
-        "booster", scheme.substation(1, medium), motors=4, load_kw=1250, tonnes_per_kwh=0.004
+        "booster", scheme.substation(1, medium, 16_000), motors=4, load_kw=1250, tonnes_per_kwh=0.004
     )
-    scheme.substation(2, medium)
-    scheme.substation(3, medium)
-    medium, low = scheme.site(2, age=16)
+    scheme.substation(2, medium, 6300)
+    scheme.substation(3, medium, 10_000)
+    medium, low = scheme.site(2, age=16, kva=25_000)
     scheme.pumping_station("injection", low, motors=4, load_kw=1400, tonnes_per_kwh=0.0015)
     scheme.camp(2, low[1])
-    scheme.substation(4, medium)
-    scheme.drilling_rig(5, scheme.substation(5, medium)[1])
+    scheme.substation(4, medium, 6300)
+    scheme.drilling_rig(5, scheme.substation(5, medium, 10_000)[1])
+    scheme.power_station()
     return scheme

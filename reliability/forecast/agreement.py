@@ -19,6 +19,8 @@ from remplan.reliability.messages import Message, say
 from remplan.reliability.units import YEAR_DAYS
 
 YEARS_SHOWN = 10
+# A log begins at its first entry, so its first year counts as whole if it lacks no more than this.
+GRACE_DAYS = 30
 # The comparison goes back at least this many years, and on until it holds this many failures.
 RECENT_YEARS, RECENT_FAILURES = 3, 50
 BY_CHANCE, WORTH_A_MENTION = 0.01, 1.25
@@ -67,7 +69,7 @@ def _years(history: WatchedLives) -> pd.DataFrame:
     rows: list[LoggedYear] = []
     if history.start and history.end and not history.lives.empty:
         days = numbers(history.failures[history.failures["first"]], "day")
-        for back in reversed(range(min(((history.end - history.start).days + 1) // YEAR_DAYS, YEARS_SHOWN))):
+        for back in reversed(range(min(((history.end - history.start).days + GRACE_DAYS) // YEAR_DAYS, YEARS_SHOWN))):
             end = history.end - timedelta(days=back * YEAR_DAYS)
             count = int(((days > day_of(end) - YEAR_DAYS) & (days <= day_of(end))).sum())
             rows.append({"start": end - timedelta(days=YEAR_DAYS - 1), "end": end, "failures": count})

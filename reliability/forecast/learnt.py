@@ -25,7 +25,7 @@ def learnt_laws(
 
     today = slice(-len(present), None)
     life, kind = record.stretches.life[today], record.type_of[today]
-    own, stated, assessed = present["own"].to_numpy(), levels.stated[life], present["its"].notna().to_numpy()
+    stated, assessed = levels.stated[life], present["its"].notna().to_numpy()
     logged = record.by_type(record.stretches.years)[kind] > 0
     shapes = factors.shapes.types.take(kind).reset_index(drop=True)
     sound = levels.level[life] * numbers(present, "prior")
@@ -44,7 +44,7 @@ def learnt_laws(
     reasons = [_reason(factors, record, each) for each in range(len(record.types))]
     reasons += [say("forecast.law.not_assessed"), say("forecast.law.not_assessed_stated")]
     _doubt(record, factors, present, doubts)
-    doubts.count("equipment", own & ~stated, say("forecast.rate_contradicted"))
+    doubts.count("equipment", levels.contradicted[life], say("forecast.rate_contradicted"))
     return pd.DataFrame(
         {
             "initial_failure_rate": sound * usual,

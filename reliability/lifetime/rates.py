@@ -87,7 +87,7 @@ def estimate_rates(
     )
     no_hours = present["life"].notna() & present["hours"].isna()
     doubts.where("counters", no_hours.to_numpy(), say("lifetime.no_hours"))
-    _doubt_against_log(history, fleet, np.where(laws["law"] == "index", base, rate), doubts)
+    _doubt_against_log(history, fleet, level, doubts)
     fleets["model"], flow["model"] = (frame["model"].where(frame["model"] != "") for frame in (fleets, flow))
     said = assumptions(items, course, settings)
     return Rates(
@@ -166,11 +166,11 @@ def _reasons(
     return reasons
 
 
-def _doubt_against_log(history: WatchedLives, fleet: pd.DataFrame, base: Floats, doubts: Doubts) -> None:
-    """Name the items whose own record is far from the rate that the plan uses for them."""
+def _doubt_against_log(history: WatchedLives, fleet: pd.DataFrame, level: Floats, doubts: Doubts) -> None:
+    """Name the items whose own record is far from their rate before condition."""
     years = fleet["equipment"].map(history.lives.groupby("equipment")["years"].sum()).to_numpy(float)
     counts = history.failures.loc[history.failures["first"], "equipment"].value_counts()
-    seen, expected = fleet["equipment"].map(counts).fillna(0).to_numpy(float), base * years
+    seen, expected = fleet["equipment"].map(counts).fillna(0).to_numpy(float), level * years
     doubts.where(
         "failures",
         ((seen >= 3) & (pdtrc(np.maximum(seen - 1, 0), expected) < UNLIKELY))

@@ -1,5 +1,6 @@
 """``remplan demo``."""
 
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -16,9 +17,13 @@ from remplan.flows.cli.common import (
     console,
 )
 from remplan.flows.cli.planning import Progress, execute
-from remplan.flows.demo.field import AS_OF, demo_field
+from remplan.flows.demo.field import AS_OF, SETTINGS, demo_field
+from remplan.flows.language import DEFAULT_FILE
+from remplan.flows.orchestration.environment import configure_prefect
+from remplan.flows.orchestration.temporary_server import start_early
 from remplan.flows.run import Request
 from remplan.flows.settings import Settings
+from remplan.flows.settings.template import toml_value
 from remplan.intake.batch import Batch
 from remplan.reliability.messages import InputError, OperationError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
@@ -30,18 +35,14 @@ DATABASE = "remplan-demo.db"
 def demo(
     out: Annotated[
         Path,
-        typer.Option(
-            metavar="DIR", file_okay=False, help="Where the reports and the demo's own database go."
-        ),
+        typer.Option(metavar="DIR", file_okay=False),
     ] = Path("remplan-demo"),
-    seed: Annotated[int, typer.Option(help="Another seed gives another field.")] = 1,
+    seed: Annotated[int, typer.Option()] = 1,
     write_input: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", file_okay=False, help="Also write the input here as CSV files to start from."
-        ),
+        typer.Option(metavar="DIR", file_okay=False),
     ] = None,
-    direct: Annotated[bool, typer.Option("--direct", help="Run the same stages without Prefect.")] = False,
+    direct: Annotated[bool, typer.Option("--direct")] = False,
     as_of: AsOfOption = None,
     year: YearOption = None,
     db: DbOption = DEFAULT_DB,
@@ -50,15 +51,20 @@ def demo(
 ) -> None:
     """Plan a synthetic oil field, as of 2026-12-15 by default. It has its own database and ignores --db."""
     given, words = begin(config, lang)
+    if not direct:
+        configure_prefect(quiet=True)
+        start_early()
     # Only a file named on purpose changes the demo's methods, and nothing makes it pull from a plant.
     base = given if config else Settings(language=given.language)
-    settings = base.model_copy(update={"title": words("demo.title"), "pull": {}})
+    own = {"language": given.language, "title": words("demo.title"), "currency": base.currency}
+    chosen = own | _merged(SETTINGS, base.model_dump(include=set(base.methods()), exclude_unset=True))
+    settings = Settings.model_validate(chosen)
     as_of = as_of or AS_OF
     tables = demo_field(seed, as_of, settings.language)
     url = f"sqlite:///{(out / DATABASE).as_posix()}"
     try:
         if write_input:
-            _write_csv(tables, write_input)
+            _write_input(tables, chosen, write_input)
         Progress(words)("demo", _store)(tables, out, url)
     except OSError as error:
         raise OperationError(
@@ -69,9 +75,9 @@ def demo(
     )
     plan = execute(request, words, direct=direct).plan
     if write_input:
-        console.print(
-            words("demo.input_written", folder=str(write_input), as_of=as_of.isoformat()), soft_wrap=True
-        )
+        dates = f"--as-of {as_of.isoformat()}" + (f" --year {year}" if year else "")
+        paths = {"folder": str(write_input), "config": str(write_input / DEFAULT_FILE)}
+        console.print(words("demo.input_written", dates=dates, **paths), soft_wrap=True)
     for tag in plan.priorities["equipment"].head(1):
         console.print(words("demo.next", equipment=tag, db=url), soft_wrap=True)
 
@@ -85,8 +91,29 @@ def _store(tables: Tables, folder: Path, url: str) -> None:
         store.import_batch(Batch(tables, given), "demo")
 
 
-def _write_csv(tables: Tables, folder: Path) -> None:
-    """A file per table, with a byte-order mark for Excel. A file with other content is never replaced."""
+def _merged(under: Mapping[str, object], over: Mapping[str, object]) -> dict[str, object]:
+    """Settings laid over others, section by section."""
+    merged = {**under, **over}
+    for name, inner in under.items():
+        if isinstance(inner, Mapping) and isinstance(outer := over.get(name), Mapping):
+            merged[name] = _merged(inner, outer)
+    return merged
+
+
+def _toml(values: Mapping[str, object], path: tuple[str, ...] = ()) -> Iterator[str]:
+    """A section's own lines, then its sections'."""
+    names = {name: name if name.isascii() and name.isidentifier() else toml_value(name) for name in values}
+    plain = {name: value for name, value in values.items() if not isinstance(value, Mapping | None)}
+    if plain and path:
+        yield f"\n[{'.'.join(path)}]"
+    yield from (f"{names[name]} = {toml_value(value)}" for name, value in plain.items())
+    for name, inner in values.items():
+        if isinstance(inner, Mapping):
+            yield from _toml(inner, (*path, names[name]))
+
+
+def _write_input(tables: Tables, settings: Mapping[str, object], folder: Path) -> None:
+    """The settings, and a file per table with a byte-order mark for Excel. No other content is replaced."""
     contents = {
         folder / f"{name}.csv": tables[name]
         .dropna(axis="columns", how="all")
@@ -95,6 +122,7 @@ def _write_csv(tables: Tables, folder: Path) -> None:
         for name in TABLES
         if not tables[name].empty
     }
+    contents[folder / DEFAULT_FILE] = "\n".join([*_toml(settings), ""]).encode("utf-8")
     if taken := [
         path for path, content in contents.items() if path.exists() and path.read_bytes() != content
     ]:

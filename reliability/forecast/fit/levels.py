@@ -4,7 +4,7 @@
 
 The prior is the catalogue's rate, for the type's mean condition. In a type with enough failures it is the
 type's own level instead, and weighs more if the models prove alike. Rows that state their rate keep it, as
-their rate when sound, unless they are scored and their failures contradict it.
+their rate when sound, unless they are scored and their failures say otherwise.
 """
 
 from dataclasses import dataclass
@@ -16,20 +16,22 @@ from remplan.reliability.condition.arrays import Flags, Floats, numbers
 from remplan.reliability.forecast.fit.factors import FEWEST_FAILURES, Factors
 from remplan.reliability.forecast.fit.likelihood import ALIKE, Record, fit_levels, sum_by
 
-# The deviance that chance gives one time in twenty.
-CONTRADICTED = 3.84
+# A stated rate stands within one standard error of the log, and is reported as wrong beyond about three.
+AGREES, CONTRADICTED = 1.0, 8.0
 _HEAVIER = np.array([1.0, 4.0, 16.0])
 
 
 @dataclass(frozen=True)
 class Levels:
     """By life. level: its sound rate over its prior one. own: its own factor. doubt: the standard deviation
-    of the logarithm of both. stated: it keeps its row's rate. failures: those of its type and model."""
+    of the logarithm of both. stated: it keeps its row's rate. contradicted: the log is far from that
+    rate. failures: those of its type and model."""
 
     level: Floats
     own: Floats
     doubt: Floats
     stated: Flags
+    contradicted: Flags
     failures: Floats
 
 
@@ -57,13 +59,14 @@ def fit_fleet_levels(record: Record, factors: Factors, weight: float) -> Levels:
     level, own = fit_levels(expected, record.events, fleet, k, weights, prior)
     deviance = 2 * (xlogy(seen, seen / np.maximum(due, 1e-12)) - seen + due)
     assessed = sum_by(fleet, record.by_life(stretches.scored), len(first)) > 0
-    stated = (own_rate & ~(assessed & (deviance > CONTRADICTED)))[fleet]
+    stated = (own_rate & ~(assessed & (deviance > AGREES)))[fleet]
     variance = 1 / (weights + seen)[fleet] + np.where(k < ALIKE, 1 / (k + record.events), 0)
     return Levels(
         level=np.where(stated, 1, level[fleet]),
         own=np.where(stated, 1, own),
         doubt=np.sqrt(np.log1p(variance)),
         stated=stated,
+        contradicted=(own_rate & assessed & (deviance > CONTRADICTED))[fleet],
         failures=sum_by(fleet, record.by_life(stretches.failures), len(first))[fleet],
     )
 

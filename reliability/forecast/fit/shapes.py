@@ -20,11 +20,11 @@ from remplan.reliability.forecast.laws.additive import LOWEST_ITS
 # "additive" adds to each item in proportion to its own rate; "per_item" adds the same to every item.
 SHARES = {
     "flat": 0.1,
-    "proportional": 0.35,
+    "proportional": 0.43,
     "additive": 0.08,
     "per_item": 0.12,
     "threshold": 0.25,
-    "step": 0.1,
+    "step": 0.02,
 }
 KNEES = np.round(np.arange(0.4, 0.91, 0.05), 2)
 # A knee is tried only with this share of the record on either side.

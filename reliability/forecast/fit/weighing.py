@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
 
 # A type parts from the rest, or an effect is believed, once that explains the log this many times better.
-CLEARLY = np.log(30)
+CLEARLY = np.log(100)
 
 
 def shared_unless_shown(fits: Floats, log_prior: Floats) -> tuple[Floats, Flags]:
