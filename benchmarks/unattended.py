@@ -1,16 +1,21 @@
 """``remplan serve`` with its own Prefect server and a real mail server, all on loopback.
 
-It times the way from new data to mail with the default settings. With ``--kills`` it goes on to kill
-``serve`` at each stage of a run, which takes some minutes.
+It times the way from new data to mail on the synthetic demo, with the default settings. With ``--kills``
+it kills ``serve`` at each stage of a run on a small field instead, which takes some minutes.
 """
 
 import sys
 import tempfile
 import time
+from datetime import date
 from pathlib import Path
 
 import psutil
 
+from remplan.flows.demo.field import demo_field
+from remplan.flows.ingest.into_store import import_paths
+from remplan.intake.batch import Batch
+from remplan.reliability.tables import TABLES
 from remplan.sql.store import outbox
 from remplan.sql.store.runs import list_runs
 from tests.mail.post import PostOffice
@@ -19,7 +24,7 @@ from tests.serve.plant import READER, Plant, alive, scores
 # A function at the start of each stage, and of each step after the run is recorded.
 STAGES = (
     *("read_tables", "assess_condition", "estimate_rates", "solve_network", "expected_damage"),
-    *("rank_repairs", "plan_upkeep", "build_schedule", "render_page", "finish_run", "_link", "deliver"),
+    *("rank_repairs", "plan_upkeep", "schedule_work", "render_page", "finish_run", "_link", "deliver"),
 )
 
 
@@ -30,21 +35,32 @@ def settle(plant: Plant, messages: int) -> None:
 
 
 def time_new_data(plant: Plant) -> None:
-    """Print the seconds from each kind of new data to the start of its run."""
+    """Print the seconds from each kind of new data to its mail. Each makes a transformer critical."""
+    tables, today = demo_field(as_of=date.today()), str(date.today())
+    plant.store.import_batch(Batch(tables, {name: tuple(tables[name].columns) for name in TABLES}), "demo")
+    plant.more = {"network": {}}
+    plant.configure()
+    first, second = tables.equipment.query("type == 'transformer'")["id"].tail(2)
     began = time.time()
     serve = plant.serve()
     print(f"start of serve: {time.time() - began:.0f} s")
     settle(plant, 1)
-    arrivals = {
-        "import": lambda: plant.add_score("KEDR-T1", 0.5),
-        "dropped file": lambda: (plant.inbox / "its_scores.csv").write_text(scores("KEDR-L1", 0.2), "utf-8"),
-    }
-    for count, (name, arrive) in enumerate(arrivals.items(), 2):
+    for count, (name, tag) in enumerate({"dropped file": first, "import": second}.items(), 2):
+        file = (plant.folder if name == "import" else plant.inbox) / "its_scores.csv"
+        time.sleep(5)  # The last run's process is still leaving.
         began = time.time()
-        arrive()
+        file.write_text(scores(tag, 0.1, today), "utf-8")
+        if name == "import":
+            import_paths(plant.store, [file], plant.field.settings())
+        assert tag in plant.wait_for_mail(count)["Subject"]
+        mailed, run = time.time() - began, list_runs(plant.store, 1)[0]
+        assert run.finished
+        started, finished = (moment.timestamp() - began for moment in (run.started, run.finished))
+        print(
+            f"{name}: run starts at {started:.1f} s, reports at {finished:.1f} s,"
+            f" mail at {mailed:.1f} s (target 30 s)"
+        )
         settle(plant, count)
-        started = list_runs(plant.store, 1)[0].started.timestamp() - began
-        print(f"{name}: run starts in {started:.0f} s (target 60 s), mail in {time.time() - began:.0f} s")
     family = [psutil.Process(serve.pid), *psutil.Process(serve.pid).children(recursive=True)]
     print(f"memory after a run: {sum(each.memory_info().rss for each in alive(family)) >> 20} MB")
     serve.terminate()
@@ -55,6 +71,7 @@ def kill_at_each_stage(plant: Plant) -> None:
     """Print whether the reports stayed whole, and whether a restart finished the work with one message."""
     plant.configure(quiet_seconds=0.5)
     serve = plant.serve()
+    settle(plant, 1)
     for step, function in enumerate(STAGES):
         before, score = plant.latest_score("SOSNA-T1"), round(0.3 + step / 100, 2)
         messages = len(plant.post.to(READER))
@@ -73,14 +90,12 @@ def kill_at_each_stage(plant: Plant) -> None:
 
 
 def main() -> None:
-    """Run on a small synthetic field."""
-    post = PostOffice().start()
+    """Time it, or kill it."""
+    post, kills = PostOffice().start(), "--kills" in sys.argv
     with tempfile.TemporaryDirectory() as folder:
-        plant = Plant(Path(folder), post)
+        plant = Plant(Path(folder), post, empty=not kills)
         try:
-            time_new_data(plant)
-            if "--kills" in sys.argv:
-                kill_at_each_stage(plant)
+            (kill_at_each_stage if kills else time_new_data)(plant)
         finally:
             plant.close()
             post.stop()
