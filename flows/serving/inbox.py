@@ -24,7 +24,7 @@ from remplan.templates.words import Words
 
 IMPORTED, REFUSED = "imported", "refused"
 # In quiet periods: the longest that a burst is waited out, and the wait for a file that looks cut short.
-LONGEST_BURST, _CUT_SHORT = 4, 3
+LONGEST_BURST, _CUT_SHORT = 8, 6
 _PASSING = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", "~")
 _MAILED_LINES = 30
 

@@ -30,7 +30,7 @@ class ServeSettings(Section):
         4200, "The port of Prefect's page on this machine", "Порт страницы Prefect", ge=1, le=65535
     )
     quiet_seconds: float = setting(
-        10,
+        5,
         "Files and imports are acted on after this long without a change",
         "Через сколько секунд без изменений обрабатывать файлы и новые данные",
         gt=0,

@@ -8,7 +8,6 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from remplan.flows.language import DEFAULT_FILE as DEFAULT_FILE
 from remplan.flows.language import settings_text
 from remplan.flows.settings import Settings
 from remplan.reliability.messages import InputError, Message, Problem, say

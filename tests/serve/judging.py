@@ -107,7 +107,7 @@ def _end(after, days):
 
 
 def avoidable_urgent_days(nights):
-    """One entry for each day by which a plan's critical repairs are later than the best order and crews give."""
+    """One entry for each day of lateness in critical repairs that another order or crew would avoid."""
     faults = []
     for night, due in zip(nights, deadlines(nights), strict=True):
         free, waiting, late = dict.fromkeys(CREWS, night.day), [], 0

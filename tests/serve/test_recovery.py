@@ -27,7 +27,7 @@ from tests.serve.plant import ADMINISTRATOR, READER
 
 # The functions at whose entry the process is killed: before the run is recorded as done, and after.
 # The stages between reading and the reports write nothing, so one stands for all; the benchmark tries each.
-PLANNING = ("read_tables", "compute_plan", "render_page", "finish_run")
+PLANNING = ("read_tables", "render_page", "finish_run")
 FINISHING = ("point_latest", "_link", "enqueue", "deliver", "apply_retention")
 
 

@@ -1,16 +1,19 @@
-"""The inbox and the request for a re-plan, on a clock that the test turns. The settings are the defaults."""
+"""The inbox and the request for a re-plan, on a clock that the test turns."""
 
+from datetime import UTC, datetime
 from io import BytesIO
 
 import openpyxl
 import pytest
 
+from remplan.flows.serving.unattended import run_unattended
 from remplan.flows.serving.watch import Watch
 from remplan.reports.snapshot import dump_plan
 from remplan.sql.store import runs
+from remplan.templates.words import Words
 from tests.mail.post import text_of
 from tests.mail.two_sites import plan_with
-from tests.serve.plant import ADMINISTRATOR, scores
+from tests.serve.plant import ADMINISTRATOR, READER, scores
 from tests.support import AS_OF
 
 
@@ -68,24 +71,24 @@ def field(plant):
 def test_a_burst_of_imports_gives_one_run(field):
     for score in (0.5, 0.4, 0.3):
         field.plant.add_score("SOSNA-T1", score)
-        field.wait(6)
+        field.wait(4)
     field.wait(60)
-    assert field.requests == [22]
+    assert field.requests == [14]
 
 
 def test_a_steady_stream_is_still_planned_within_a_minute(field):
-    for step in range(8):
+    for step in range(11):
         field.plant.add_score("SOSNA-T1", 0.3 + step / 100)
-        field.wait(6)
+        field.wait(4)
     assert field.requests == [40]
 
 
 def test_a_burst_of_files_that_depend_on_each_other_gives_one_run(field):
     field.drop("its_scores.csv", scores("KEDR-M1", 0.4))
-    field.wait(8)
+    field.wait(4)
     field.drop("new/equipment.csv", "id,type,from_node\nKEDR-M1,motor,kedr-pad\n")
     field.wait(60)
-    assert (field.requests, field.stored("KEDR-M1")) == ([18], [0.4])
+    assert (field.requests, field.stored("KEDR-M1")) == ([10], [0.4])
     assert field.files() == ["imported/its_scores.csv", "imported/new/equipment.csv"]
 
 
@@ -93,7 +96,7 @@ def test_the_same_file_again_is_kept_and_starts_nothing(field):
     for _ in range(2):
         field.drop("its_scores.csv", scores("KEDR-T1", 0.4))
         field.wait(30)
-    assert (field.requests, len(field.files())) == ([10], 2)
+    assert (field.requests, len(field.files())) == ([6], 2)
 
 
 def test_lock_files_and_passing_names_are_left_alone(field):
@@ -148,9 +151,23 @@ def test_a_refused_file_is_moved_aside_with_its_errors_and_stops_no_other(field,
         "refused/its_scores.csv.errors.txt",
     ]
     assert "KEDR-T7" in (field.plant.inbox / field.files()[-1]).read_text(encoding="utf-8-sig")
-    assert (field.stored("KEDR-T1"), field.requests) == ([0.55, 0.45], [10])
+    assert (field.stored("KEDR-T1"), field.requests) == ([0.55, 0.45], [6])
     field.watch.do_chores()
     assert "KEDR-T7" in text_of(post.to(ADMINISTRATOR)[0])
+
+
+def test_the_mail_that_follows_a_dropped_file_names_the_row_that_made_an_item_critical(plant, post):
+    def plan():
+        run_unattended(plant.field, plant.field.settings(), "manual", datetime.now(UTC), lambda _: None)
+
+    plan()
+    field = Watched(plant)
+    field.drop("its_scores.csv", scores("KEDR-L1", 0.2))
+    field.wait(8)
+    plan()
+    (effect,) = [Words("en").show(each) for each in field.told if each.key.startswith("effect.")]
+    assert all(each in effect for each in ("KEDR-L1", "critical", "its_scores.csv", "row 2"))
+    assert effect in text_of(post.to(READER)[-1])
 
 
 def test_faulty_settings_are_mailed_once_and_hold_planning_until_mended(field, post):
