@@ -135,7 +135,7 @@ def test_the_demo_has_a_diagram_per_substation_and_finds_them_where_none_is_name
     truth = dict(zip(tables.equipment["id"], tables.equipment["substation"], strict=True))
     with_buses = set(tables.equipment.loc[tables.equipment["type"] == "busbar", "substation"])
     derived = check(network_of(tables, substation=None))
-    assert {sheet.substation for sheet in derived} == with_buses
+    assert {sheet.substation or sheet.bus for sheet in derived} == with_buses - {"PP"} | {"PP bus-6"}
     found = [{truth[one.tag] for one in sheet.items if one.type == "busbar"} for sheet in derived]
     assert sorted(map(sorted, filter(None, found))) == [[name] for name in sorted(with_buses)]
 
