@@ -25,8 +25,8 @@ def lifetime_blocks(page: Page) -> list[Block]:
         *_interruptions(page),
         *_fleets(page),
         *_flow(page),
-        *_decisions(page),
         *_intervals(page),
+        *_decisions(page),
         *_downtime(page),
     ]
 
@@ -167,8 +167,10 @@ def _intervals(page: Page) -> list[Block]:
         longer=int((items["overhaul_years"] > items["fixed_overhaul_years"]).sum()),
         never=int(items["run_to_failure"].sum()),
     )
-    table = make.table(items, columns, most=_MAX_INTERVALS, sortable=True)
-    return [Block(words("page.intervals.title"), lead, table=table)]
+    rest = items[~items["equipment"].isin(page.plan.upkeep.decisions["equipment"])]
+    table = make.table(rest, columns, most=_MAX_INTERVALS, sortable=True) if len(rest) else None
+    note = words("page.intervals.rest") if len(rest) < len(items) else ""
+    return [Block(words("page.intervals.title"), lead, table=table, note=note)]
 
 
 def _flow(page: Page) -> list[Block]:

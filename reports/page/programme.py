@@ -7,9 +7,8 @@ from remplan.reports.page.tables import Column, Columns
 _WAYS = ("plan", "critical_only")
 _COUNTS = ("repairs", "overhauls", "replacements")
 _SPENDING = ("spending", "required_spending", "budget", "unfunded")
-_LOSSES = ("outage_cost", "damage")
 # These are shown even where they are nothing in every year.
-_ALWAYS = ("repairs", "spending", "failures", "critical")
+_ALWAYS = ("repairs", "spending", "failures", *BANDS[:-1])
 
 
 def programme_blocks(page: Page) -> list[Block]:
@@ -27,8 +26,10 @@ def _years(page: Page, way: str) -> Block:
     years, lines = rows(programme[programme["variant"] == way]), []
     money = words.scale(programme["spending"].max(), page.plan.currency)
     damage = words.scale(programme["damage"].max(), page.unit)
-    scales = dict.fromkeys((*_SPENDING, "emergency_cost"), money) | dict.fromkeys(_LOSSES, damage)
-    for name in (*_COUNTS, *_SPENDING, "failures", "emergency_cost", *_LOSSES, *BANDS):
+    scales = dict.fromkeys((*_SPENDING, "emergency_cost"), money) | dict.fromkeys(
+        ("outage_cost", "damage"), damage
+    )
+    for name in (*_COUNTS, *_SPENDING, "outage_cost", "failures", "damage", "emergency_cost", *BANDS):
         if name not in _ALWAYS and not programme[name].any():
             continue
         values = [year[name] for year in years]
@@ -40,8 +41,11 @@ def _years(page: Page, way: str) -> Block:
         else:
             title = Cell(words("column.expected_failures" if name == "failures" else f"column.{name}"))
             texts = [words.number(value, 1 if name == "failures" else 0) for value in values]
-        opens = name in ("spending", "failures", "critical")
-        lines.append(Line([title, *map(Cell, texts)], "opens" if opens else ""))
+        if name == BANDS[0]:
+            lines.append(
+                Line([Cell(words("page.programme.bands")), *(Cell("") for _ in years)], "opens soft")
+            )
+        lines.append(Line([title, *map(Cell, texts)], "opens" if name in ("spending", "failures") else ""))
     heads = [Head(""), *(Head(str(year["year"]), css="number") for year in years)]
     return Block(
         words.term("page.programme.way", way), table=Table(heads, lines, css="dense years"), half=True

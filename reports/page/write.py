@@ -28,33 +28,40 @@ from remplan.templates.words import Words
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
+    """The templates of the pages."""
     loader = PackageLoader("remplan.templates", "page")
-    environment = Environment(
+    templates = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"cell": cell_html, "rows": rows_html}
-    return environment
+    templates.filters |= {"cell": cell_html, "rows": rows_html}
+    return templates
 
 
 def _asset(name: str) -> str:
     return (files("remplan.templates") / "page" / name).read_text(encoding="utf-8")
 
 
+def styles() -> Markup:
+    """All the CSS."""
+    return Markup(
+        "".join(_asset(f"{name}.css") for name in ("page", "tables", "drawings", "narrow", "print"))
+    )
+
+
 def render_page(plan: Plan, words: Words) -> str:
     """The whole page. Its policy lets the browser run only its own script, and fetch nothing."""
     page = Page(plan, words)
     drawn, script = diagrams(page) if plan.has_scheme else None, _asset("page.js")
-    styles = "".join(_asset(f"{name}.css") for name in ("page", "tables", "drawings", "narrow", "print"))
     return (
-        _environment()
+        environment()
         .get_template("page.html")
         .render(
             words=words,
             plan=plan,
             unit=page.unit,
             bands=BANDS,
-            styles=Markup(styles),
+            styles=styles(),
             script=Markup(script),
             script_hash=base64.b64encode(hashlib.sha256(script.encode("utf-8")).digest()).decode("ascii"),
             summary=summary(page),

@@ -96,15 +96,21 @@ def _told(jobs: Sequence[DatedJob]) -> dict[tuple[Effect, tuple[int, ...]], list
 def _outages(numbers: Sequence[int], jobs: Sequence[DatedJob]) -> list[list[int]]:
     """Jobs in the order of their starts, grouped so that the first of a group holds the others' hours."""
     outages: list[list[int]] = []
+    under_way: list[list[int]] = []
     for number in numbers:
-        job, outer = jobs[number], jobs[outages[-1][0]] if outages else None
-        if (
-            outer
-            and job["end"] <= outer["end"]
-            and job["outage_hours"] <= outer["outage_hours"]
-            and (outer["kind"] in ROUND_THE_CLOCK or job["kind"] not in ROUND_THE_CLOCK)
-        ):
-            outages[-1].append(number)
+        job = jobs[number]
+        under_way = [outage for outage in under_way if jobs[outage[0]]["end"] >= job["start"]]
+        if outer := next((outage for outage in under_way if _holds(jobs[outage[0]], job)), None):
+            outer.append(number)
         else:
             outages.append([number])
+            under_way.append(outages[-1])
     return outages
+
+
+def _holds(outer: DatedJob, job: DatedJob) -> bool:
+    return (
+        job["end"] <= outer["end"]
+        and job["outage_hours"] <= outer["outage_hours"]
+        and (outer["kind"] in ROUND_THE_CLOCK or job["kind"] not in ROUND_THE_CLOCK)
+    )

@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 
 import pandas as pd
 
-from remplan.flows.demo.field import demo_field
+from remplan.flows.demo.field import SETTINGS, demo_field
 from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
 from remplan.reliability.messages import Finding, Message, Problem, say
@@ -35,7 +35,7 @@ def case_plan(case):
 
 @cache
 def demo_plan():
-    return compute_plan(demo_field(), Settings(title="Synthetic field"), AS_OF, 2027)
+    return compute_plan(demo_field(), Settings(title="Synthetic field", **SETTINGS), AS_OF, 2027)
 
 
 @cache
@@ -136,3 +136,19 @@ class Reading(HTMLParser):
 
 def read(plan, language="en"):
     return Reading(render_page(plan, Words(language)))
+
+
+LEAKS = re.compile(r"\b(nan|NaN|NaT|inf|page\.\w+|Message\()|None(?![. ])|[{}]")
+
+
+def assert_sound(reading):
+    assert LEAKS.findall(reading.texts["page"]) == []
+    assert reading.dead_links() == set()
+    ids = [attributes["id"] for _, attributes in reading.elements if "id" in attributes]
+    assert len(ids) == len(set(ids))
+    assert not [
+        value
+        for _, attributes in reading.elements
+        for value in attributes.values()
+        if value in ("nan", "None")
+    ]

@@ -17,6 +17,7 @@ from remplan.templates.words import Words, all_texts
 from tests.page.plans import (
     MARKUP,
     Reading,
+    assert_sound,
     case_plan,
     demo_page,
     demo_plan,
@@ -26,21 +27,6 @@ from tests.page.plans import (
     troubled_plan,
 )
 from tests.support import AS_OF, CASES, ROOT, clean_tables
-
-LEAKS = re.compile(r"\b(nan|NaN|NaT|inf|page\.\w+|Message\()|None(?![. ])|[{}]")
-
-
-def assert_sound(reading):
-    assert LEAKS.findall(reading.texts["page"]) == []
-    assert reading.dead_links() == set()
-    ids = [attributes["id"] for _, attributes in reading.elements if "id" in attributes]
-    assert len(ids) == len(set(ids))
-    assert not [
-        value
-        for _, attributes in reading.elements
-        for value in attributes.values()
-        if value in ("nan", "None")
-    ]
 
 
 @pytest.mark.parametrize("language", ["en", "ru"])
@@ -141,7 +127,9 @@ def test_a_plan_with_no_readings_does_not_read_as_good_news():
 def test_without_prices_damage_is_energy():
     consumers = tables_of("two-defects").consumers[["id", "node", "load_kw"]]
     texts = read(compute_plan(tables_of("two-defects", consumers=consumers), Settings(), AS_OF, 2027)).texts
-    assert "Expected damage today: 7,607 kWh a year" in texts["first-screen"]  # 1000 kW · (1.52 · 3.41 + 0.648 · 3.74) h
+    assert (
+        "Expected damage today: 7,607 kWh a year" in texts["first-screen"]
+    )  # 1000 kW · (1.52 · 3.41 + 0.648 · 3.74) h
     assert "₽ a year" not in texts["page"] and "₽ over the period" not in texts["page"]
 
 

@@ -2,12 +2,17 @@
 
 import json
 import shutil
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
+from remplan.reports.workbook.write import write_workbook
+from remplan.templates.words import Words
+from tests.page.plans import case_plan
 from tests.support import CASES, DATES
 
 PLAN = ("plan", "--direct", "--out", "out", *DATES)
@@ -112,3 +117,20 @@ def test_the_jobs_sheet_imports_back(cli, language, sheet, pin, done):
     repairs = [(job["equipment"], job["start"]) for job in plan["schedule"] if job["kind"] == "repair"]
     assert repairs == [("ВЛ-1", "2027-06-07")]
     assert [row["equipment"] for row in plan["priorities"]] == ["ВЛ-1"]
+
+
+def test_long_sheets_keep_their_formats_and_any_text(tmp_path):
+    plan, names = case_plan("two-defects"), ["a & b <c>", " two\nlines ", "bell\x07", "_x0041_"]
+    years = [2.26, 0.2, 7.74, 7.75]
+    upkeep = replace(plan.upkeep, items=plan.upkeep.items.assign(planned_overhaul_years=years))
+    write_workbook(
+        replace(plan, fleet=plan.fleet.assign(name=names), upkeep=upkeep), Words("en"), tmp_path / "a.xlsx"
+    )
+    read = CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_name("Equipment").to_python()
+    assert [row[1] for row in read[1:]] == names
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    form = {row[2]: row[5] for row in book.worksheets[0].iter_rows(values_only=True)}
+    assert [form[tag] for tag in plan.fleet["equipment"]] == [2.5, 0.2, 7.5, 8]
+    first = {head.value: cell for head, cell in zip(*book["Priorities"][1:2], strict=True)}
+    assert (first["J"].number_format, first["Name"].number_format) == ("#,##0.00", "@")
+    assert first["J"].border.left.style == "thin"
