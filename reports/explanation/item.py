@@ -1,17 +1,17 @@
 """The path from an item's readings to its money, and whom it cuts."""
 
-from typing import Any
-
 import pandas as pd
 
+from remplan.reliability.condition.result import DischargeChannel, ItemCondition, ItemDoubt, PartScore
 from remplan.reliability.economics.result import Deferred, JobWorth, Weighed
 from remplan.reliability.forecast.steps import rate_steps
 from remplan.reliability.lifetime.result import ItemRate
 from remplan.reliability.network.events import item_effects
 from remplan.reliability.network.outages import outages_of
-from remplan.reliability.network.result import Bottleneck, ItemRisk
-from remplan.reliability.planning.result import DatedJob
+from remplan.reliability.network.result import Bottleneck, ItemRisk, Transfer
+from remplan.reliability.planning.result import DatedJob, UnscheduledJob
 from remplan.reliability.tables import TABLES
+from remplan.reliability.upkeep.result import ItemUpkeep
 from remplan.reports.explanation.passages import (
     Explainer,
     Passage,
@@ -21,88 +21,94 @@ from remplan.reports.explanation.passages import (
     titled,
 )
 from remplan.reports.outage_effects import outage_effects
-from remplan.reports.views import equipment_figures
 from remplan.reports.worth import worth_notes, worth_terms
 
 
 def explain_item(explainer: Explainer, tag: str) -> list[Passage]:
     """Readings, J, failure rate, interruptions, money, and the work planned."""
     plan, words = explainer.plan, explainer.words
-    (row,) = rows_about(equipment_figures(plan), "equipment", tag)
     number = int((explainer.network.fleet["equipment"] == tag).argmax())
-    effects = item_effects(explainer.network, number)
-    place = "explain.item.at_node" if pd.isna(row["to_node"]) else "explain.item.between"
-    summary = words("explain.item.summary", unit=explainer.unit, **row)
-    doubts = tuple(doubt["message"] for doubt in rows_about(plan.condition.doubts, "equipment", tag))
-    table: list[str | TextTable] = [words("explain.risk.none")]
-    if len(effects):
-        table = [explainer.damage_table(effects, words("explain.column.effect"), "explain.effect")]
-    supply = [
-        Passage(words("explain.cuts"), _cuts(explainer, tag, effects)),
-        Passage(words("explain.risk"), table),
-        Passage(words("explain.avoided"), _avoided(explainer, row, number)),
+    (item,), (risk,) = (
+        rows_about(plan.fleet, "equipment", tag),
+        declared_about(plan.supply.items, ItemRisk, tag),
+    )
+    place = "explain.item.at_node" if pd.isna(item["to_node"]) else "explain.item.between"
+    about: list[str | TextTable] = [
+        words(place, **item),
+        words("explain.item.summary", unit=explainer.unit, **risk),
     ]
-    about = [words(place, **row), summary] if plan.has_scheme else []
+    doubts = tuple(doubt["message"] for doubt in declared_about(plan.condition.doubts, ItemDoubt, tag))
+    title = words("explain.item.title", name=titled(tag, item["name"]))
     return [
-        Passage(
-            words("explain.item.title", name=titled(tag, row["name"])),
-            [*about] or [words.term("type", row["type"])],
-        ),
-        Passage(words("explain.condition"), _condition(explainer, row)),
-        Passage(words("explain.rate"), _rate(explainer, row, number)),
-        *(supply if plan.has_scheme else ()),
-        Passage(words("explain.work"), _work(explainer, row)),
+        Passage(title, about if plan.has_scheme else [words.term("type", item["type"])]),
+        Passage(words("explain.condition"), _condition(explainer, tag)),
+        Passage(words("explain.rate"), _rate(explainer, tag, number)),
+        *(_supply(explainer, risk, number) if plan.has_scheme else ()),
+        Passage(words("explain.work"), _work(explainer, tag)),
         explainer.doubts(tag, set(TABLES) - {"consumers", "sources", "crews"}, doubts),
     ]
 
 
-def _text(cell: Any) -> str:
-    return cell if isinstance(cell, str) else ""
-
-
-def _condition(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
-    words, condition, tag = explainer.words, explainer.plan.condition, row["equipment"]
-    if pd.isna(row["its"]):
+def _condition(explainer: Explainer, tag: str) -> list[str | TextTable]:
+    words, condition = explainer.words, explainer.plan.condition
+    (item,) = declared_about(condition.items, ItemCondition, tag)
+    if item["its"] is None:
         return [words("explain.condition.unknown")]
     lines: list[str | TextTable] = []
-    if parts := rows_about(condition.parts, "equipment", tag):
+    if parts := declared_about(condition.parts, PartScore, tag):
         header = tuple(words(f"explain.column.{name}") for name in ("part", "date", "score", "weight"))
+        whole = words("explain.condition.whole")
         cells = [
-            (
-                _text(part["part"]) or words("explain.condition.whole"),
-                *(words.show(part[name]) for name in ("date", "score", "weight")),
-            )
+            tuple(map(words.show, (part["part"] or whole, part["date"], part["score"], part["weight"])))
             for part in parts
         ]
-        lines += [TextTable(header, cells, 2), words("explain.condition.parts", **row)]
-    for channel in rows_about(condition.discharge, "equipment", tag):
-        unit = words.term("condition_unit", channel["unit"]) if _text(channel["unit"]) else ""
+        lines += [TextTable(header, cells, 2), words("explain.condition.parts", **item)]
+    for channel in declared_about(condition.discharge, DischargeChannel, tag):
+        unit = words.term("condition_unit", channel["unit"]) if channel["unit"] else ""
         level = f"{words.show(channel['level'])} {unit}".strip()
-        key = "explain.condition.channel" if _text(channel["channel"]) else "explain.condition.discharge"
+        key = "explain.condition.channel" if channel["channel"] else "explain.condition.discharge"
         lines.append(words(key, **{**channel, "level": level}))
-    if pd.notna(row["pd_score"]):
-        lines.append(words("explain.condition.discharge_score", **row))
-    if pd.notna(row["wear_score"]):
-        lines.append(words("explain.condition.wear", **row))
-    return [*lines, words("explain.condition.index", **row)]
+    if item["pd_score"] is not None:
+        lines.append(words("explain.condition.discharge_score", **item))
+    if item["wear_score"] is not None:
+        lines.append(words("explain.condition.wear", **item))
+    return [*lines, words("explain.condition.index", **item)]
 
 
-def _rate(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | TextTable]:
+def _rate(explainer: Explainer, tag: str, number: int) -> list[str | TextTable]:
     words, network = explainer.words, explainer.network
-    (rate,) = declared_about(explainer.plan.rates.items, ItemRate, row["equipment"])
+    (rate,) = declared_about(explainer.plan.rates.items, ItemRate, tag)
     steps = rate_steps(rate, explainer.plan.rates.default_steepness)
     lines: list[str | TextTable] = [f"{words.show(formula)}. {words.show(note)}" for formula, note in steps]
-    lines.append(words("explain.rate.repair", **row))
+    lines.append(words("explain.rate.repair", **rate))
     if network.wiring.switch[number] and (sticking := network.items.sticking[number]):
         factor, hours = network.settings.sticking_factor, network.items.stuck_hours[number]
         wear = network.items.excess_sticking[number] / factor if factor else 0.0
         values = {"sticking": sticking, "factor": factor, "wear": wear, "hours": hours}
-        lines.append(words("explain.rate.sticking", **values, **row))
+        lines.append(
+            words(
+                "explain.rate.sticking",
+                fail_to_operate=network.fleet["fail_to_operate"].iloc[number],
+                **values,
+            )
+        )
     return lines
 
 
-def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | TextTable]:
-    words, outages = explainer.words, outages_of(explainer.network)
+def _supply(explainer: Explainer, risk: ItemRisk, number: int) -> list[Passage]:
+    words, effects = explainer.words, item_effects(explainer.network, number)
+    table: str | TextTable = words("explain.risk.none")
+    if len(effects):
+        table = explainer.damage_table(effects, words("explain.column.effect"), "explain.effect")
+    return [
+        Passage(words("explain.cuts"), _cuts(explainer, risk, effects)),
+        Passage(words("explain.risk"), [table]),
+        Passage(words("explain.avoided"), _avoided(explainer, risk, number)),
+    ]
+
+
+def _cuts(explainer: Explainer, risk: ItemRisk, effects: pd.DataFrame) -> list[str | TextTable]:
+    words, outages, tag = explainer.words, outages_of(explainer.network), risk["equipment"]
     zone, rank = outages.zone(tag), explainer.plan.supply.consumers.set_index("consumer")["rank"].to_dict()
     cut = outages.cut(frozenset({zone}))
     groups = {
@@ -116,20 +122,19 @@ def _cuts(explainer: Explainer, tag: str, effects: pd.DataFrame) -> list[str | T
         for key, tags in groups.items()
         if tags
     ]
-    transfers = rows_about(explainer.plan.supply.transfers, "equipment", tag)
-    for transfer in transfers:
-        needed = pd.notna(transfer["load_kw"])
+    for transfer in declared_about(explainer.plan.supply.transfers, Transfer, tag):
+        needed = transfer["load_kw"] is not None
         lines.append(words("explain.cuts.transfer" if needed else "explain.cuts.spare_tie", **transfer))
-    for risk in declared_about(explainer.plan.supply.items, ItemRisk, tag):
-        lines += [words("explain.cuts.shed", **risk)] if risk["shed_kw"] else []
+    if risk["shed_kw"]:
+        lines.append(words("explain.cuts.shed", **risk))
     for limit in declared_about(explainer.plan.supply.bottlenecks, Bottleneck, tag):
         lines.append(words("explain.cuts.bottleneck", unit=explainer.unit, **limit))
     return lines or [words("explain.cuts.nobody")]
 
 
-def _avoided(explainer: Explainer, row: dict[str, Any], number: int) -> list[str | TextTable]:
+def _avoided(explainer: Explainer, row: ItemRisk, number: int) -> list[str | TextTable]:
     words, items, unit = explainer.words, explainer.network.items, explainer.unit
-    if not row["its"] < 1:
+    if not (items.excess_rate[number] or items.excess_sticking[number]):
         return [words("explain.avoided.nothing", damage=row["failure_damage"], unit=unit)]
     by_failures, by_sticking = items.excess_rate[number] * row["failure_damage"], 0.0
     values = {"excess": items.excess_rate[number], "each": row["failure_damage"], "unit": unit}
@@ -144,8 +149,8 @@ def _avoided(explainer: Explainer, row: dict[str, Any], number: int) -> list[str
     return [*lines, words("explain.avoided.total", damage=row["avoided_damage"], unit=unit)]
 
 
-def _work(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
-    words, plan, tag = explainer.words, explainer.plan, row["equipment"]
+def _work(explainer: Explainer, tag: str) -> list[str | TextTable]:
+    words, plan = explainer.words, explainer.plan
     lines: list[str | TextTable] = [
         words("explain.work.listed", count=len(plan.priorities), strategy=plan.strategy, **listed)
         for listed in rows_about(plan.priorities, "equipment", tag)
@@ -161,10 +166,11 @@ def _work(explainer: Explainer, row: dict[str, Any]) -> list[str | TextTable]:
     for deferred in declared_about(plan.economics.deferred, Deferred, tag):
         lines.append(words("explain.work.deferred", unit=explainer.unit, **deferred))
         lines += _worth(explainer, deferred, required=False)
-    left_out = rows_about(plan.schedule.unscheduled, "equipment", tag)
+    left_out = declared_about(plan.schedule.unscheduled, UnscheduledJob, tag)
     lines += [words("explain.work.unscheduled", **job) for job in left_out]
-    if pd.notna(row["next_diagnosis"]):
-        lines.append(words("explain.work.diagnosis", **row))
+    (upkeep,) = declared_about(plan.upkeep.items, ItemUpkeep, tag)
+    if upkeep["next_diagnosis"]:
+        lines.append(words("explain.work.diagnosis", **upkeep))
     return lines
 
 

@@ -106,6 +106,6 @@ def declared_about(frame: pd.DataFrame, row: type[Row], tag: str) -> list[Row]:
     return rows_of(frame[frame["equipment"] == tag], row)
 
 
-def titled(tag: str, name: Any) -> str:
+def titled(tag: str, name: object) -> str:
     """A tag with its name, if it has one."""
-    return tag if pd.isna(name) or name == tag else f"{tag} — {name}"
+    return f"{tag} — {name}" if isinstance(name, str) and name != tag else tag

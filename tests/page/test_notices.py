@@ -63,9 +63,15 @@ def test_shared_rows_lose_nothing(monkeypatch, most):
     monkeypatch.setattr(notices, "MOST_ROWS", most)
     draw = random.Random(1)
     jobs = [
-        job(f"E{n}", draw.randrange(20), draw.randint(1, 4), cuts=tuple(TAGS[n % 6 : n % 9]), unreserved=tuple(TAGS[9 + n % 7 :]))
+        job(
+            f"E{n}",
+            draw.randrange(20),
+            draw.randint(1, 4),
+            cuts=tuple(TAGS[n % 6 : n % 9]),
+            unreserved=tuple(TAGS[9 + n % 7 :]),
+        )
         for n in range(40)
-    ]  # fmt: skip
+    ]
 
     def days(row):
         return pd.date_range(row["start"], row["end"])
