@@ -17,7 +17,7 @@ from remplan.flows.demo.field import AS_OF, demo_field
 from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
 from remplan.reliability.planning.check import check_schedule
-from remplan.reliability.planning.cost import schedule_cost
+from remplan.reliability.planning.objective import Objective
 from tests.planning.synthetic import a_year_of_repairs, planned
 
 MILP_SECONDS = 45
@@ -70,7 +70,7 @@ def measure(seed, size):
     began = time.process_time()
     solution, slots = planned(problem)
     breaches = check_schedule(problem, slots)
-    seconds, cost = time.process_time() - began, schedule_cost(problem, slots)
+    seconds, cost = time.process_time() - began, Objective(problem).evaluate(slots)
     assert not breaches
     text = (
         f"{size:5} jobs, {len(problem.crews):2} crews, seed {seed}: {sum(cost.aim[:2])} days late, "

@@ -1,175 +1,288 @@
-"""Whom an outage cuts, and which outages must not coincide. Every answer is kept for the next asking."""
+"""The scheduler's questions to the network: whom planned work cuts or limits, and what must not coincide."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from functools import cache, cached_property, lru_cache
+from collections.abc import Mapping, Set
+from functools import cache, cached_property
+from typing import NamedTuple, Protocol
 
-import igraph
 import numpy as np
 
+from remplan.reliability.network.feed_paths import FeedPaths
 from remplan.reliability.network.figures import overlap_hours
 from remplan.reliability.network.ranges import Floats, Ints, expand, sums, within
+from remplan.reliability.network.settings import DieselSettings
 from remplan.reliability.network.solve import Network
 
-_KEPT_ANSWERS = 200_000
+
+class Consumer(NamedTuple):
+    """loss: the damage of an hour without supply. restart: κ × the damage of one restart."""
+
+    load_kw: float
+    peak_kw: float
+    loss: float
+    restart: float
+
+
+class Outages(Protocol):
+    """All answers hold after all switching."""
+
+    @property
+    def diesel(self) -> DieselSettings:
+        """The mobile sets."""
+
+    def zone(self, equipment: str) -> int:
+        """What work on this item takes out. Items that share a zone share an outage."""
+
+    def is_machine(self, equipment: str) -> bool:
+        """Whether the item is a machine, whose work no mobile set can do for it."""
+
+    def consumer(self, name: str) -> Consumer:
+        """A consumer's figures."""
+
+    def damage(self, name: str, hours: float) -> float:
+        """κ × the damage to a consumer of one unbroken outage of its whole load."""
+
+    def shares(self, zones: frozenset[int]) -> Mapping[str, float]:
+        """By consumer, the share of its load that is lost while all these zones are out; 1 if it is cut."""
+
+    def unreserved(self, zone: int) -> frozenset[str]:
+        """The consumers that keep supply while this zone is out, but lose a reserve."""
+
+    def rivals(self, zone: int) -> list[int]:
+        """Zones that are known to form a clash of two with this one."""
+
+    def clash(self, zone: int, others: Set[int]) -> frozenset[int]:
+        """A clash that arises if this zone joins others that hold none; empty if none does.
+
+        A *clash* is a set of zones that together take more from a consumer than any of them does alone.
+        It counts even where a further zone cuts that consumer anyway, since that work may slip.
+        """
+
+    def exposure(self, zone: int, hours: float) -> Mapping[str, float]:
+        """By partner item, the damage if it fails during one unbroken outage of this zone of these hours."""
+
+
+class _Partners(NamedTuple):
+    """The items whose failure cuts consumers while a zone is out. An overlap of t hours does the damage
+
+    restart + hourly·t + Σ backed_up·min(t, backup_hours)
+    """
+
+    tags: list[str]
+    repair_hours: Floats
+    restart: Floats
+    hourly: Floats
+    backed_up: list[tuple[float, Floats]]
 
 
 class NetworkOutages:
     """``Outages`` for a solved network. A zone here is an element: a switching zone, or one switch."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._meshes = network, network.meshes
+        self._network, self._meshes, self._shedding = network, network.meshes, network.shedding
+        self.diesel = network.settings.diesel
         self._tags: list[str] = network.fleet["equipment"].tolist()
         self._zone = dict(zip(self._tags, network.zones.element.tolist(), strict=True))
+        self._machines = {self._tags[item] for item in np.flatnonzero(network.wiring.machine)}
         self._mesh: list[int] = network.meshes.mesh.tolist()
-        self._names: list[str] = network.consumers["id"].iloc[network.meshes.order].tolist()
-        self._alone, self._graph = cache(self._find_alone), cache(self._build_graph)
-        self._unreserved, self._interruption = cache(self._find_unreserved), cache(self._find_interruption)
-        self._cut, self._together = (
-            lru_cache(_KEPT_ANSWERS)(f) for f in (self._find_cut, self._find_together)
-        )
-        self._exposure = cache(self._find_exposure)
+        self._feeds: list[bool] = (network.meshes.alone_lo < network.meshes.alone_hi).tolist()
+        self._names: list[str] = network.consumers["id"].tolist()
+        self._number = {name: number for number, name in enumerate(self._names)}
+        self._in_order = np.array(self._names, object)[network.meshes.order]
+        self._alone, self._paths = cache(self._find_alone), cache(self._build_paths)
+        self._damages, self._cuts_with = cache(self._find_damages), cache(self._find_cuts_with)
+        self._partners, self._losing = cache(self._find_partners), cache(self._find_losing)
+        self._limit = cache(self._shedding.group)
 
     def zone(self, equipment: str) -> int:
-        """What work on this item takes out."""
         return int(self._zone[equipment])
 
+    def is_machine(self, equipment: str) -> bool:
+        return equipment in self._machines
+
+    def consumer(self, name: str) -> Consumer:
+        loads, number = self._network.loads, self._number[name]
+        load_kw, peak_kw, loss = (float(own[number]) for own in (loads.load_kw, loads.peak_kw, loads.loss))
+        return Consumer(load_kw, peak_kw, loss, self.damage(name, 0))
+
+    def damage(self, name: str, hours: float) -> float:
+        return self._damages(hours)[self._number[name]]
+
+    def _find_damages(self, hours: float) -> list[float]:
+        network = self._network
+        damages = network.settings.planned_weight * network.loads.damage(np.arange(len(self._names)), hours)
+        return list(damages.tolist())
+
+    def interruption_damage(self, zone: int, hours: float) -> float:
+        """κ × the damage to the consumers that this zone cuts or limits, in one outage of these hours."""
+        lost = self.shares(frozenset({zone})) if hours > 0 else {}
+        return sum(share * self.damage(name, hours) for name, share in lost.items())
+
     def group(self, zone: int) -> int | None:
-        """The mesh that the zone is in."""
+        """The mesh that the zone is in. Only zones of one mesh cut more together than apart."""
         return None if self._mesh[zone] < 0 else self._mesh[zone]
+
+    def shares(self, zones: frozenset[int]) -> Mapping[str, float]:
+        shed = self._shedding.shed(zones) if any(self._limit(zone) is not None for zone in zones) else {}
+        limited = {self._names[number]: share for number, share in sorted(shed.items())}
+        return limited | dict.fromkeys(sorted(self.cut(zones)), 1.0)
 
     def cut(self, zones: frozenset[int]) -> frozenset[str]:
         """The consumers without supply while all these zones are out."""
-        return self._cut(zones)
-
-    def unreserved(self, zone: int) -> frozenset[str]:
-        """The consumers that one more outage could cut while this zone is out, and could not before."""
-        return self._unreserved(zone)
-
-    def interruption_damage(self, zone: int, hours: float) -> float:
-        """κ × the damage to the consumers that this zone cuts, for one unbroken outage of these hours."""
-        return self._interruption(zone, hours)
-
-    def exposure(self, zone: int, hours: float) -> Mapping[str, float]:
-        """By partner item, the damage if it fails during one unbroken outage of this zone of these hours."""
-        return self._exposure(zone, hours)
-
-    def _find_alone(self, zone: int) -> frozenset[str]:
-        return frozenset(self._names[self._meshes.alone_lo[zone] : self._meshes.alone_hi[zone]])
-
-    def _find_cut(self, zones: frozenset[int]) -> frozenset[str]:
         by_mesh = defaultdict(list)
         for zone in zones:
-            by_mesh[self._mesh[zone]].append(zone)
-        parts = [self._alone(zone) for zone in zones]
-        parts += [
-            self._together(frozenset(out)) for mesh, out in by_mesh.items() if mesh >= 0 and len(out) > 1
-        ]
-        parts = [part for part in parts if part]
-        return parts[0] if len(parts) == 1 else frozenset().union(*parts)
+            by_mesh[self.group(zone)].append(zone)
+        dead = set(zones)
+        for mesh, out in by_mesh.items():
+            if mesh is not None and len(out) > 1:
+                dead.update(*self._paths(mesh).islands(out, zones))
+        return frozenset().union(*map(self._alone, dead))
+
+    def _find_alone(self, zone: int) -> frozenset[str]:
+        return frozenset(self._in_order[self._meshes.alone_lo[zone] : self._meshes.alone_hi[zone]])
+
+    def clash(self, zone: int, others: Set[int]) -> frozenset[int]:
+        return self._cutting_clash(zone, others) or self._shedding_clash(zone, others)
+
+    def _cutting_clash(self, zone: int, others: Set[int]) -> frozenset[int]:
+        meshes, mesh = self._mesh, self._mesh[zone]
+        out = {other for other in others if meshes[other] == mesh} if mesh >= 0 else set()
+        if not out:
+            return frozenset()
+        out.add(zone)
+        paths = self._paths(mesh)
+        islands = paths.islands([zone], out)
+        for island in islands:
+            if any(self._feeds[dead] for dead in island):
+                return frozenset(paths.out_beside(island, out))
+        for near in sorted(paths.out_beside(set.union({zone}, *islands), out) | {zone}):
+            if self._feeds[near] and not paths.is_fed(near, out):
+                around = set.union({near}, *paths.islands([near], out))
+                return frozenset(paths.out_beside(around, out) - {near})
+        return frozenset()
+
+    def _shedding_clash(self, zone: int, others: Set[int]) -> frozenset[int]:
+        group, limit, sheds_more = self._limit(zone), self._limit, self._shedding.only_together
+        rivals = sorted(other for other in others if limit(other) == group) if group is not None else []
+        out = frozenset([zone, *rivals])
+        if not rivals or not sheds_more(out):
+            return frozenset()
+        for other in rivals:
+            if len(out) > 2 and sheds_more(out - {other}):
+                out -= {other}
+        return out
 
     @cached_property
-    def _by_mesh(self) -> tuple[Ints, Ints]:
-        order = np.argsort(self._meshes.mesh, kind="stable")
-        return order, self._meshes.mesh[order]
+    def _edges_by_mesh(self) -> tuple[Ints, Ints]:
+        return _sorted(self._meshes.mesh[self._network.zones.count :])
 
-    def _build_graph(self, mesh: int) -> tuple[igraph.Graph, Ints, dict[int, list[int]]]:
-        """One mesh with its feed as vertex 0; its zones; and the edges that each element takes out."""
-        count, (order, meshes) = self._network.zones.count, self._by_mesh
-        members = order[np.searchsorted(meshes, mesh) : np.searchsorted(meshes, mesh + 1)]
-        zones, edges = np.r_[0, members[members < count]], members[members >= count]
-        ends = np.searchsorted(zones, [self._meshes.a[edges - count], self._meshes.b[edges - count]])
-        graph = igraph.Graph(len(zones), ends.T.tolist())
-        takes_out = dict(zip(zones.tolist(), graph.get_inclist(), strict=True))
-        return graph, zones, takes_out | {edge: [index] for index, edge in enumerate(edges.tolist())}
-
-    def _find_together(self, out: frozenset[int]) -> frozenset[str]:
-        """What these elements of one mesh cut, besides the consumers that hang on the elements themselves."""
-        whole, zones, takes_out = self._graph(self._mesh[next(iter(out))])
-        graph = whole.copy()
-        graph.delete_edges([edge for element in out for edge in takes_out[element]])
-        fed = graph.subcomponent(0)
-        if len(fed) + sum(element < self._network.zones.count for element in out) == len(zones):
-            return frozenset()
-        return frozenset().union(*map(self._alone, np.delete(zones, fed).tolist()))
+    def _build_paths(self, mesh: int) -> FeedPaths:
+        order, meshes = self._edges_by_mesh
+        edges = order[np.searchsorted(meshes, mesh) : np.searchsorted(meshes, mesh + 1)]
+        columns = edges + self._network.zones.count, self._meshes.a[edges], self._meshes.b[edges]
+        return FeedPaths(zip(*(column.tolist() for column in columns), strict=True))
 
     @cached_property
     def _slots_by_element(self) -> tuple[Ints, Ints]:
-        order = np.argsort(self._meshes.slots, kind="stable")
-        return order, self._meshes.slots[order]
+        return _sorted(self._meshes.slots)
 
     @cached_property
     def _items_by_element(self) -> tuple[Ints, Ints]:
-        order = np.argsort(self._network.zones.element, kind="stable")
-        return order, self._network.zones.element[order]
+        return _sorted(self._network.zones.element)
 
-    def _cuts_with(self, zone: int) -> tuple[Ints, Ints, Ints]:
-        """The cuts that have this zone on one arm, and the bounds of their other arms."""
-        meshes, (order, elements) = self._meshes, self._slots_by_element
-        slot = order[np.searchsorted(elements, zone) : np.searchsorted(elements, zone + 1)]
-        last = np.searchsorted(meshes.ring, slot, "right") - 1
-        slot, first = slot[last >= 0], meshes.ring[last[last >= 0]]
-        owner, cut = expand(*within(meshes.ring, first, first + 1))
-        on_left = (meshes.left_lo[cut] <= slot[owner]) & (slot[owner] < meshes.left_hi[cut])
-        on_right = (meshes.right_lo[cut] <= slot[owner]) & (slot[owner] < meshes.right_hi[cut])
-        left, right = cut[on_left], cut[on_right]
-        return (
-            np.concatenate([left, right]),
-            np.concatenate([meshes.right_lo[left], meshes.left_lo[right]]),
-            np.concatenate([meshes.right_hi[left], meshes.left_hi[right]]),
-        )
+    def _find_cuts_with(self, zone: int) -> tuple[tuple[int, int, int, int], ...]:
+        """For each cut with this zone on one arm: the bounds of its consumers, and of its other arm."""
+        meshes, (order, elements), cuts = self._meshes, self._slots_by_element, []
+        for slot in order[elements.searchsorted(zone) : elements.searchsorted(zone + 1)].tolist():
+            after = meshes.ring.searchsorted(slot, "right")
+            for lo, hi, a, b, c, d in self._rings[meshes.ring[after - 1]] if after else ():
+                if a <= slot < b:
+                    cuts.append((lo, hi, c, d))
+                elif c <= slot < d:
+                    cuts.append((lo, hi, a, b))
+        return tuple(cuts)
 
-    def _find_unreserved(self, zone: int) -> frozenset[str]:
-        if self._mesh[zone] < 0:
-            return frozenset()
-        cut = self._cuts_with(zone)[0]
-        return frozenset(
-            self._names[place] for place in _union(self._meshes.lo[cut], self._meshes.hi[cut])[0]
-        )
+    @cached_property
+    def _rings(self) -> Mapping[int, list[list[int]]]:
+        own, rings = self._meshes, defaultdict(list)
+        columns = own.ring, own.lo, own.hi, own.left_lo, own.left_hi, own.right_lo, own.right_hi
+        for ring, *bounds in zip(*(column.tolist() for column in columns), strict=True):
+            rings[ring].append(bounds)
+        return rings
 
-    def _find_interruption(self, zone: int, hours: float) -> float:
-        network, meshes = self._network, self._meshes
-        who = meshes.order[meshes.alone_lo[zone] : meshes.alone_hi[zone]]
-        damage = network.loads.damage(who, hours).sum() if hours > 0 else 0
-        return float(network.settings.planned_weight * damage)
+    def unreserved(self, zone: int) -> frozenset[str]:
+        return self._losing(_merged([cut[:2] for cut in self._cuts_with(zone)]))
 
-    def _find_exposure(self, zone: int, hours: float) -> Mapping[str, float]:
-        if self._mesh[zone] < 0 or hours <= 0:
+    def _find_losing(self, ranges: tuple[tuple[int, int], ...]) -> frozenset[str]:
+        return frozenset().union(*(self._in_order[lo:hi] for lo, hi in ranges))
+
+    def rivals(self, zone: int) -> list[int]:
+        arms = _merged([cut[2:] for cut in self._cuts_with(zone)])
+        return [element for lo, hi in arms for element in self._meshes.slots[lo:hi].tolist() if element]
+
+    def exposure(self, zone: int, hours: float) -> Mapping[str, float]:
+        if hours <= 0:
             return {}
-        meshes, loads, (order, elements) = self._meshes, self._network.loads, self._items_by_element
-        cut, arm_lo, arm_hi = self._cuts_with(zone)
-        places, lo, hi = _union(meshes.lo[cut], meshes.hi[cut])
-        slots, arm_lo, arm_hi = _union(arm_lo, arm_hi)
-        who, element = meshes.order[places], meshes.slots[slots]
-        slot, index = expand(*within(elements, element, element + 1))
-        item = order[index]
-        duration = overlap_hours(hours, self._network.items.repair_hours[item])
+        damages: dict[str, float] = {}
+        if cuts := self._cuts_with(zone):
+            partners = self._partners(cuts)
+            duration = overlap_hours(hours, partners.repair_hours)
+            damage = partners.restart + partners.hourly * duration
+            for backup_hours, loss in partners.backed_up:
+                damage += loss * np.minimum(duration, backup_hours)
+            damages = dict(zip(partners.tags, damage.tolist(), strict=True))
+        if self._limit(zone) is not None:
+            for item, shed in self._shedding.exposure(zone, hours).items():
+                damages[self._tags[item]] = damages.get(self._tags[item], 0.0) + shed
+        return damages
 
-        def by_item(by_consumer: Floats) -> Floats:
-            running = np.concatenate([[0], np.cumsum(by_consumer)])
-            by_cut, size = running[hi] - running[lo], len(slots) + 1
-            return np.maximum(np.cumsum(sums(arm_lo, by_cut, size) - sums(arm_hi, by_cut, size))[slot], 0)
-
+    @cached_property
+    def _losses(self) -> tuple[Floats, Floats]:
+        """The distinct backup times; and running sums over consumers of the terms of ``_Partners``."""
+        loads, who = self._network.loads, self._meshes.order
         loss, share, backup = loads.loss[who], loads.backup_share[who], loads.backup_hours[who]
-        quick = (share > 0) & (backup <= duration.min(initial=np.inf))
-        slow = (share > 0) & ~quick & (backup < duration.max(initial=0))
-        damage = by_item(loss * (loads.restart_hours[who] + share * np.where(quick, backup, 0)))
-        damage += duration * by_item(loss * (1 - share * (quick | slow)))
-        for start in np.unique(backup[slow]):
-            damage += np.minimum(duration, start) * by_item(loss * share * (backup == start))
-        partners, same = np.unique(item, return_inverse=True)
-        totals = sums(same, damage, len(partners))
-        return {
-            self._tags[item]: total for item, total in zip(partners.tolist(), totals.tolist(), strict=True)
-        }
+        times = np.unique(backup[share > 0])
+        terms = [loss * loads.restart_hours[who], loss * (1 - share)]
+        terms += [loss * share * (backup == hours) for hours in times]
+        return times, np.vstack([np.zeros(len(terms)), np.cumsum(np.transpose(terms), axis=0)])
+
+    def _find_partners(self, cuts: tuple[tuple[int, int, int, int], ...]) -> _Partners:
+        (order, elements), (times, running) = self._items_by_element, self._losses
+        lo, hi, arm_lo, arm_hi = np.array(cuts).T
+        slots = np.concatenate([np.arange(*arm) for arm in _merged([cut[2:] for cut in cuts])])
+        element = self._meshes.slots[slots]
+        slot, index = expand(*within(elements, element, element + 1))
+        items, same = np.unique(order[index], return_inverse=True)
+        first, after, size = slots.searchsorted(arm_lo), slots.searchsorted(arm_hi), len(slots) + 1
+
+        def by_item(by_cut: Floats) -> Floats:
+            by_slot = np.cumsum(sums(first, by_cut, size) - sums(after, by_cut, size))
+            return sums(same, np.maximum(by_slot[slot], 0), len(items))
+
+        restart, hourly, *backed_up = (running[hi] - running[lo]).T
+        return _Partners(
+            [self._tags[item] for item in items.tolist()],
+            self._network.items.repair_hours[items],
+            by_item(restart),
+            by_item(hourly),
+            [(hours, by_item(loss)) for hours, loss in zip(times, backed_up, strict=True) if loss.any()],
+        )
 
 
-def _union(lo: Ints, hi: Ints) -> tuple[Ints, Ints, Ints]:
-    """Every index that is in some range, once and in order; and the ranges as ranges of those."""
-    order = np.argsort(lo)
-    reached = np.concatenate([[0], np.maximum.accumulate(hi[order])])
-    indices = expand(np.maximum(lo[order], reached[:-1]), reached[1:])[1]
-    return indices, *within(indices, lo, hi)
+def _sorted(keys: Ints) -> tuple[Ints, Ints]:
+    order = np.argsort(keys, kind="stable")
+    return order, keys[order]
+
+
+def _merged(ranges: list[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    """The same numbers, as ranges that are apart and in order."""
+    merged: list[tuple[int, int]] = []
+    for lo, hi in sorted(ranges):
+        if merged and lo <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(hi, merged[-1][1])
+        else:
+            merged.append((lo, hi))
+    return tuple(merged)
 
 
 def outages_of(network: Network) -> NetworkOutages:

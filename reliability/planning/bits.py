@@ -1,4 +1,4 @@
-"""Sets of working days as the bits of an integer: bit t stands for working day t."""
+"""Sets of days as the bits of an integer: bit t stands for day t."""
 
 from collections.abc import Iterator
 
@@ -41,3 +41,26 @@ def up_to_day(days: int, day: int) -> int:
     """The last day of the set up to this day; its first if there is none."""
     earlier = days & span(0, day)
     return earlier.bit_length() - 1 if earlier else lowest(days)
+
+
+def runs(days: int) -> Iterator[int]:
+    """The set, split into runs of consecutive days."""
+    while days:
+        rest = days & (days + (days & -days))
+        yield days ^ rest
+        days = rest
+
+
+def count_runs(days: int) -> int:
+    """How many runs of consecutive days the set has."""
+    return (days & ~(days << 1)).bit_count()
+
+
+def with_one_more(levels: tuple[int, ...], days: int) -> tuple[int, ...]:
+    """Count one more on these days. Level k holds the days whose count is over k."""
+    return tuple(level | below & days for level, below in zip(levels, (-1, *levels), strict=False))
+
+
+def with_one_less(levels: tuple[int, ...], days: int) -> tuple[int, ...]:
+    """Count one less on these days."""
+    return tuple(level & (above | ~days) for level, above in zip(levels, (*levels[1:], 0), strict=False))

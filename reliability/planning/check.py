@@ -1,14 +1,17 @@
-"""Checks a schedule against every rule, day by day. It shares no code with the optimiser.
+"""Checks a schedule against every rule, day by day. It shares no code with the solver.
 
 Started work is a fact: it is excused from the rules, but other work must keep them around it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
+from math import inf
 
-from remplan.reliability.planning.problem import Job, ScheduleProblem, Slot, Slots
+from remplan.reliability.planning.problem import Crew, Job, ScheduleProblem, Slot, Slots
+from remplan.reliability.sites import name_key
 
 Placed = list[tuple[Job, Slot]]
 Faults = Iterator[tuple[str, ...]]
@@ -25,7 +28,10 @@ class Breach:
 def check_schedule(problem: ScheduleProblem, slots: Slots) -> list[Breach]:
     """Every breach of a rule; none for a valid schedule."""
     placed = [(job, slots[job.id]) for job in problem.jobs if job.id in slots]
-    rules = (holds, working_days, window, skill_and_site, one_job_a_day, blackouts, budget, reserve)
+    rules = (
+        *(holds, working_days, window, lead_time, skill_and_site, one_job_a_day, availability, blackouts),
+        *(budget, reserve, one_option, mobile_sets, set_can_carry),
+    )
     strangers = tuple(sorted(set(slots) - {job.id for job in problem.jobs}))
     found = [Breach(rule.__name__, jobs) for rule in rules for jobs in rule(problem, placed)]
     return list(dict.fromkeys(found)) + ([Breach("known_jobs", strangers)] if strangers else [])
@@ -40,7 +46,7 @@ def _dates(slot: Slot) -> list[date]:
 
 
 def _same(one: str | None, other: str | None) -> bool:
-    return one is not None and other is not None and one.casefold() == other.casefold()
+    return one is not None and other is not None and name_key(one) == name_key(other)
 
 
 def holds(problem: ScheduleProblem, placed: Placed) -> Faults:
@@ -67,7 +73,16 @@ def window(problem: ScheduleProblem, placed: Placed) -> Faults:
     for job, slot in placed:
         early = job.earliest is not None and slot.start < job.earliest
         outside = slot.start < problem.period.start or slot.end > problem.period.end
+        outside |= slot.end > (job.latest or date.max)
         if (early and not _started(job)) or (outside and job.hold is None):
+            yield (job.id,)
+
+
+def lead_time(problem: ScheduleProblem, placed: Placed) -> Faults:
+    """A job waits for its lead time, unless it is urgent, or its start was fixed or approved before."""
+    for job, slot in placed:
+        arranged = job.hold is not None or (job.approved is not None and job.approved.start == slot.start)
+        if job.ready and slot.start < job.ready and not (job.urgent or arranged):
             yield (job.id,)
 
 
@@ -76,8 +91,13 @@ def skill_and_site(problem: ScheduleProblem, placed: Placed) -> Faults:
     crews = {crew.id: crew for crew in problem.crews}
     for job, slot in placed:
         crew = crews.get(slot.crew)
-        needs = ((job.skill, crew.skill), (job.site, crew.site)) if crew and not _started(job) else ()
-        if crew is None or any(need and has and not _same(need, has) for need, has in needs):
+        if crew is None:
+            yield (job.id,)
+            continue
+        skills = [crew.skill, *crew.skill.split(",")] if crew.skill else [job.skill]
+        unskilled = job.skill and not any(_same(job.skill, skill) for skill in skills)
+        elsewhere = job.site and crew.site and not _same(job.site, crew.site)
+        if (unskilled or elsewhere) and not _started(job):
             yield (job.id,)
 
 
@@ -90,6 +110,41 @@ def one_job_a_day(problem: ScheduleProblem, placed: Placed) -> Faults:
     for (_, day), jobs in diary.items():
         if len(jobs) > 1 and day >= problem.period.start and not all(map(_started, jobs)):
             yield tuple(job.id for job in jobs)
+
+
+def availability(problem: ScheduleProblem, placed: Placed) -> Faults:
+    """A crew's work keeps within its share of each month. Started and pinned work may overdraw it alone."""
+    crews = {crew.id: crew for crew in problem.crews if crew.availability < 1}
+    diary: dict[tuple[str, date], list[Job]] = defaultdict(list)
+    for job, slot in placed:
+        for day in _worked(problem, slot) if slot.crew in crews else ():
+            diary[slot.crew, day.replace(day=1)].append(job)
+    for (crew, month), days in diary.items():
+        firm = sum(job.hold is not None and job.hold.why != "frozen" for job in days)
+        if len(days) > max(firm, _available_days(problem, crews[crew], month)):
+            yield tuple(dict.fromkeys(job.id for job in days))
+
+
+def _worked(problem: ScheduleProblem, slot: Slot) -> list[date]:
+    period = problem.period
+    return [
+        day for day in _dates(slot) if period.start <= day <= period.end and problem.calendar.is_working(day)
+    ]
+
+
+def _available_days(problem: ScheduleProblem, crew: Crew, month: date) -> int:
+    """The share of the month's days within the period; for work approved before, of all its days."""
+    whole = Slot(month, (month + timedelta(days=31)).replace(day=1) - timedelta(days=1), crew.id)
+    inside = _worked(problem, whole)
+    approved = {
+        day
+        for job in problem.jobs
+        if job.approved and job.approved.crew == crew.id
+        for day in _dates(job.approved)
+        if day in inside
+    }
+    share_of_all = crew.availability * sum(map(problem.calendar.is_working, _dates(whole)))
+    return int(max(crew.availability * len(inside), min(len(approved), share_of_all)) + 1e-9)
 
 
 def blackouts(problem: ScheduleProblem, placed: Placed) -> Faults:
@@ -117,18 +172,56 @@ def budget(problem: ScheduleProblem, placed: Placed) -> Faults:
 
 
 def reserve(problem: ScheduleProblem, placed: Placed) -> Faults:
-    """The jobs under way on any date never together cut a consumer that none of them cuts alone."""
+    """The jobs under way on any date never together take more from a consumer than one of them does alone."""
     under_way: dict[date, list[Job]] = defaultdict(list)
     for job, slot in placed:
         for day in _dates(slot) if job.zone is not None else ():
             under_way[day].append(job)
+    shares = cache(problem.outages.shares)
 
-    def cut(jobs: list[Job]) -> frozenset[str]:
+    def lost(jobs: Iterable[Job]) -> Mapping[str, float]:
         zones = frozenset(job.zone for job in jobs if job.zone is not None)
-        return problem.outages.cut(zones) if zones else frozenset()
+        return shares(zones) if zones else {}
 
     for day, jobs in under_way.items():
         if len(jobs) > 1 and day >= problem.period.start:
-            anyway = cut([job for job in jobs if _started(job)]).union(*(cut([job]) for job in jobs))
-            if cut(jobs) - anyway:
+            more = dict(lost(jobs))
+            for anyway in (lost(filter(_started, jobs)), *(lost([job]) for job in jobs)):
+                for name, share in anyway.items():
+                    if more.get(name, 2.0) <= share + 1e-6:
+                        del more[name]
+            if any(share > 1e-6 for share in more.values()):
                 yield tuple(job.id for job in jobs)
+
+
+def one_option(problem: ScheduleProblem, placed: Placed) -> Faults:
+    """An item gets at most one optional job, and not also the due work that this makes unneeded."""
+    dated, options = {job.id: job for job, _ in placed}, dict[str, str]()
+    for job, slot in placed:
+        if job.gain is not None and options.setdefault(job.equipment, job.id) != job.id:
+            yield options[job.equipment], job.id
+        for other in job.replaces:
+            if other in dated and slot.end <= (dated[other].deadline or date.max):
+                yield job.id, other
+
+
+def mobile_sets(problem: ScheduleProblem, placed: Placed) -> Faults:
+    """On no date are more consumers carried than there are sets."""
+    carried: dict[date, dict[str, str]] = defaultdict(dict)
+    for job, slot in placed:
+        for day in _dates(slot) if slot.sets else ():
+            carried[day] |= dict.fromkeys(slot.sets, job.id)
+    for day, jobs in carried.items():
+        if len(jobs) > problem.sets and day >= problem.period.start:
+            yield tuple(jobs.values())
+
+
+def set_can_carry(problem: ScheduleProblem, placed: Placed) -> Faults:
+    """A set carries what its job takes from a consumer, if that fits. It never stands in for a machine."""
+    outages = problem.outages
+    for job, slot in placed:
+        lost = outages.shares(frozenset({job.zone})) if slot.sets and job.zone is not None else {}
+        for name in slot.sets:
+            kw = lost[name] * outages.consumer(name).peak_kw if name in lost else inf
+            if job.machine or kw > outages.diesel.power_kw * (1 + 1e-6):
+                yield (job.id,)

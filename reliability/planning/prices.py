@@ -1,13 +1,21 @@
-"""The least that a job's outage costs when it shares with no other."""
+"""The least that a job's outage costs when it shares with no other, in any year."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from datetime import date
 from functools import cache
 from typing import NamedTuple
 
 import pandas as pd
 
-from remplan.reliability.network.result import Outages
-from remplan.reliability.planning.demand import Norms, whole_days
+from remplan.reliability.columns import rows_of
+from remplan.reliability.network.outages import Outages
+from remplan.reliability.planning import bits
+from remplan.reliability.planning.calendar import WorkCalendar
+from remplan.reliability.planning.exposure import Exposure
+from remplan.reliability.planning.interruption import carried_prices, cut_price, fits_a_set
+from remplan.reliability.planning.jobs.norms import Norms, failure_rates
+from remplan.reliability.planning.result import StoppageRow
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.work_kinds import ROUND_THE_CLOCK
 
@@ -17,6 +25,9 @@ class OutagePrice(NamedTuple):
 
     by_consumer: Mapping[str, float]
     exposure: float
+
+
+_FREE = OutagePrice({}, 0.0)
 
 
 class OutagePrices:
@@ -31,20 +42,53 @@ class OutagePrices:
         calendar: CalendarSettings,
         settings: ScheduleSettings,
     ) -> None:
-        self._items, self._outages, self._shift = Norms(fleet, outages).items, outages, settings.shift_hours
-        self._price = cache(self._find)
+        self._norms, self._outages, self._shift_hours = Norms(fleet, outages), outages, settings.shift_hours
+        self._calendar, self._week = WorkCalendar(calendar), calendar.days_per_week
+        self._exposure = Exposure(outages, failure_rates(rates), (), {}, settings.shift_hours)
+        self._stoppages: dict[str, list[tuple[date, date]]] = defaultdict(list)
+        for row in rows_of(stoppages, StoppageRow):
+            self._stoppages[row["consumer"]].append((row["start"], row["end"]))
+        self._price, self._stopped = cache(self._find_price), cache(self._find_stopped)
+        self._shares = cache(lambda zone: outages.shares(frozenset({zone})))
+        self._cut = cache(lambda name: cut_price(outages, name, settings.shift_hours))
 
     def of(self, equipment: str, kind: str, year: int | None = None) -> OutagePrice:
         """By the cheapest means; with ``year``, a stoppage in that year is among them."""
-        item = self._items[equipment]
-        if kind == "diagnosis" and not item["diagnosis_outage"]:
-            return self._price(None, 0, False)
-        days = whole_days(item[f"{kind}_days"])
-        return self._price(self._outages.zone(equipment), days, kind in ROUND_THE_CLOCK)
-
-    def _find(self, zone: int | None, days: int, unbroken: bool) -> OutagePrice:
+        zone, days = self._norms.zone(equipment, kind), self._norms.days(equipment, kind)
         if zone is None:
-            return OutagePrice({}, 0.0)
-        count, hours = (1, 24.0 * days) if unbroken else (days, self._shift)
-        cut, damage = self._outages.cut(frozenset({zone})), self._outages.interruption_damage(zone, hours)
-        return OutagePrice({name: count * damage / len(cut) for name in sorted(cut)}, 0.0)
+            return _FREE
+        key = zone, days, kind in ROUND_THE_CLOCK, self._outages.is_machine(equipment)
+        stopped = self._stopped(zone, days, year) if year and self._stoppages else ()
+        if not stopped:
+            return self._price(*key, frozenset())
+        return min((self._price(*key, own) for own in stopped), key=lambda own: sum(own.by_consumer.values()))
+
+    def _find_stopped(self, zone: int, days: int, year: int) -> tuple[frozenset[str], ...]:
+        """For each stoppage that the job fits in, the consumers that are stopped throughout."""
+        spans = [(name, *span) for name in self._shares(zone) for span in self._stoppages.get(name, ())]
+        found = []
+        for _, start, end in spans:
+            free = self._calendar.between(max(start, date(year, 1, 1)), min(end, date(year, 12, 31)))
+            if len(free) >= days:
+                found.append(frozenset(name for name, a, b in spans if a <= free[0] and free[days - 1] <= b))
+        return tuple(dict.fromkeys(found))
+
+    def _find_price(
+        self, zone: int, days: int, round_the_clock: bool, machine: bool, stopped: frozenset[str]
+    ) -> OutagePrice:
+        outages = self._outages
+        if round_the_clock:
+            days += (days - 1) // self._week * (7 - self._week)
+        out = (0, bits.span(0, days - 1)) if round_the_clock else (bits.span(0, days - 1), 0)
+        shares = {name: share for name, share in self._shares(zone).items() if name not in stopped}
+        prices = {name: share * self._cut(name).of(*out) for name, share in shares.items()}
+        if outages.diesel.sets and not machine:
+            carried = {
+                name: outages.diesel.deployment_cost
+                + share * sum(price.of(*out) for price in carried_prices(outages, name, self._shift_hours))
+                for name, share in shares.items()
+                if fits_a_set(outages, name, share)
+            }
+            for name in sorted(carried, key=lambda name: carried[name] - prices[name])[: outages.diesel.sets]:
+                prices[name] = min(prices[name], carried[name])
+        return OutagePrice(prices, days * self._exposure.daily(zone, days if round_the_clock else 0).full)

@@ -6,9 +6,10 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from remplan.reliability.messages import Message
-from remplan.reliability.network.result import Outages
+from remplan.reliability.network.outages import Outages
+from remplan.reliability.planning.calendar import WorkCalendar
 from remplan.reliability.planning.result import Period
-from remplan.reliability.planning.workdays import WorkCalendar
+from remplan.reliability.work_kinds import ROUND_THE_CLOCK
 
 
 class Slot(NamedTuple):
@@ -39,7 +40,7 @@ class Job:
     earliest: the first day on which it may start. deadline: the last on which it may end without being
         late. due: when recurring work falls due. urgent: it mends a critical or rapid defect.
     mends: its end returns the item to good condition, which saves ``avoided_damage`` a year. At most one
-        job of an item does.
+        dated job of an item does.
     requested: a row of the jobs table asks for it or changes it. covers: the smaller jobs that it includes.
     ready: the first start that its lead time allows; it does not bar its approved start.
     machine: the item is a machine, so no mobile set helps the consumers that the job cuts.
@@ -88,10 +89,23 @@ class Job:
         """Whether it is done whatever it costs."""
         return self.gain is None
 
+    @property
+    def round_the_clock(self) -> bool:
+        """Whether its zone stays out through nights and days off."""
+        return self.kind in ROUND_THE_CLOCK
+
+    @property
+    def first_start(self) -> date:
+        """The first day that its window and its lead time allow. Urgent work has no lead time."""
+        return max(self.earliest or date.min, date.min if self.urgent else self.ready or date.min)
+
 
 @dataclass(frozen=True)
 class Crew:
-    """A crew; None means any skill or site. availability: the share of a month that planned work may take."""
+    """A crew; None means any skill or site. Several skills are parted by commas.
+
+    availability: the share of each month's working days that planned work may take.
+    """
 
     id: str
     skill: str | None = None
@@ -130,6 +144,7 @@ class ScheduleProblem:
     spent: what finished work has already taken from those years' budgets.
     failure_rates: by item, a year: now, and once mended.
     move_threshold: the charge for taking a job from its approved start.
+    sets: how many mobile diesel sets there are. priced: damage is in money, as the cost of work is.
     """
 
     period: Period
@@ -145,6 +160,7 @@ class ScheduleProblem:
     move_threshold: float = 0.0
     stoppages: tuple[Stoppage, ...] = ()
     sets: int = 0
+    priced: bool = True
 
     @property
     def left_out_until(self) -> date:
@@ -152,5 +168,17 @@ class ScheduleProblem:
         return date(self.period.end.year + 1, 12, 31)
 
 
-# A schedule: the slots by job id. A job that is absent is left out.
+# A schedule: the slots by job id. A job that is absent is covered or left out.
 Slots = Mapping[str, Slot]
+
+
+def covered_by(problem: ScheduleProblem, slots: Slots) -> dict[str, Job]:
+    """By id of each required job that dated optional work makes unneeded, that work."""
+    deadlines = {job.id: job.deadline or date.max for job in problem.jobs}
+    return {
+        other: job
+        for job in problem.jobs
+        if job.id in slots
+        for other in job.replaces
+        if slots[job.id].end <= deadlines[other]
+    }

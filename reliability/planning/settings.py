@@ -4,7 +4,7 @@ import math
 from datetime import date
 from typing import Literal, Self
 
-import holidays
+from holidays.registry import COUNTRIES
 from pydantic import field_validator, model_validator
 
 from remplan.reliability.messages import InputError, Problem, say
@@ -35,7 +35,7 @@ class CalendarSettings(Section):
         code = name.strip().upper()
         if code == "NONE":
             return "none"
-        if code not in holidays.list_supported_countries():
+        if not any(code in codes[1:] for codes in COUNTRIES.values()):
             raise InputError([Problem(say("planning.unknown_country", country=name))])
         return code
 

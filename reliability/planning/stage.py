@@ -1,34 +1,42 @@
-"""The scheduling stage: pose the problem, solve it, check the answer, and report it."""
+"""The scheduling stage: build the problem, solve it, check the answer, and report it."""
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
 import pandas as pd
 
+from remplan.reliability.columns import frame_of
 from remplan.reliability.condition.result import Condition
-from remplan.reliability.economics.exchange import Variant, Work
+from remplan.reliability.economics.exchange import Variant
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, OperationError, say
-from remplan.reliability.network.result import Outages, Supply
+from remplan.reliability.network.outages import Outages
+from remplan.reliability.network.result import Supply
 from remplan.reliability.plan import Plan
-from remplan.reliability.planning import frames
-from remplan.reliability.planning.board import Board
-from remplan.reliability.planning.cells import frame_of, records
+from remplan.reliability.planning.analysis import frames
+from remplan.reliability.planning.analysis.outcomes import DamageOverTime
+from remplan.reliability.planning.analysis.residual import Residual, after_each
+from remplan.reliability.planning.analysis.variants import variant_of, with_every_listed, without_options
+from remplan.reliability.planning.analysis.what_if import WhatIf, budget_curve
 from remplan.reliability.planning.check import check_schedule
-from remplan.reliability.planning.construct import as_approved, baseline, by_value
-from remplan.reliability.planning.holds import place_holds
-from remplan.reliability.planning.model import OUT, suits
-from remplan.reliability.planning.outcomes import OUTCOMES, Forecast
-from remplan.reliability.planning.pose import Posed, pose
-from remplan.reliability.planning.problem import ScheduleProblem, Slot, Slots
-from remplan.reliability.planning.reserves import cut_only_together
-from remplan.reliability.planning.residual import Residual, after_each
-from remplan.reliability.planning.result import Period, Schedule
+from remplan.reliability.planning.jobs.build import Built, ProblemBuilder
+from remplan.reliability.planning.problem import Job, Slot, Slots
+from remplan.reliability.planning.result import BudgetPoint, CrewWorth, Outcome, Period, Schedule, SetWorth
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
-from remplan.reliability.planning.solve import SafetyStop, Solution, solve
-from remplan.reliability.planning.staffing import name_crews
-from remplan.reliability.planning.what_if import BUDGET_CURVE, CREW_WORTH, budget_curve, crew_worth
+from remplan.reliability.planning.solver import greedy
+from remplan.reliability.planning.solver.crews import suits
+from remplan.reliability.planning.solver.fixed import lost_only_together, place_firm, place_frozen
+from remplan.reliability.planning.solver.solve import (
+    SafetyStop,
+    Solution,
+    best_of,
+    bound_of,
+    only_fixed,
+    solve,
+)
+from remplan.reliability.planning.solver.state import State
 from remplan.reliability.tables import Tables
 from remplan.reliability.upkeep.result import Upkeep
 
@@ -56,155 +64,163 @@ def schedule_work(
     what_if: bool = False,
     residual: Residual | None = None,
 ) -> tuple[Schedule, tuple[Variant, ...]]:
-    """The annual schedule, and what it and the schedules that it is compared with do."""
-    schedule = build_schedule(
-        tables, fleet, condition, rates, supply, priorities, upkeep, outages, calendar=calendar,
-        settings=settings, as_of=as_of, period=period, approved=approved, what_if=what_if, residual=residual,
-    )  # fmt: skip
-    work = tuple(
-        Work(row["equipment"], row["kind"], row["start"], row["end"], row["work_cost"], row["required"])
-        for row in records(schedule.jobs)
-    )
-    cost = float(schedule.outcomes["interruption"].iloc[0] + schedule.outcomes["exposure"].iloc[0])
-    return schedule, (Variant("plan", work, cost, cost),)
+    """The annual schedule, and what it and the schedules that it is compared with do.
 
-
-def build_schedule(
-    tables: Tables,
-    fleet: pd.DataFrame,
-    condition: Condition,
-    rates: Rates,
-    supply: Supply,
-    priorities: pd.DataFrame,
-    upkeep: Upkeep,
-    outages: Outages,
-    *,
-    calendar: CalendarSettings,
-    settings: ScheduleSettings,
-    as_of: date,
-    period: Period,
-    approved: Plan | None = None,
-    what_if: bool = False,
-    residual: Residual | None = None,
-) -> Schedule:
-    """The annual schedule. Pins that contradict a rule raise ``InputError``; anything else gives a plan."""
+    Pins that contradict a rule raise ``InputError``; anything else gives a plan.
+    """
     expired = SafetyStop(settings.time_limit_seconds)
-    posing = partial(
-        pose, tables, fleet, condition, rates, supply, priorities, upkeep, outages,
+    builder = ProblemBuilder(
+        tables, fleet, condition, rates, supply, priorities, upkeep, outages, options,
         calendar=calendar, settings=settings, as_of=as_of, period=period, approved=approved,
     )  # fmt: skip
-    posed, solution, baselines = _solve(posing, priorities, expired)
-    problem, slots = solution.board.model.problem, checked_slots(solution.board)
+    built, solution = _solve(builder, expired)
+    baselines = _baselines(solution.state, priorities)
+    state = solution.state if builder.approval else best_of([solution.state, *baselines.values()])
+    state, slots = checked(state)
+    problem, ending = state.model.problem, _ending_today(built)
 
-    forecast = _forecast(posed, supply, residual)
-    variants = {"plan": slots, "no_work": {}} | {
-        name: checked_slots(board) for name, board in baselines.items()
-    }
-    idle = Forecast(forecast.yearly, forecast.after)
-    outcomes = [
-        (idle if variant == "no_work" else forecast).outcome(problem, own) | {"variant": variant}
-        for variant, own in variants.items()
-    ]
-    ending = _ending_today(posed)
-    for outcome in outcomes:
-        if outcome["variant"] != "no_work":  # The totals are those of the list of jobs.
-            outcome["jobs"] += len(ending)
-            outcome["spending"] += sum(job.work_cost for job in posed.before if job.id in ending)
+    damage = _damage_over_time(built, supply, residual)
+    outcomes = [damage.outcome("plan", state.objective, slots)]
+    outcomes += [damage.outcome(name, state.objective, own.slots()) for name, own in baselines.items()]
+    for outcome in outcomes:  # The totals are those of the list of jobs.
+        outcome["jobs"] += len(ending)
+        outcome["spending"] += sum(job.work_cost for job, _ in ending)
+    outcomes.insert(1, replace(damage, mended_first=()).outcome("no_work", state.objective, {}))
     cost = outcomes[0]["cost"]
     bound = max(0.0, min(solution.bound, cost))
-    asked = what_if and bool(problem.jobs)
-    return Schedule(
-        period=period,
-        jobs=frames.jobs_frame(problem, [*problem.jobs, *posed.before], {**slots, **ending}),
-        unscheduled=frames.unscheduled_frame(
-            solution.board, dict(zip(supply.items["equipment"], supply.items["risk"], strict=True))
-        ),
-        crews=posed.crews,
-        crew_load=frames.crew_load_frame(problem, slots),
-        blackouts=posed.blackouts,
-        outcomes=frame_of(outcomes, OUTCOMES),
-        damage_curve=forecast.curve(problem, slots),
-        budget_curve=budget_curve(problem, slots, forecast, expired) if asked else frame_of((), BUDGET_CURVE),
-        crew_worth=crew_worth(problem, slots, forecast, expired) if asked else frame_of((), CREW_WORTH),
-        lower_bound=bound,
-        gap=cost / bound - 1 if bound else None if cost else 0.0,
-        stopped_by_clock=expired.used,
-        findings=(*posed.findings, *_upsets(posed, problem, slots)),
-        finished=posed.finished,
-        closed_rows=posed.closed_rows,
+
+    more = WhatIf(state, expired) if what_if and problem.jobs else None
+    points = more.by_budget() if more else {}
+    variants = (
+        *_compared(builder, built, state, settings),
+        *(variant_of("budget", own, built.before, budget) for budget, own in points.items()),
     )
+    risks = dict(zip(supply.items["equipment"].tolist(), supply.items["risk"].tolist(), strict=True))
+    schedule = Schedule(
+        period=period,
+        jobs=frames.jobs_frame(state, slots, ending),
+        unscheduled=frames.unscheduled_frame(state, risks),
+        deferred=frames.deferred_frame(state),
+        crews=frames.crews_frame(problem, assumed=tables.crews.empty),
+        crew_load=frames.crew_load_frame(problem, slots),
+        blackouts=frames.blackouts_frame(problem),
+        stoppages=frames.stoppages_frame(problem),
+        outcomes=frame_of(outcomes, Outcome),
+        damage_curve=damage.curve(problem, slots),
+        budget_curve=frame_of(budget_curve(points, damage), BudgetPoint),
+        crew_worth=frame_of(more.crew_worth() if more else (), CrewWorth),
+        set_worth=frame_of(more.set_worth() if more else (), SetWorth),
+        lower_bound=bound,
+        gap=cost / bound - 1 if bound else None if cost > 1e-6 else 0.0,
+        stopped_by_clock=expired.used,
+        findings=(*built.findings, *_upsets(built, state)),
+        finished=builder.finished,
+        closed_rows=builder.closed_rows,
+    )
+    return schedule, variants
 
 
-def _solve(
-    posing: Callable[[Set[str]], Posed], priorities: pd.DataFrame, expired: SafetyStop
-) -> tuple[Posed, Solution, dict[str, Board]]:
+def _solve(builder: ProblemBuilder, expired: SafetyStop) -> tuple[Built, Solution]:
     """Solve, and again if a job that covers others is left out: they may fit without it."""
     apart: set[str] = set()
-    solves = 0
-    while True:
-        posed = posing(apart)
-        model, held = place_holds(posed.problem, posed.alarming)
-        if not apart and not posed.steady:
-            quick = as_approved if any(job.approved for job in model.jobs) else by_value
-            if apart := _covers_left_out(quick(model, held)):
-                continue
-        baselines = {
-            variant: baseline(model, held, dict(zip(priorities["equipment"], priorities[rank], strict=True)))
-            for variant, rank in _BASELINES.items()
-        }
-        solution = solve(model, held, list(baselines.values()), expired, steady=posed.steady)
-        solves += 1
-        unfit = _covers_left_out(solution.board)
-        if posed.steady or not unfit or solves == _MOST_SOLVES:
-            return posed, solution, baselines
+    for _ in range(_MOST_SOLVES):
+        built = builder.build(apart)
+        start = place_firm(built.problem)
+        place_frozen(start, built.alarming)
+        if built.steady:
+            kept = greedy.as_given(
+                start, {job.id: job.approved for job in built.problem.jobs if job.approved}
+            )
+            return built, Solution(kept, bound_of(kept, expired))
+        solution = solve(start, expired)
+        jobs = solution.state.model.jobs
+        if not (unfit := {job.id for j, job in enumerate(jobs) if job.covers and solution.state.is_open(j)}):
+            break
         apart |= unfit
+    return built, solution
 
 
-def _covers_left_out(board: Board) -> set[str]:
+def _baselines(plan: State, priorities: pd.DataFrame) -> dict[str, State]:
+    """The plan's own jobs, each on the first free day, in the orders of two lists."""
+    fixed, tags = only_fixed(plan), priorities["equipment"].tolist()
+    tasks = [
+        j for j, job in enumerate(plan.model.jobs) if plan.start[j] >= 0 or (job.required and plan.is_open(j))
+    ]
     return {
-        job.id
-        for job, start in zip(board.model.jobs, board.start, strict=True)
-        if job.covers and start == OUT
+        name: greedy.baseline(fixed, tasks, dict(zip(tags, priorities[rank].tolist(), strict=True)))
+        for name, rank in _BASELINES.items()
     }
 
 
-def checked_slots(board: Board) -> Slots:
-    """The board's schedule, once the checker has passed it."""
-    slots = name_crews(board.model, board.layout())
-    if breaches := check_schedule(board.model.problem, slots):
-        raise OperationError(say("planning.check_failed", rule=breaches[0].rule, jobs=breaches[0].jobs[:10]))
-    return slots
-
-
-def _forecast(posed: Posed, supply: Supply, residual: Residual | None) -> Forecast:
-    yearly = supply.system.expected_damage
-    avoided = {job.equipment: job.avoided_damage for job in (*posed.problem.jobs, *posed.before) if job.mends}
-    after = partial(after_each, yearly=yearly, avoided=avoided, residual=residual)
-    return Forecast(yearly, after, tuple(job.equipment for job in posed.before if job.avoided_damage))
-
-
-def _ending_today(posed: Posed) -> Slots:
-    """Started work with no working day left in the period. It stays listed until it is done or overdue."""
-    crews = posed.problem.crews
-    return {
-        job.id: Slot(
-            job.hold.start,
-            job.hold.end,
-            job.approved.crew if job.approved else next((c for c in crews if suits(c, job)), crews[0]).id,
+def checked(state: State) -> tuple[State, Slots]:
+    """The schedule and its slots, once the checker has passed it."""
+    for last_try in (False, True):
+        problem, slots = state.model.problem, state.slots()
+        # Frozen work that had to give way is checked as any other.
+        jobs = tuple(
+            replace(job, hold=None) if job.hold and job.hold.why == "frozen" and not state.stays(j) else job
+            for j, job in enumerate(problem.jobs)
         )
-        for job in posed.before
-        if job.hold and job.hold.why == "started"
-    }
+        breaches = check_schedule(replace(problem, jobs=jobs), slots)
+        if not breaches:
+            break
+        if last_try or any(breach.rule != "reserve" for breach in breaches):
+            raise OperationError(
+                say("planning.check_failed", rule=breaches[0].rule, jobs=breaches[0].jobs[:10])
+            )
+        # A job that cut some load has moved away from others that needed the capacity which it freed.
+        state = greedy.as_given(only_fixed(state), slots)
+    return state, slots
 
 
-def _upsets(posed: Posed, problem: ScheduleProblem, slots: Slots) -> Iterator[Finding]:
+def _compared(
+    builder: ProblemBuilder, built: Built, plan: State, settings: ScheduleSettings
+) -> Iterator[Variant]:
+    """The plan, the required work alone, and that with every listed repair."""
+    own = variant_of("plan", plan, built.before)
+    yield own
+    if settings.select == "all":
+        fixed = place_firm(builder.build(required_only=True).problem)
+        place_frozen(fixed)
+        required = greedy.as_given(fixed, plan.slots())
+        greedy.settle(required)
+        yield variant_of("critical_only", required, built.before)
+        yield replace(own, name="all_listed")
+    else:
+        required = without_options(plan)
+        yield variant_of("critical_only", required, built.before)
+        yield variant_of("all_listed", with_every_listed(required, plan, builder.listed), built.before)
+
+
+def _damage_over_time(built: Built, supply: Supply, residual: Residual | None) -> DamageOverTime:
+    yearly = supply.system.expected_damage
+    avoided = {job.equipment: job.avoided_damage for job in (*built.problem.jobs, *built.before) if job.mends}
+    after = partial(after_each, yearly=yearly, avoided=avoided, residual=residual)
+    return DamageOverTime(yearly, after, tuple(job.equipment for job in built.before if job.avoided_damage))
+
+
+def _ending_today(built: Built) -> list[tuple[Job, Slot]]:
+    """Started work with no working day left in the period. It stays listed until it is done or overdue."""
+    crews, ending = built.problem.crews, []
+    for job in built.before:
+        if job.hold and job.hold.why == "started":
+            crew = next((own for own in crews if suits(own, job)), crews[0]).id
+            ending.append(
+                (job, Slot(job.hold.start, job.hold.end, *(job.approved[2:] if job.approved else (crew,))))
+            )
+    return ending
+
+
+def _upsets(built: Built, state: State) -> Iterator[Finding]:
     """Fixed days that could not be kept, and started work that is unsafe."""
-    for asked, job in zip(posed.problem.jobs, problem.jobs, strict=True):
-        if asked.hold and not job.hold and (job.id not in slots or slots[job.id].start != asked.hold.start):
+    model = state.model
+    for j, (asked, job) in enumerate(zip(built.problem.jobs, model.jobs, strict=True)):
+        released = asked.hold and (asked.hold.why == "frozen" or not job.hold)
+        if asked.hold and released and (state.start[j] < 0 or model.days[state.start[j]] != asked.hold.start):
             key = "planning.pin_gave_way" if asked.hold.why == "pinned" else "planning.thawed"
             yield Finding("jobs", job.equipment, say(key, kind=job.kind, start=asked.hold.start))
-    started = {job.equipment: job.zone for job in problem.jobs if job.hold and job.hold.why == "started"}
+    started = {job.equipment: job.zone for job in model.jobs if job.hold and job.hold.why == "started"}
     zones = {tag: zone for tag, zone in started.items() if zone is not None}
-    if consumers := cut_only_together(problem.outages, zones.values()):
+    if consumers := lost_only_together(model.problem.outages, set(zones.values())):
         unsafe = say("planning.started_unsafe", items=tuple(zones), consumers=tuple(sorted(consumers)))
         yield Finding("jobs", None, unsafe)

@@ -60,12 +60,12 @@ def row(tag, kind="repair", **cells):
 def plan(
     tables, as_of=TODAY, *, year=None, approved=None, what_if=False, country="none", schedule=None, **more
 ):
-    """Plan these tables, with the rows of ``more`` added to them."""
+    """Plan these tables, with the rows of ``more`` added to them. By default, every listed repair."""
     frames = {name: pd.DataFrame(tables.get(name, []) + more.get(name, [])) for name in {*tables, *more}}
     settings = Settings.model_validate(
         {
             "calendar": {"country": country},
-            "schedule": schedule or {},
+            "schedule": {"select": "all"} | (schedule or {}),
             "intervals": {"follow_up_days": 365},
         }
     )

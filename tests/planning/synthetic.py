@@ -3,17 +3,18 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import combinations
 from random import Random
 
 from remplan.reliability.messages import say
-from remplan.reliability.planning.construct import baseline
-from remplan.reliability.planning.holds import place_holds
-from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem
+from remplan.reliability.network.outages import Consumer
+from remplan.reliability.network.settings import DieselSettings
+from remplan.reliability.planning.calendar import WorkCalendar
+from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem, Stoppage
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings
-from remplan.reliability.planning.solve import SafetyStop, solve
-from remplan.reliability.planning.staffing import name_crews
-from remplan.reliability.planning.workdays import WorkCalendar
+from remplan.reliability.planning.solver.fixed import place_firm, place_frozen
+from remplan.reliability.planning.solver.solve import SafetyStop, solve
 
 MONDAY = date(2027, 3, 1)
 WEEKDAYS = WorkCalendar(CalendarSettings(country="none"))
@@ -26,42 +27,55 @@ def day(number):
 
 @dataclass(frozen=True)
 class Load:
-    """A consumer that has supply while one of its branches has no zone out."""
+    """A consumer on parallel branches. Each that has no zone out carries ``branch_share`` of its load."""
 
     name: str
     branches: tuple[tuple[int, ...], ...]
     loss_per_hour: float = 0.0
     restart_hours: float = 0.0
-    group: int = 0
+    load_kw: float = 1.0
+    branch_share: float = 1.0
+
+    def lost(self, zones):
+        return max(0.0, 1 - self.branch_share * sum(zones.isdisjoint(branch) for branch in self.branches))
 
 
 class Branches:
-    """The ``Outages`` of consumers on parallel branches. Zone n holds one item, named ``Zn``."""
+    """The ``Outages`` of such consumers. Zone n holds one item, named ``Zn``."""
+
+    diesel = DieselSettings(power_kw=1, deployment_cost=100, cost_per_kwh=2)
 
     def __init__(self, *loads):
-        self.loads = defaultdict(list)
+        self.named, self.loads = {load.name: load for load in loads}, defaultdict(list)
         for load in loads:
             for zone in {zone for branch in load.branches for zone in branch}:
                 self.loads[zone].append(load)
 
-    def zone(self, equipment):
-        return int(equipment[1:])
+    def consumer(self, name):
+        load = self.named[name]
+        return Consumer(load.load_kw, load.load_kw, load.loss_per_hour, self.damage(name, 0))
 
-    def group(self, zone):
-        return next((load.group for load in self.loads[zone] if len(load.branches) > 1), None)
+    def damage(self, name, hours):
+        return self.named[name].loss_per_hour * (hours + self.named[name].restart_hours)
 
-    def _cut(self, zones):
-        near = {load for zone in zones for load in self.loads[zone]}
-        return [load for load in near if all(zones.intersection(branch) for branch in load.branches)]
-
-    def cut(self, zones):
-        return frozenset(load.name for load in self._cut(zones))
+    def shares(self, zones):
+        near = (load for zone in sorted(zones) for load in self.loads[zone])
+        return {load.name: load.lost(zones) for load in near if load.lost(zones)}
 
     def unreserved(self, zone):
-        return frozenset(load.name for load in self.loads[zone]) - self.cut({zone})
+        return frozenset(load.name for load in self.loads[zone] if not load.lost({zone}))
 
-    def interruption_damage(self, zone, hours):
-        return sum(sorted(load.loss_per_hour * (hours + load.restart_hours) for load in self._cut({zone})))
+    def rivals(self, zone):
+        return []
+
+    def clash(self, zone, others):
+        for load in self.loads[zone]:
+            near = sorted(others & {own for branch in load.branches for own in branch})
+            for size in range(1, len(near) + 1):
+                for rest in combinations(near, size):
+                    if load.lost({zone, *rest}) > max(load.lost({own}) for own in (zone, *rest)):
+                        return frozenset({zone, *rest})
+        return frozenset()
 
     def exposure(self, zone, hours):
         """A partner takes 10 hours to restore."""
@@ -89,11 +103,17 @@ def problem(*jobs, crews=1, loads=(), days=28, **fields):
     return ScheduleProblem(jobs=jobs, crews=crews, **defaults | fields)
 
 
+def fixed(posed):
+    """A state with the jobs whose days are fixed."""
+    state = place_firm(posed)
+    place_frozen(state)
+    return state
+
+
 def planned(posed):
     """The solution and its slots."""
-    model, held = place_holds(posed)
-    solution = solve(model, held, [baseline(model, held, {})], SafetyStop(600))
-    return solution, name_crews(model, solution.board.layout())
+    solution = solve(fixed(posed), SafetyStop(600))
+    return solution, solution.state.slots()
 
 
 def tangled(seed, size, days, crews=2):
@@ -139,6 +159,39 @@ def tangled(seed, size, days, crews=2):
     )  # fmt: skip
 
 
+def with_choices(seed, size, days, crews=2):
+    """A tangled problem in which some work is optional, consumers share outages, and sets may carry them."""
+    chance, posed = Random(seed), tangled(seed, size, days, crews)
+    zones = range(max(3, 2 * size // 3))
+    loads = [
+        *posed.outages.named.values(),
+        *(
+            Load(f"R{n}", (tuple(chance.sample(zones, 2)),), chance.uniform(5, 60), chance.choice((0, 2, 20)))
+            for n in range(2)
+        ),
+        Load("half", ((0,), (1,)), 40, load_kw=1.5, branch_share=0.6),
+    ][: None if seed % 3 == 0 else -1]
+    jobs = []
+    for own in posed.jobs:
+        if own.mends and not own.urgent and chance.random() < 0.8:
+            due = [other.id for other in posed.jobs if other.equipment == own.equipment and not other.mends]
+            own = replace(own, deadline=None, gain=chance.uniform(300, 9000), replaces=tuple(due[:1]))
+            if chance.random() < 0.3:
+                jobs.append(
+                    replace(own, id=f"{own.id}+", kind="replacement", gain=own.gain * 2, work_cost=12)
+                )
+        jobs.append(replace(own, machine=chance.random() < 0.15, ready=day(2) if seed % 5 == 0 else None))
+    first = chance.randrange(days)
+    return replace(
+        posed,
+        jobs=tuple(jobs),
+        outages=Branches(*loads),
+        sets=chance.choice((0, 1, 1, 2)),
+        stoppages=(Stoppage(chance.choice(loads).name, day(first), day(first + 2)),) * (seed % 2),
+        crews=tuple(replace(crew, availability=chance.choice((1, 1, 0.6))) for crew in posed.crews),
+    )
+
+
 def a_year_of_repairs(seed, size, load=0.85):
     """The waiting cost alone, with windows, deadlines, blackouts and reserving pairs and triples.
 
@@ -170,7 +223,7 @@ def a_year_of_repairs(seed, size, load=0.85):
     zones, loads = chance.sample(range(size), size), []
     while len(zones) > 0.4 * size:
         branches = tuple((zones.pop(),) for _ in range(chance.choice((2, 2, 2, 3))))
-        loads.append(Load(f"L{len(loads)}", branches, group=len(loads)))
+        loads.append(Load(f"L{len(loads)}", branches))
     floods = tuple(Blackout(date(2027, 4, 20), date(2027, 6, 5), own.equipment) for own in jobs[::10])
     return problem(
         *jobs, crews=crews, loads=loads, blackouts=floods, period=Period(first, date(2027, 12, 31)),

@@ -6,10 +6,10 @@ import pytest
 from pydantic import ValidationError
 
 from remplan.reliability.messages import InputError
+from remplan.reliability.planning.calendar import WorkCalendar
 from remplan.reliability.planning.period import plan_period
 from remplan.reliability.planning.result import Period
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
-from remplan.reliability.planning.workdays import WorkCalendar
 from tests.planning.field import said
 
 

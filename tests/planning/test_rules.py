@@ -1,4 +1,4 @@
-"""One small case per rule: the optimiser keeps it, and the checker sees it broken."""
+"""One small case per rule: the solver keeps it, and the checker sees it broken."""
 
 import ast
 from datetime import date
@@ -6,13 +6,13 @@ from datetime import date
 import pytest
 
 from remplan.reliability.messages import InputError, OperationError
-from remplan.reliability.planning.board import Board
+from remplan.reliability.planning.analysis.left_out import why_left_out
 from remplan.reliability.planning.check import check_schedule
-from remplan.reliability.planning.left_out import why_left_out
-from remplan.reliability.planning.model import Model
 from remplan.reliability.planning.problem import Blackout, Crew, Hold, Slot
 from remplan.reliability.planning.result import Period
-from remplan.reliability.planning.stage import checked_slots
+from remplan.reliability.planning.solver.model import Model
+from remplan.reliability.planning.solver.state import Place, State
+from remplan.reliability.planning.stage import checked
 from tests.planning.field import said
 from tests.planning.synthetic import WEEKDAYS, Load, day, job, planned, problem
 from tests.support import ROOT
@@ -178,7 +178,7 @@ def test_started_work_is_excused_but_keeps_its_crew_and_zone():
 )
 def test_what_does_not_fit_names_the_rule_that_stopped_it(posed, rule, words):
     solution, slots = planned(posed)
-    name, reason = why_left_out(solution.board, 0)
+    name, reason = why_left_out(solution.state, 0)
     assert (name, "Z1/repair" in slots, check_schedule(posed, slots)) == (rule, False, [])
     assert words in said(reason)
 
@@ -209,13 +209,16 @@ def test_all_bad_pins_are_named_at_once():
 
 
 def test_a_schedule_that_fails_the_check_is_not_published():
-    board = Board(Model(problem(job(1), job(2))), [(0, 0), (0, 0)])
+    state = State(Model(problem(job(1), job(2))), {0: Place(0, 0), 1: Place(0, 0)})
     with pytest.raises(OperationError) as refusal:
-        checked_slots(board)
+        checked(state)
     assert "one_job_a_day" in said(refusal.value.message)
 
 
-def test_the_checker_shares_only_the_problem_with_the_optimiser():
+def test_the_checker_shares_only_the_problem_with_the_solver():
     tree = ast.parse((ROOT / "reliability" / "planning" / "check.py").read_text(encoding="utf-8"))
     modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    assert {name for name in modules if "remplan" in name} == {"remplan.reliability.planning.problem"}
+    assert {name for name in modules if "remplan" in name} == {
+        "remplan.reliability.planning.problem",
+        "remplan.reliability.sites",
+    }

@@ -7,24 +7,35 @@ from random import Random
 import pytest
 
 from remplan.reliability.planning.check import check_schedule
-from remplan.reliability.planning.construct import baseline
-from remplan.reliability.planning.cost import schedule_cost
-from remplan.reliability.planning.holds import place_holds
+from remplan.reliability.planning.objective import Objective
 from remplan.reliability.planning.problem import Hold, Slot
-from remplan.reliability.planning.solve import SafetyStop, solve
-from remplan.reliability.planning.staffing import name_crews
-from tests.planning.brute import every_aim
-from tests.planning.synthetic import a_year_of_repairs, planned, tangled
+from remplan.reliability.planning.solver.greedy import baseline
+from remplan.reliability.planning.solver.solve import SafetyStop, solve
+from tests.planning.brute import aim_of, every_schedule
+from tests.planning.synthetic import a_year_of_repairs, fixed, planned, tangled, with_choices
+
+
+def compare_with_exhaustive_search(posed):
+    solution, slots = planned(posed)
+    schedules = every_schedule(posed)
+    aim, aims = aim_of(posed, slots), [aim_of(posed, own) for own in schedules]
+    assert check_schedule(posed, slots) == []
+    assert aim == pytest.approx(min(aims))
+    assert solution.state.cost == pytest.approx(aim[-1])
+    as_punctual = [own[-1] for own in aims if all(a <= b for a, b in zip(own[:-1], aim, strict=False))]
+    assert solution.bound <= min(as_punctual) * (1 + 1e-9)
+    for own, its_aim in list(zip(schedules, aims, strict=True))[:: 1 + len(aims) // 20]:
+        assert solution.state.objective.evaluate(own).aim == pytest.approx(its_aim)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_tiny_problems_equal_exhaustive_search_and_no_schedule_beats_the_bound(seed):
+    compare_with_exhaustive_search(tangled(seed, 4, 9) if seed % 4 else tangled(seed, 3, 8, crews=3))
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_tiny_problems_equal_exhaustive_search_and_no_schedule_beats_the_bound(seed):
-    posed = tangled(seed, 4, 9) if seed % 4 else tangled(seed, 3, 8, crews=3)
-    solution, slots = planned(posed)
-    aim, aims = schedule_cost(posed, slots).aim, every_aim(posed)
-    assert aim == pytest.approx(min(aims))
-    as_punctual = [cost for urgent, late, cost in aims if urgent <= aim[0] and late <= aim[1]]
-    assert solution.bound <= min(as_punctual) * (1 + 1e-9)
+def test_so_do_those_with_optional_jobs_shared_outages_and_mobile_sets(seed):
+    compare_with_exhaustive_search(with_choices(seed, 3, 4 if seed % 4 == 0 else 8 if seed % 4 == 1 else 5))
 
 
 def with_holds(posed, slots, chance):
@@ -40,25 +51,25 @@ def with_holds(posed, slots, chance):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_every_schedule_is_valid_priced_as_defined_and_leaves_out_only_what_cannot_fit(seed):
-    posed = tangled(seed, 8 + seed, 20, crews=1 + seed % 4)
+    posed = (with_choices if seed > 3 else tangled)(seed, 8 + seed, 20, crews=1 + seed % 4)
     if seed % 2:
         posed = with_holds(posed, planned(posed)[1], Random(seed))
     solution, slots = planned(posed)
-    cost = schedule_cost(posed, slots)
+    state, aim = solution.state, aim_of(posed, slots)
     assert check_schedule(posed, slots) == []
-    assert solution.board.score == pytest.approx(cost.aim)
-    assert solution.bound <= cost.total * (1 + 1e-9)
+    assert (*state.days_late, 0, state.cost) == pytest.approx(aim)
+    assert Objective(posed).evaluate(slots).aim == pytest.approx(aim)
+    assert solution.bound <= state.cost * (1 + 1e-9)
 
-    model, held = place_holds(posed)
-    by_hand = name_crews(model, baseline(model, held, {}).layout())
+    by_hand = baseline(fixed(posed), range(len(posed.jobs)), {}).slots()
     assert check_schedule(posed, by_hand) == []
-    assert cost.aim <= schedule_cost(posed, by_hand).aim
+    assert aim <= aim_of(posed, by_hand)
 
     days = posed.calendar.between(posed.period.start, posed.period.end)
     additions = (
         {own.id: Slot(first, last, crew.id)}
-        for own in posed.jobs
-        if own.id not in slots
+        for j, own in enumerate(posed.jobs)
+        if own.required and state.is_open(j)
         for first, last in zip(days, days[own.work_days - 1 :], strict=False)
         for crew in posed.crews
     )
@@ -68,16 +79,15 @@ def test_every_schedule_is_valid_priced_as_defined_and_leaves_out_only_what_cann
 def test_a_year_of_repairs_comes_within_one_percent_of_its_bound_and_repeats_exactly():
     solution, slots = planned(a_year_of_repairs(1, 40))
     assert check_schedule(a_year_of_repairs(1, 40), slots) == []
-    assert solution.bound <= solution.board.cost <= 1.01 * solution.bound
+    assert solution.bound <= solution.state.cost <= 1.01 * solution.bound
     assert planned(a_year_of_repairs(1, 40))[1] == slots
 
 
 @pytest.mark.parametrize("ticks", [1, 30, 300])
 def test_the_safety_stop_leaves_a_valid_schedule_and_bound_and_is_reported(ticks):
     posed, clock = a_year_of_repairs(2, 40), count()
-    model, held = place_holds(posed)
     expired = SafetyStop(ticks, lambda: next(clock))
-    solution = solve(model, held, [], expired)
+    solution = solve(fixed(posed), expired)
     assert expired.used
-    assert check_schedule(posed, name_crews(model, solution.board.layout())) == []
-    assert 0 < solution.bound <= solution.board.cost
+    assert check_schedule(posed, solution.state.slots()) == []
+    assert 0 < solution.bound <= solution.state.cost

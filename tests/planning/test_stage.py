@@ -8,8 +8,8 @@ import pytest
 
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.network.solve import solve_network
+from remplan.reliability.planning.analysis.residual import after_each, residual_of
 from remplan.reliability.planning.cells import records
-from remplan.reliability.planning.residual import after_each, residual_of
 from remplan.reliability.tables import Tables
 from tests.planning.field import (
     TODAY,

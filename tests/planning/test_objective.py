@@ -2,7 +2,7 @@
 
 import pytest
 
-from remplan.reliability.planning.cost import schedule_cost
+from remplan.reliability.planning.objective import Objective
 from remplan.reliability.planning.problem import Slot
 from tests.planning.synthetic import Load, day, job, problem
 
@@ -11,7 +11,7 @@ RADIAL = [Load("P", ((1,),), loss_per_hour=100, restart_hours=2)]
 
 def cost(posed, *spans):
     slots = {own.id: Slot(day(a), day(b), "C0") for own, (a, b) in zip(posed.jobs, spans, strict=False)}
-    return schedule_cost(posed, slots)
+    return Objective(posed).evaluate(slots)
 
 
 def test_waiting_counts_calendar_days_to_the_end():
@@ -20,12 +20,12 @@ def test_waiting_counts_calendar_days_to_the_end():
 
 def test_each_shift_is_an_outage_and_shared_days_count_once():
     posed = problem(job(1, days=2), job(1, "routine", days=2), loads=RADIAL)
-    assert cost(posed, (3, 4), (4, 7)).interruption == 3 * 100 * (8 + 2)
+    assert cost(posed, (3, 4), (4, 7)).outages.interruption == 3 * 100 * (8 + 2)
 
 
 def test_an_overhaul_is_one_outage_through_the_weekend_and_hides_the_shifts_inside_it():
     posed = problem(job(1, "overhaul", days=2), job(1, "routine", days=2), loads=RADIAL)
-    assert cost(posed, (4, 7), (7, 8)).interruption == 100 * (96 + 2) + 100 * (8 + 2)
+    assert cost(posed, (4, 7), (7, 8)).outages.interruption == 100 * (96 + 2) + 100 * (8 + 2)
 
 
 def test_exposure_uses_the_partners_rate_on_that_day():
@@ -34,14 +34,14 @@ def test_exposure_uses_the_partners_rate_on_that_day():
         failure_rates={"Z1": (3.0, 1.0), "Z2": (5.0, 2.0)},
     )  # fmt: skip
     one_a_year = 8 / 8760 * 876 * (8 * 10 / 18)
-    assert cost(posed, (0, 0), (1, 1)).exposure == pytest.approx((5 + 1) * one_a_year)
-    assert cost(posed, (1, 1), (0, 0)).exposure == pytest.approx((3 + 2) * one_a_year)
+    assert cost(posed, (0, 0), (1, 1)).outages.exposure == pytest.approx((5 + 1) * one_a_year)
+    assert cost(posed, (1, 1), (0, 0)).outages.exposure == pytest.approx((3 + 2) * one_a_year)
 
 
 def test_a_job_left_out_waits_to_the_end_of_the_next_year_and_bears_its_outage():
     left = cost(problem(job(1, days=2, saves=10, deadline=day(9), urgent=True), loads=RADIAL))
     days = 306 + 366
-    assert (left.waiting, left.left_out, left.interruption) == (pytest.approx(10 * days), 2000, 0)
+    assert (left.total, left.outages.interruption) == (pytest.approx(10 * days + 2000), 0)
     assert (left.urgent_days_late, left.days_late) == (days - 10, 0)
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from remplan.reliability.messages import Finding, Message, say
+from remplan.reliability.planning.calendar import DAY, WorkCalendar
 from remplan.reliability.planning.cells import records
-from remplan.reliability.planning.demand import Norms, whole_days
+from remplan.reliability.planning.jobs.norms import Norms, whole_days
 from remplan.reliability.planning.problem import Hold, Job
 from remplan.reliability.planning.result import Period
-from remplan.reliability.planning.workdays import DAY, WorkCalendar
 from remplan.reliability.work_kinds import SIZE
 
 Row = Mapping[str, Any]
@@ -163,8 +163,12 @@ class Requests:
         earliest = job.earliest
         if hold or (earliest and row["deadline"] and row["deadline"] < (job.due or date.max)):
             earliest = None
+        live_work = job.live_work if row["live_work"] is None else bool(row["live_work"])
         return replace(
             job,
+            zone=self.norms.zone(job.equipment, job.kind, live_work),
+            live_work=live_work,
+            ready=job.ready if row["lead_days"] is None else self.norms.ready(row["lead_days"]),
             work_days=work_days,
             work_cost=job.work_cost if row["work_cost"] is None else row["work_cost"],
             part=row["part"] or job.part,

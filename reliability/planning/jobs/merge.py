@@ -37,6 +37,8 @@ def cover(jobs: Iterable[Job], period: Period, allowed: Callable[[Job, Job], boo
 def _can_cover(larger: Job, job: Job, period: Period) -> bool:
     if SIZE[larger.kind] <= SIZE[job.kind] or any(job.kind == covered.kind for covered in larger.covers):
         return False
+    if job.urgent and larger.ready and larger.ready > period.start:
+        return False  # The repair does not wait for the larger job's parts.
     (first, last), (other_first, other_last) = _window(larger, period), _window(job, period)
     return max(first, other_first) <= min(last, other_last, period.end)
 
@@ -44,5 +46,5 @@ def _can_cover(larger: Job, job: Job, period: Period) -> bool:
 def _window(job: Job, period: Period) -> tuple[date, date]:
     if job.hold and job.hold.why == "pinned":
         return max(job.hold.start, period.start), max(job.hold.end, period.start)
-    first = max(job.earliest or period.start, period.start)
+    first = max(job.first_start, period.start)
     return first, max(first, job.deadline or period.end)

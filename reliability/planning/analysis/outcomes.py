@@ -1,31 +1,25 @@
 """The damage to expect over the period under a schedule. Only what would really happen counts.
 
-expected damage = Σ over days of M(У)/365, with the items mended by then sound, + interruption + exposure
+expected damage = Σ over days of M(У)/365, with the items mended by then sound, + the outages
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import pandas as pd
 
-from remplan.reliability.planning.cells import frame_of
-from remplan.reliability.planning.cost import schedule_cost
-from remplan.reliability.planning.problem import ScheduleProblem, Slots
-from remplan.reliability.planning.workdays import DAY
+from remplan.reliability.columns import frame_of
+from remplan.reliability.planning.calendar import DAY
+from remplan.reliability.planning.objective import Objective
+from remplan.reliability.planning.problem import ScheduleProblem, Slots, covered_by
+from remplan.reliability.planning.result import DamageLevel, Outcome
 from remplan.reliability.units import YEAR_DAYS
-
-OUTCOMES = (
-    "variant expected_damage:number interruption:number exposure:number diesel:number "
-    "spending:number jobs:count "
-    "urgent_days_late:count days_late:count cost:number unscheduled:count moved:count"
-)
 
 
 @dataclass(frozen=True)
-class Forecast:
+class DamageOverTime:
     """How M(У) falls as items are mended.
 
     yearly: M(У) today. after: M(У) after each of these repairs in turn.
@@ -49,30 +43,38 @@ class Forecast:
             day: level for (day, _), level in zip(repairs, after, strict=True)
         }
 
-    def outcome(self, problem: ScheduleProblem, slots: Slots) -> dict[str, Any]:
-        """A row of ``Schedule.outcomes``, less its variant."""
-        cost, levels = schedule_cost(problem, slots), self.levels(problem, slots)
+    def outcome(self, variant: str, objective: Objective, slots: Slots) -> Outcome:
+        """A row of ``Schedule.outcomes``."""
+        problem = objective.problem
+        cost, levels, covered = (
+            objective.evaluate(slots),
+            self.levels(problem, slots),
+            covered_by(problem, slots),
+        )
         ends = [*list(levels)[1:], problem.period.end + DAY]
         failures = sum(
             level * (end - day).days for (day, level), end in zip(levels.items(), ends, strict=True)
         )
-        return {
-            "expected_damage": failures / YEAR_DAYS + cost.interruption + cost.exposure,
-            "interruption": cost.interruption,
-            "exposure": cost.exposure,
-            "diesel": 0.0,
-            "spending": sum(spending(problem, slots).values()),
-            "jobs": len(slots),
-            "urgent_days_late": cost.urgent_days_late,
-            "days_late": cost.days_late,
-            "cost": cost.total,
-            "unscheduled": len(problem.jobs) - len(slots),
-            "moved": sum(
+        return Outcome(
+            variant=variant,
+            expected_damage=failures / YEAR_DAYS + sum(cost.outages),
+            interruption=cost.outages.interruption,
+            exposure=cost.outages.exposure,
+            diesel=cost.outages.diesel,
+            spending=sum(spending(problem, slots).values()),
+            jobs=len(slots),
+            urgent_days_late=cost.urgent_days_late,
+            days_late=cost.days_late,
+            cost=cost.total,
+            unscheduled=sum(
+                job.required and job.id not in slots and job.id not in covered for job in problem.jobs
+            ),
+            moved=sum(
                 job.approved is not None
                 and (job.id not in slots or slots[job.id].start != job.approved.start)
                 for job in problem.jobs
             ),
-        }
+        )
 
     def curve(self, problem: ScheduleProblem, slots: Slots) -> pd.DataFrame:
         """``Schedule.damage_curve``."""
@@ -81,7 +83,7 @@ class Forecast:
         rows = (
             {"date": day, "with_plan": level, "without_plan": self.yearly} for day, level in levels.items()
         )
-        return frame_of(rows, "date:date with_plan:number without_plan:number")
+        return frame_of(rows, DamageLevel)
 
 
 def spending(problem: ScheduleProblem, slots: Slots) -> dict[int, float]:

@@ -1,0 +1,187 @@
+"""Greedy construction: schedules made by placing jobs one by one, in some order, around the fixed ones."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import inf
+
+from remplan.reliability.planning.problem import Slots
+from remplan.reliability.planning.solver import placing
+from remplan.reliability.planning.solver.constraints import keeps_reserve
+from remplan.reliability.planning.solver.model import OUT, Model
+from remplan.reliability.planning.solver.state import Place, State, better
+
+
+def in_order(fixed: State, order: Iterable[int], choose: placing.Choice) -> State:
+    """These tasks in this order, optional ones whatever they gain."""
+    state = fixed.copy()
+    for j in order:
+        if state.is_open(j):
+            placing.place(state, j, choose)
+    state.forget()
+    return state
+
+
+def baseline(fixed: State, tasks: Iterable[int], ranks: Mapping[str, float]) -> State:
+    """What a planner does by hand: each job on the first free day, in the order of a list of repairs.
+
+    Urgent repairs go first, then work that is already due, then the list, then the rest by deadline.
+    """
+    model = fixed.model
+
+    def turn(j: int) -> tuple[bool, bool, float, int]:
+        job = model.jobs[j]
+        urgent = job.urgent or any(model.jobs[other].urgent for other in model.replaces[j])
+        rank, deadline = ranks.get(job.equipment, inf) if job.mends else inf, model.tasks[j].charges.deadline
+        return not urgent, not urgent and deadline >= 0, rank, deadline
+
+    state = in_order(fixed, sorted(tasks, key=turn), placing.first)
+    fill(state, options=False)
+    return state
+
+
+def by_ratio(model: Model) -> list[int]:
+    """The required tasks by damage per working day, after urgent ones and, shortest first, late ones."""
+
+    def turn(j: int) -> tuple[bool, float, float, int]:
+        task = model.tasks[j]
+        pressing = inf if task.window & task.on_time else task.length
+        return not task.job.urgent, pressing, -task.charges.daily / task.length, task.charges.deadline
+
+    return sorted((j for j, job in enumerate(model.jobs) if job.required), key=turn)
+
+
+def options_by_worth(model: Model) -> list[int]:
+    """The optional tasks that could gain: the most for the money first, or without a budget for the days."""
+
+    def worth(j: int) -> float:
+        task = model.tasks[j]
+        covered = [model.tasks[other].charges for other in model.replaces[j]]
+        gain = task.charges.gain + sum(own.left_out + own.work_cost for own in covered)
+        net = max(gain - model.objective.dearest_outage(task.job), 0.01 * gain)
+        return net / (max(task.job.work_cost, 1e-9) if model.problem.budgets else task.length)
+
+    options = (j for j, job in enumerate(model.jobs) if not job.required and model.could_gain[j])
+    return sorted(options, key=worth, reverse=True)
+
+
+def by_deadline(fixed: State) -> State:
+    """Earliest deadline first: the most punctual of the simple orders."""
+    tasks = fixed.tasks
+    order = sorted(
+        by_ratio(fixed.model), key=lambda j: (not tasks[j].job.urgent, max(tasks[j].charges.deadline, -1))
+    )
+    return in_order(fixed, order, placing.first)
+
+
+def by_value(fixed: State) -> State:
+    """For want of money: the required jobs that save the most for their price first."""
+
+    def turn(j: int) -> tuple[float, float]:
+        task = fixed.tasks[j]
+        price = max(task.job.work_cost, 1e-9)
+        return -task.out_late / price, -task.charges.daily / price
+
+    return in_order(fixed, sorted(by_ratio(fixed.model), key=turn), placing.cheapest)
+
+
+def by_turns(fixed: State, turns: Sequence[float]) -> State:
+    """Work with a deadline first, the most pressing first; then the rest in the order of ``turns``.
+
+    Each job is followed at once by those that cut the same consumers, while there are crews to join it.
+    """
+    model, tasks, state = fixed.model, fixed.tasks, fixed.copy()
+    required = by_ratio(model)
+    pressing = [j for j in required if tasks[j].job.urgent or not tasks[j].window & tasks[j].on_time]
+    timed = [j for j in required if tasks[j].out_late]
+    for j in (*pressing, *sorted(timed, key=lambda j: tasks[j].charges.deadline)):
+        if state.is_open(j):
+            placing.place(state, j, placing.cheapest)
+    waiting = dict.fromkeys(sorted([*required, *options_by_worth(model)], key=turns.__getitem__))
+    for j in list(waiting):
+        if j in waiting and state.start[j] == OUT and placing.place_if_it_gains(state, j):
+            for mate in model.mates(j):
+                if mate in waiting and state.start[mate] == OUT and _joins(state, mate, j):
+                    del waiting[mate]
+        state.forget()
+    return state
+
+
+def _joins(state: State, j: int, other: int) -> bool:
+    """Place a task if its best place meets another's days."""
+    mark = state.mark()
+    placed = placing.place_if_it_gains(state, j) and state.start[other] != OUT
+    if placed and state.working_days([j]) & state.working_days([other]):
+        return True
+    state.undo(mark)
+    return False
+
+
+def as_given(fixed: State, slots: Slots) -> State:
+    """Every job in its slot, as far as the rules allow; other required work in the best free places."""
+    model, state = fixed.model, fixed.copy()
+    starts = {day: start for start, day in enumerate(model.days)}
+
+    def put(j: int) -> bool:
+        slot = slots.get(model.jobs[j].id)
+        if slot is None or slot.start not in starts or not state.is_open(j):
+            return False
+        return placing.put_exactly(
+            state, j, Place(starts[slot.start], model.pool_of.get(slot.crew, OUT), slot.sets)
+        )
+
+    options = [j for j in options_by_worth(model) if model.jobs[j].id in slots]
+    covering = [j for j in options if any(model.jobs[other].id not in slots for other in model.replaces[j])]
+    for j in by_ratio(model):
+        put(j)
+    for j in dict.fromkeys([*covering, *options]):
+        put(j)
+    fill(state, options=False)
+    return state
+
+
+def fill(state: State, *, options: bool = True) -> None:
+    """Put in every required task that is open and fits, and every optional one that gains."""
+    for j in (*by_ratio(state.model), *(options_by_worth(state.model) if options else ())):
+        if state.start[j] == OUT:
+            placing.place_if_it_gains(state, j)
+    state.forget()
+
+
+def settle(state: State) -> None:
+    """Give each dated task in turn its best place, the others staying put, and fill in what is undated."""
+    resettle(state, [*by_ratio(state.model), *options_by_worth(state.model)])
+    fill(state)
+
+
+def resettle(state: State, tasks: Iterable[int]) -> None:
+    """Give each of these that is dated its best place. Only approved work needs a gain to move."""
+    for j in tasks:
+        task, was = state.tasks[j], state.start[j]
+        if was == OUT or state.stays(j):
+            continue
+        mark = state.mark()
+        if task.job.required:
+            state.remove(j)
+            placed = placing.place(state, j, placing.cheapest, ask=False)
+        else:
+            placed = placing.take_option(state, j, placing.cheapest)
+        kept = better(state.score, mark.score) if task.job.approved else not better(mark.score, state.score)
+        if not (placed and kept and (state.start[j] == was or keeps_reserve(state, j, state.start[j]))):
+            state.undo(mark)
+        state.forget()
+
+
+def drop_losses(state: State) -> None:
+    """Take out optional work until each job that is left gains, with the outage that it really has."""
+    for _ in range(len(state.tasks)):
+        dropped = False
+        for j, task in enumerate(state.tasks):
+            if not task.job.required and state.start[j] != OUT and not state.stays(j):
+                mark = state.mark()
+                placing.drop_option(state, j)
+                if better(state.score, mark.score):
+                    dropped = True
+                else:
+                    state.undo(mark)
+        state.forget()
+        if not dropped:
+            return

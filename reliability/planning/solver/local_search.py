@@ -1,0 +1,275 @@
+"""Local search on the true cost: remove a few related jobs, put them back, and keep the result unless worse.
+
+The effort is counted in jobs handled and the dice are seeded, so a problem always gives the same answer.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import accumulate
+from random import Random
+
+from remplan.reliability.planning import bits
+from remplan.reliability.planning.solver import placing
+from remplan.reliability.planning.solver.constraints import crews_busy, keeps_reserve, over_budget
+from remplan.reliability.planning.solver.model import OUT
+from remplan.reliability.planning.solver.state import Place, State, better
+
+_MOST_REMOVED = 10
+
+
+def improve(
+    state: State,
+    effort: int,
+    stakes: Sequence[float],
+    done: Callable[[State], bool],
+    seed: int,
+    heat: float = 0.0,
+) -> State:
+    """The best schedule met. ``stakes``: what each task might save. At first a step may lose ``heat``."""
+    search = _Search(state.copy(), stakes, Random(seed))
+    best, spent = state, 0
+    while search.movable and spent < effort and not done(search.state):
+        search.step(heat * (1 - spent / effort) ** 2)
+        spent += 1 + len(search.removed)
+        if heat and better(search.state.score, best.score):
+            best = search.state.copy()
+    return best if better(best.score, search.state.score) else search.state
+
+
+class _Search:
+    def __init__(self, state: State, stakes: Sequence[float], chance: Random) -> None:
+        self.state, self.model, self.tasks, self.chance = state, state.model, state.tasks, chance
+        self.may_move = [
+            bool(task.window)
+            and self.model.could_gain[j]
+            and (not state.stays(j) or self._may_change_crew(j))
+            for j, task in enumerate(self.tasks)
+        ]
+        self.movable = [j for j, own in enumerate(self.may_move) if own]
+        self.weights = list(accumulate(stakes[j] + 1e-9 for j in self.movable))
+        self.holding = any(job.approved for job in self.model.jobs)
+        self.queue: list[int] = []
+        self.removed: dict[int, Place] = {}
+
+    def _may_change_crew(self, j: int) -> bool:
+        task = self.tasks[j]
+        pinned = task.job.hold is not None and task.job.hold.why == "pinned"
+        return pinned and (len(task.starts) > 1 or bool(task.carriable))
+
+    def _next(self) -> int:
+        """Every job has its turn; so, more often, do those with much at stake, and those that are late."""
+        if not self.queue:
+            chance, model, state = self.chance, self.model, self.state
+            late = [
+                j
+                for j in chance.sample(self.movable, min(len(self.movable), 400))
+                if state.covered_by[j] == OUT and model.lateness(j, state.start[j]) > model.least_late[j]
+            ]
+            self.queue = chance.choices(self.movable, k=20) + chance.choices(
+                self.movable, cum_weights=self.weights, k=60
+            )
+            self.queue += chance.choices(late, k=min(30, 10 * len(late))) if late else []
+            chance.shuffle(self.queue)
+        return self.queue.pop()
+
+    def step(self, heat: float) -> None:
+        state, chance, j = self.state, self.chance, self._next()
+        mark, self.removed = state.mark(), {}
+        was, pool, _ = state.place[j]
+        self._remove(j)
+        roll, mates = chance.random(), self.model.mates(j)
+        if roll < 0.15 and was != OUT:
+            self._remove_around(pool, was, chance.randint(2, _MOST_REMOVED))
+            self._remove_some(self._related(j), chance.randint(0, 2))
+        elif roll < 0.65 and mates:
+            self._gather(j, was, mates)
+        else:
+            self._force(j, self._wish(j, was))
+            if state.start[j] != OUT and chance.random() < 0.3:
+                self._remove_around(state.place[j].pool, state.start[j], chance.randint(1, 3), keep=j)
+            if was != OUT and chance.random() < 0.4:
+                self._remove_around(pool, was, chance.randint(1, 3), keep=j)
+            if chance.random() < 0.2:
+                self._remove_some(self._related(j), 2)
+        if state.money or chance.random() < 0.1:
+            self._call_back()
+        limit = mark.score[0], mark.score[1] + (heat * chance.expovariate(1) if heat else 0.0)
+        whole = self._refill()
+        kept = better(state.score, limit) if self.holding else not better(limit, state.score)
+        if not (whole and kept and self._is_safe()):
+            state.undo(mark)
+        state.forget()
+
+    def _is_safe(self) -> bool:
+        """The network is asked only about a step that is worth keeping."""
+        start = self.state.start
+        moved = [j for j, old in self.removed.items() if start[j] not in (OUT, old.start)]
+        return all(keeps_reserve(self.state, j, start[j]) for j in moved)
+
+    def _remove(self, j: int) -> None:
+        """Undate a task, with the option that covers it and the work that it covers or could."""
+        state = self.state
+        if self.may_move[j]:
+            self.removed.setdefault(j, state.place[j])
+            if state.covered_by[j] != OUT:
+                self._remove(state.covered_by[j])
+            for other in self.model.replaces[j]:
+                self.removed.setdefault(other, state.place[other])
+            state.remove(j)
+
+    def _remove_some(self, jobs: list[int], count: int) -> None:
+        for j in self.chance.sample(jobs, min(count, len(jobs))):
+            self._remove(j)
+
+    def _remove_around(self, pool: int, day: int, count: int, keep: int = OUT) -> None:
+        """Remove some of the pool's jobs near this day."""
+        at, reach = self.state.at[pool], 2 + 3 * count // self.model.size[pool]
+        first = max(0, day - self.chance.randint(0, 2 * reach))
+        near = dict.fromkeys(j for jobs in at[first : first + 2 * reach + 1] for j in jobs if j != keep)
+        self._remove_some(list(near), count)
+
+    def _related(self, j: int) -> list[int]:
+        """The jobs that decide this one's cost or room: on its consumers, reserves and mobile sets."""
+        model, state, task = self.model, self.state, self.tasks[j]
+        related = [*model.mates(j), *model.options[j]]
+        if task.zone is not None:
+            rivals = [
+                *model.rivals[task.zone],
+                *(zone for rest in model.clashes[task.zone][:5] for zone in rest),
+            ]
+            related += [other for zone in rivals[:40] for other in state.in_zone[zone]]
+        if task.carriable:
+            related += [other for other in self.movable if state.place[other].sets][:20]
+        return [other for other in related if other != j]
+
+    def _wish(self, j: int, was: int) -> int:
+        """A start worth trying for a job."""
+        task, chance, state = self.tasks[j], self.chance, self.state
+        window = task.window & task.on_time or task.window
+        first, last, roll = bits.lowest(window), window.bit_length() - 1, chance.random()
+        if task.approved not in (OUT, was) and roll < 0.3:
+            return task.approved
+        if task.zone is not None and (stoppages := self.model.stoppages(task.zone)) and chance.random() < 0.4:
+            return chance.choice(stoppages)[0]
+        if roll < 0.15:
+            return first
+        if roll < 0.35 and (placed := [other for other in self._related(j) if state.start[other] != OUT]):
+            other = chance.choice(placed)
+            return state.start[other] + chance.choice((0, self.tasks[other].length))
+        if was == OUT or roll < 0.5:
+            return chance.randint(first, last)
+        if roll < 0.7 and was > first:
+            return chance.randint(first, min(was, last))
+        return max(0, min(was + chance.randint(-8, 5), last))
+
+    def _gather(self, j: int, was: int, mates: list[int]) -> None:
+        """Move jobs that cut the same consumers to the same days, to share an outage."""
+        state, chance, tasks = self.state, self.chance, self.tasks
+        own = [mates[int(len(mates) * chance.random() ** 2)] for _ in range(chance.randint(1, 4))]
+        placed = [state.start[mate] for mate in own if state.start[mate] != OUT]
+        if was != OUT and chance.random() < 0.6:
+            own += [
+                m
+                for m in mates
+                if was - tasks[m].length < state.start[m] < was + tasks[j].length and state.start[m] != OUT
+            ]
+        if placed and chance.random() < 0.5:
+            day = chance.choice(placed)
+        else:
+            day = was if was != OUT and chance.random() < 0.4 else self._wish(j, was)
+        group = sorted(dict.fromkeys([j, *own][:_MOST_REMOVED]), key=lambda mate: -tasks[mate].length)
+        common = -1
+        for mate in group:
+            common &= tasks[mate].window & tasks[mate].on_time
+        day = bits.from_day(common, day) if common else day
+        for mate in group:
+            if state.start[mate] != day:
+                self._remove(mate)
+        for mate in group:
+            if mate in self.removed and (tasks[mate].window & tasks[mate].on_time) >> day & 1:
+                self._force(mate, day, spare=group)
+
+    def _force(self, j: int, day: int, spare: Sequence[int] = ()) -> None:
+        """Put a removed job on about this day, removing whatever is in its way but the spared."""
+        state, task, chance, model = self.state, self.tasks[j], self.chance, self.model
+        if state.start[j] != OUT or state.covered_by[j] != OUT:
+            return
+        for other in () if task.job.required else (*model.options[j], *model.replaces[j]):
+            self._remove(other)
+        start = bits.from_day(task.window, day)
+        pools = [pool for pool, starts in task.starts.items() if starts >> start & 1]
+        roomy = [pool for pool in pools if not crews_busy(state, j, pool) >> start & 1]
+        pool, days = chance.choice(roomy or pools), bits.span(start, start + task.length - 1)
+        for busy in bits.members(state.full[pool] & days):
+            others = [other for other in state.at[pool][busy] if other not in spare and self.may_move[other]]
+            if state.full[pool] >> busy & 1:
+                if not others:
+                    return
+                self._remove(chance.choice(others))
+        if state.rations[pool] and crews_busy(state, j, pool) >> start & 1:
+            self._remove_around(pool, start, 3)
+        self._clear_reserves(j, days, spare)
+        for _ in range(4 * _MOST_REMOVED):
+            if not over_budget(state, j) >> start & 1 or len(self.removed) > _MOST_REMOVED:
+                break
+            other = chance.choice(self.movable)
+            if state.start[other] != OUT and model.days[state.start[other]].year == model.days[start].year:
+                self._remove(other)
+        if state.is_open(j) and not any(state.stays(other) for other in model.replaces[j]):
+            placing.put_exactly(state, j, Place(start, pool), ask=False)
+
+    def _clear_reserves(self, j: int, days: int, spare: Sequence[int]) -> None:
+        state, zone = self.state, self.tasks[j].zone
+        if zone is None:
+            return
+        zones = [other for other in self.model.rivals[zone] if state.zone_days[other] & days]
+        for rest in self.model.clashes[zone]:
+            together = days
+            for other in rest:
+                together &= state.zone_days[other]
+            zones += [self.chance.choice(rest)] if together else []
+        for other in [other for own in zones for other in state.in_zone[own] if other not in spare]:
+            if state.start[other] != OUT and state.working_days([other]) & days:
+                self._remove(other)
+
+    def _call_back(self) -> None:
+        """Give a few of the jobs that are undated another chance."""
+        tried = self.chance.choices(self.movable, k=min(20, 2 * len(self.movable)))
+        for j in [j for j in tried if self.state.is_open(j)][:3]:
+            self._remove(j)
+
+    def _refill(self) -> bool:
+        """Put back what is removed, in one of several orders. False if a pinned job finds no place."""
+        state, tasks, chance = self.state, self.tasks, self.chance
+        waiting, roll = [j for j in self.removed if state.start[j] == OUT], chance.random()
+        forced = [j for j in self.removed if state.start[j] != OUT and not tasks[j].job.required]
+        if roll < 0.45:
+            waiting.sort(key=lambda j: -tasks[j].charges.daily / tasks[j].length * chance.uniform(0.8, 1.2))
+        elif roll < 0.6:
+            waiting.sort(key=lambda j: tasks[j].charges.deadline + chance.random())
+        elif roll < 0.75:
+            waiting.sort(key=lambda j: -tasks[j].length + chance.random())
+        else:
+            chance.shuffle(waiting)
+        if roll < 0.5:
+            waiting.sort(key=lambda j: not self._was_tight(j))
+        waiting.sort(key=lambda j: (tasks[j].fixed == OUT, j in self.model.replaceable))
+        for j in waiting:
+            if not tasks[j].job.required:
+                for other in self.model.options[j]:
+                    for own in (other, *self.model.replaces[other]):
+                        self.removed.setdefault(own, state.place[own])
+            pinned = self.removed[j].start == tasks[j].fixed != OUT
+            put = partial(placing.place, choose=placing.cheapest) if pinned else placing.place_if_it_gains
+            if not put(state, j, chance=chance, ask=False) and pinned:
+                return False
+        for j in forced:
+            mark = state.mark()
+            placing.drop_option(state, j, ask=False)
+            if not better(state.score, mark.score):
+                state.undo(mark)
+        return True
+
+    def _was_tight(self, j: int) -> bool:
+        start = self.removed[j].start
+        return start != OUT and not self.tasks[j].on_time >> (start + 4)

@@ -1,0 +1,230 @@
+"""From the fixed jobs to the best schedule and a bound: build, price, search, and solve exactly where small.
+
+Effort follows the gap: the search stops once the bound shows that little is left to gain.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from operator import le
+from time import monotonic
+
+import numpy as np
+
+from remplan.reliability.network.ranges import Floats
+from remplan.reliability.planning.problem import Slots
+from remplan.reliability.planning.solver import greedy, placing
+from remplan.reliability.planning.solver.local_search import improve
+from remplan.reliability.planning.solver.lower_bound import LowerBound, Priced
+from remplan.reliability.planning.solver.milp import choose_columns
+from remplan.reliability.planning.solver.model import OUT, Model, kinds_of_lateness
+from remplan.reliability.planning.solver.relaxation import Relaxation
+from remplan.reliability.planning.solver.state import State, better
+
+# The gap that ends the search; with no more than _FEW_TASKS, only none does.
+_CLOSE_ENOUGH, _FEW_TASKS = 0.005, 30
+# A round of search that gains less than this share of the cost is the last.
+_WORTH_GOING_ON = 0.001
+_MOST_ROUNDS = 6
+# HiGHS is asked where no more columns than this could be in a better schedule.
+_MOST_COLUMNS = 1500
+
+
+class SafetyStop:
+    """Says when the time limit has passed, and remembers having said so."""
+
+    def __init__(self, seconds: float, clock: Callable[[], float] = monotonic) -> None:
+        self._clock, self._end = clock, clock() + seconds
+        self.used = False
+
+    def __call__(self) -> bool:
+        self.used = self.used or self._clock() >= self._end
+        return self.used
+
+    def seconds_left(self) -> float:
+        return max(0.0, self._end - self._clock())
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A schedule, and a cost that no schedule as punctual can beat."""
+
+    state: State
+    bound: float
+
+
+def best_of(states: Iterable[State]) -> State:
+    """The best by the aim; of equals, the first."""
+    best, *others = states
+    for state in others:
+        if better(state.score, best.score):
+            best = state
+    return best
+
+
+def only_fixed(state: State) -> State:
+    """The state's jobs that are on fixed days, and no others."""
+    return State(state.model, {j: place for j, place in state.places().items() if state.stays(j)})
+
+
+def solve(start: State, expired: SafetyStop) -> Solution:
+    """The best schedule found. It is never worse than the start, and moves no job off its fixed days."""
+    if not _has_choices(start):
+        return Solution(start, start.cost)
+    fixed, model = only_fixed(start), start.model
+    state = best_of([start, *_simple_starts(fixed)])
+    bound = LowerBound(Relaxation(state), _scales(model))
+    tolerance = _CLOSE_ENOUGH if _size(model) > _FEW_TASKS else 1e-9
+    priced = bound.improve(_price_rounds(model), state.cost / (1 + tolerance), expired)
+    lateness = state.late
+
+    def done(own: State) -> bool:
+        return expired() or (own.late == sum(model.least_late) and own.cost <= priced.bound * (1 + tolerance))
+
+    if not done(state):
+        state = best_of([state, greedy.by_turns(fixed, priced.turns.tolist())])
+        state = _search(state, done)
+        state = _less_late_exactly(state, fixed, expired)
+    if state.cost > priced.bound * (1 + 4 * tolerance) or (
+        state.late != lateness and state.cost > priced.bound * (1 + tolerance)
+    ):
+        bound = LowerBound(Relaxation(state), _scales(model))
+        again = bound.improve(2 * _price_rounds(model), state.cost / (1 + tolerance), expired)
+        state, least = _cheaper_exactly(state, fixed, bound.relaxation, again, expired)
+        return Solution(_tidy(state), max(least, priced.bound))
+    return Solution(_tidy(state), priced.bound)
+
+
+def bound_of(state: State, expired: SafetyStop) -> float:
+    """A cost that no schedule as punctual as this one can beat."""
+    if not _has_choices(state):
+        return state.cost
+    bound = LowerBound(Relaxation(state), _scales(state.model))
+    return bound.improve(2 * _price_rounds(state.model), state.cost / (1 + 1e-9), expired).bound
+
+
+def solve_from(fixed: State, known: Sequence[Slots], expired: SafetyStop) -> State:
+    """A shorter search, with no bound, that may start from the schedules of like problems."""
+    starts = [greedy.as_given(fixed, slots) for slots in known]
+    for own in starts:
+        greedy.fill(own)
+    state = best_of([*starts, *(_simple_starts(fixed) if fixed.model.problem.budgets else ())])
+    return _tidy(improve(state, _effort(state.model), _stakes(state), lambda _: expired(), 0))
+
+
+def _has_choices(state: State) -> bool:
+    return any(task.window and own for task, own in zip(state.tasks, state.model.could_gain, strict=True))
+
+
+def _size(model: Model) -> int:
+    return sum(model.could_gain)
+
+
+def _effort(model: Model) -> int:
+    """Of one round of search."""
+    count = _size(model)
+    return min(30 * count + 15 * count**2, 1000 + 2 * count)
+
+
+def _price_rounds(model: Model) -> int:
+    return 40
+
+
+def _simple_starts(fixed: State) -> list[State]:
+    model = fixed.model
+    rank = {j: place for place, j in enumerate([*greedy.by_ratio(model), *greedy.options_by_worth(model)])}
+    starts = [greedy.by_turns(fixed, [rank.get(j, 0) for j in range(len(model.tasks))])]
+    others = [greedy.by_deadline(fixed)] if starts[0].late > sum(model.least_late) else []
+    others += [greedy.by_value(fixed)] if model.problem.budgets else []
+    if approved := {job.id: job.approved for job in model.jobs if job.approved}:
+        others.append(greedy.as_given(fixed, approved))
+    for state in others:
+        if state.late < starts[0].late or model.problem.budgets or approved:
+            greedy.settle(state)
+    return [*others[-1:], *starts, *others[:-1]]
+
+
+def _tidy(state: State) -> State:
+    """With nothing undated that fits and gains, and nothing optional that does not gain."""
+    state = state.copy()
+    greedy.fill(state)
+    greedy.drop_losses(state)
+    return state
+
+
+def _scales(model: Model) -> Floats:
+    """About what a day's shift costs each task: its waiting, or some of its outage, and never nothing."""
+    objective = model.objective
+    own = np.array([task.charges.daily + 0.02 * objective.plain_shift(task.zone) for task in model.tasks])
+    return np.maximum(own, 0.3 * np.median(own[own > 0])) if own.any() else np.ones(len(own))
+
+
+def _stakes(state: State) -> list[float]:
+    """By task, about what a better place could save: some weeks of waiting, and an outage to share."""
+    model, stakes = state.model, []
+    for j, task in enumerate(state.tasks):
+        stake = 20 * task.charges.daily
+        if task.zone is not None and model.could_gain[j]:
+            alone = (state.load_cost[n] / len(state.on_load[n]) ** 2 for n in task.loads if state.on_load[n])
+            stake += sum(alone) * bool(model.mates(j)) + model.objective.exposure.daily(task.zone).full
+        stakes.append(stake**0.7 * (1.0 if task.job.required or state.start[j] != OUT else 0.3))
+    return stakes
+
+
+def _search(state: State, done: Callable[[State], bool]) -> State:
+    model, fruitless = state.model, 0
+    few = _size(model) <= _FEW_TASKS
+    for seed in range(_MOST_ROUNDS):
+        before = state.score
+        heat = float(np.median(_scales(model))) * (3.0 if few else 0.3) * (seed % 2)
+        state = improve(state, _effort(model), _stakes(state), done, seed, heat).copy()
+        if seed == 0:
+            greedy.settle(state)
+        gained = state.late < before[0] or state.cost < before[1] * (1 - (1e-9 if few else _WORTH_GOING_ON))
+        fruitless = 0 if gained else fruitless + 1
+        if done(state) or fruitless > few:
+            break
+    return state
+
+
+def _realised(fixed: State, starts: dict[int, int], expired: SafetyStop) -> State:
+    """HiGHS's starts as a schedule. It knows only some clashes and no sharing; the search mends that."""
+    state = fixed.copy()
+    for j in sorted(starts, key=lambda j: (starts[j], len(state.tasks[j].starts))):
+        if starts[j] != OUT and state.is_open(j):
+            placing.place(state, j, placing.near(starts[j]))
+    greedy.settle(state)
+    return improve(state, _effort(state.model) // 2, _stakes(state), lambda _: expired(), _MOST_ROUNDS)
+
+
+def _less_late_exactly(state: State, fixed: State, expired: SafetyStop) -> State:
+    if state.late == sum(state.model.least_late) or _size(state.model) > _MOST_COLUMNS // 10 or expired():
+        return state
+    relaxation = Relaxation(state)
+    columns = relaxation.columns
+    if len(columns.task) > _MOST_COLUMNS:
+        return state
+    lateness, weight = np.zeros(len(columns.task)), 1.0
+    for total in reversed(columns.late):
+        lateness += weight * total.amounts
+        weight *= total.most + 1
+    chosen = choose_columns(relaxation, lateness, np.ones(len(lateness), bool), expired.seconds_left()).chosen
+    if expired() or chosen is None or lateness[chosen].sum() >= weight - 1:
+        return state
+    return best_of([state, _realised(fixed, columns.starts_of(chosen), expired)])
+
+
+def _cheaper_exactly(
+    state: State, fixed: State, relaxation: Relaxation, priced: Priced, expired: SafetyStop
+) -> tuple[State, float]:
+    """A column whose regret spans the gap is in no cheaper schedule, so few may be left to choose from."""
+    gap = state.cost - priced.bound
+    usable = priced.regret <= gap * (1 + 1e-9)
+    if gap <= 0.002 * state.cost or usable.sum() > _MOST_COLUMNS or expired():
+        return state, priced.bound
+    answer = choose_columns(relaxation, priced.cost, usable, expired.seconds_left())
+    bound = max(priced.bound, min(relaxation.constant + answer.bound, state.cost))
+    if not expired() and answer.chosen is not None and bound < state.cost * (1 - 1e-4):
+        found = _realised(fixed, relaxation.columns.starts_of(answer.chosen), expired)
+        if all(map(le, kinds_of_lateness(found.late), kinds_of_lateness(state.late))):
+            state = best_of([state, found])
+    return state, bound
