@@ -61,7 +61,7 @@ class Horizon:
     def share_of_period(self, days: Floats) -> Floats:
         """How much of the period has passed by the end of these days; all of it for an unknown day."""
         share: Floats = (days + 1 - self.days[0]) / (self.days[1] - self.days[0])
-        return np.nan_to_num(share.clip(0, 1), nan=1)
+        return np.where(np.isnan(share), 1.0, share.clip(0, 1))
 
 
 def horizon_of(period: Period, as_of: date, settings: EconomicsSettings) -> Horizon:

@@ -22,8 +22,9 @@ _FUNDING_ORDER = [SIZE[kind] for kind in ("repair", "diagnosis", "overhaul", "re
 class Programme:
     """By step and item: the ``choices`` made, and the ``needs`` among them, which were required.
 
-    small: by step, small kind and item, the jobs done or covered after the period. unfunded: by step, the cost of the
-    required work still undone. waited: by item, the share of the period that passes before it is mended.
+    small: by step, small kind and item, the jobs done or covered after the period.
+    unfunded: by step, the cost of the required work still undone.
+    waited: by item, the share of the period that passes before it is mended.
     """
 
     choices: Ints
