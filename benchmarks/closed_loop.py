@@ -21,8 +21,12 @@ TARGETS = {"proportional": 0.015, "additive": 0.015, "threshold": 0.03, "irrelev
 
 def main(seeds: int) -> None:
     """Print each way's excess over the least possible cost, as the mean over the seeds."""
-    print(f"300 items, 8 years of records, 4 years of plans, {seeds} seeds. Excess over the least possible cost,")
-    print("of 14 years (the last 10 at their best for all); in brackets, as a share of the 4 years' own cost.")
+    print(
+        f"300 items, 8 years of records, 4 years of plans, {seeds} seeds. Excess over the least possible cost,"
+    )
+    print(
+        "of 14 years (the last 10 at their best for all); in brackets, as a share of the 4 years' own cost."
+    )
     for truth, target in TARGETS.items():
         excess = []
         for seed in range(seeds):

@@ -73,7 +73,9 @@ def follow(field, choose):
     for year in range(YEARS):
         work, its = choose(field), field.its.copy()
         first, month_starts = field.today + timedelta(days=1), np.linspace(0, 365, 13).round()
-        months = [np.searchsorted(month_starts, min((day - first).days, 364), "right") - 1 for *_, day in work]
+        months = [
+            np.searchsorted(month_starts, min((day - first).days, 364), "right") - 1 for *_, day in work
+        ]
         for month in range(12):
             paid = np.zeros(len(its))
             for (tag, kind, _), when in zip(work, months, strict=True):

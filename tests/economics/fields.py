@@ -25,7 +25,7 @@ def lines(*scores, scored=TODAY, load_kw=100, **columns):
     field = {"equipment": [], "sources": [], "consumers": [], "its_scores": []}
     for n, score in enumerate(scores, 1):
         line = {"id": f"L{n}", "type": "overhead_line", "from_node": f"s{n}", "to_node": f"b{n}"}
-        field["equipment"].append(line | {"failure_rate": 0.1, "repair_hours": 100} | columns)
+        field["equipment"].append(line | {"length_km": 1, "failure_rate": 0.1, "repair_hours": 100} | columns)
         field["sources"].append({"node": f"s{n}"})
         field["consumers"].append({"id": f"P{n}", "node": f"b{n}", "load_kw": load_kw, "cost_per_kwh": 100})
         field["its_scores"] += [{"equipment": f"L{n}", "date": scored, "score": score}] if score else []

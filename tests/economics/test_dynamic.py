@@ -10,7 +10,7 @@ import pytest
 from tests.economics.fields import appraisal_of, lines, tables_of
 
 RESTORED = {"repair": 0.9, "overhaul": 0.95, "replacement": 1.0}
-STEPS, OVERHAUL_YEARS = 5, 3
+STEPS, OVERHAUL_YEARS = 5, 3.5
 
 
 def sequence_cost(item, kinds, days, discount_rate, as_of):
@@ -43,7 +43,7 @@ def test_each_gain_is_the_least_cost_without_the_job_less_the_least_with_it(as_o
             "its": its,
             "load_kw": int(random.integers(50, 900)),
             "overhaul_years": years,
-            "overhauled": as_of - timedelta(days=int(random.integers(100, 700))),
+            "new": as_of - timedelta(days=int(random.integers(100, 700))),
         }
         for its, years in product((0.2, 0.29, 0.6, 0.88), (OVERHAUL_YEARS, 40))
     ]
@@ -51,9 +51,7 @@ def test_each_gain_is_the_least_cost_without_the_job_less_the_least_with_it(as_o
     field = lines(*(item["its"] for item in items), scored=as_of, failure_rate=0.05, repair_hours=60)
     for item, line, consumer in zip(items, field["equipment"], field["consumers"], strict=True):
         line["overhaul_years"], consumer["load_kw"] = item["overhaul_years"], item["load_kw"]
-    field["work_done"] = [
-        {"equipment": f"L{n}", "kind": "overhaul", "date": item["overhauled"]} for n, item in enumerate(items, 1)
-    ]
+        line["commissioned"] = item["new"]
     economics = {"horizon_years": STEPS, "discount_rate": discount_rate}
     appraisal = appraisal_of(tables_of(field), as_of, economics=economics)
     options = appraisal.options.set_index(["equipment", "kind"])
@@ -63,11 +61,14 @@ def test_each_gain_is_the_least_cost_without_the_job_less_the_least_with_it(as_o
         item |= costs | {
             "failure": item["load_kw"] * 100 * 60 + 50_000,
             "outage": {kind: item["load_kw"] * 100 * (8 if kind == "repair" else 24) for kind in costs},
-            "due": item["overhauled"] + timedelta(days=365 * item["overhaul_years"]),
+            "due": item["new"] + timedelta(days=365 * item["overhaul_years"]),
         }
         best = {
             first: min(
-                (sequence_cost(item, (first, *rest), days, discount_rate, as_of), [*map(bool, rest), True].index(True))
+                (
+                    sequence_cost(item, (first, *rest), days, discount_rate, as_of),
+                    [*map(bool, rest), True].index(True),
+                )
                 for rest in product((None, *costs), repeat=STEPS - 1)
             )
             for first in (None, *costs)
