@@ -1,4 +1,7 @@
-"""Items' J and failure rates through the horizon, when the jobs are given."""
+"""Items' J and failure rates through the horizon, when the jobs are given.
+
+A law leads from J to the failures of the year after it, so each step's rate is that of its first J.
+"""
 
 from dataclasses import dataclass
 
@@ -52,14 +55,12 @@ def course_of(
             start = np.where(chosen == choice, restored(outlook, start, choice, untouched), start)
         untouched, renewed = untouched & (chosen == WAIT), renewed | (chosen == REPLACEMENT)
         its.append(outlook.its_after(start, falling))
-        mean = (start + its[-1]) / 2
-        rate, wear = outlook.rate(mean, middle), outlook.sticking_wear(mean)
+        rate, wear = outlook.rate(start, middle), outlook.sticking_wear(start)
         if renewed.any():
-            rate = np.where(renewed, outlook.rate(mean, middle, renewed=True), rate)
+            rate = np.where(renewed, outlook.rate(start, middle, renewed=True), rate)
         if share is not None:
-            worn = outlook.its_after(its[0], length / 2)
-            rate += share * (outlook.rate(worn, middle) - rate)
-            wear += share * (outlook.sticking_wear(worn) - wear)
+            rate += share * (outlook.rate(its[0], middle) - rate)
+            wear += share * (outlook.sticking_wear(its[0]) - wear)
         rates.append(rate)
         wears.append(wear)
     return Course(np.array(rates), np.array(wears), np.array(its))

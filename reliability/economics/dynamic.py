@@ -101,12 +101,11 @@ class LeastCost:
             new = [restored(outlook, its[:, 0], each.choice, each.partial) for each in tracks[its.shape[1] :]]
             start = np.column_stack([its, *new])
             its = outlook.its_after(start, length)
-            mean, renewed = (start + its) / 2, np.array([track.renewed for track in tracks])
-            rate = np.empty_like(mean)
-            rate[:, ~renewed] = outlook.rate(mean[:, ~renewed], middle)
-            rate[:, renewed] = outlook.rate(mean[:, renewed], middle, renewed=True)
+            renewed, rate = np.array([track.renewed for track in tracks]), np.empty_like(start)
+            rate[:, ~renewed] = outlook.rate(start[:, ~renewed], middle)
+            rate[:, renewed] = outlook.rate(start[:, renewed], middle, renewed=True)
             starts.append(np.ascontiguousarray(start.T))
-            yearly.append(np.ascontiguousarray(costs.yearly(step, rate.T, outlook.sticking_wear(mean).T)))
+            yearly.append(np.ascontiguousarray(costs.yearly(step, rate.T, outlook.sticking_wear(start).T)))
         return starts, yearly
 
 

@@ -1,13 +1,13 @@
 """The stage before the schedule: what each kind of mending would gain on each item in this period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
 
 from remplan.reliability.columns import dtypes_of
-from remplan.reliability.condition.arrays import Flags, Floats, Ints, numbers
+from remplan.reliability.condition.arrays import Flags, Floats, Ints, days_of, numbers
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.economics.costs import Costs
 from remplan.reliability.economics.demands import OVERHAUL, REPAIR, SMALL, WAIT, Demands, demands_of
@@ -16,10 +16,12 @@ from remplan.reliability.economics.exchange import Option
 from remplan.reliability.economics.failures import NetworkDamage, priced_in_rounds, rounds_of
 from remplan.reliability.economics.horizon import Horizon
 from remplan.reliability.economics.sharing import SharedOutages
+from remplan.reliability.forecast.course import FRESH_YEARS
 from remplan.reliability.forecast.outlook import Outlook
 from remplan.reliability.network.result import Supply
 from remplan.reliability.network.solve import Network
 from remplan.reliability.tables import Tables
+from remplan.reliability.units import YEAR_DAYS
 from remplan.reliability.upkeep.result import Upkeep
 from remplan.reliability.work_kinds import KINDS, MENDING
 
@@ -74,7 +76,7 @@ def appraise_work(
     every_step = np.ones((len(horizon), 1))
     costs = Costs(
         horizon,
-        outlook,
+        _as_of_today(outlook, condition, horizon),
         demands,
         per_failure=every_step * (numbers(supply.items, "failure_damage") + emergency * in_money),
         per_wear=every_step * np.zeros(len(fleet)),
@@ -101,6 +103,12 @@ def first_mending(choices: Ints, horizon: Horizon) -> tuple[Floats, Ints]:
     return np.where(choice > WAIT, np.array(horizon.years)[step], np.nan), choice
 
 
+def _as_of_today(outlook: Outlook, condition: Condition, horizon: Horizon) -> Outlook:
+    """The forecast lets a score stand for a year. Work starts J afresh, so that year's fall counts here."""
+    age = (horizon.days[0] - days_of(condition.items["evidence_date"])) / YEAR_DAYS - horizon.lead
+    return replace(outlook, its=outlook.its_after(outlook.its, np.nan_to_num(age).clip(0, FRESH_YEARS)))
+
+
 def _free(fleet: pd.DataFrame, *, in_money: bool) -> Flags:
     """``Costs.free``. Work larger than a repair is chosen only on a price that can be believed.
 
@@ -112,7 +120,7 @@ def _free(fleet: pd.DataFrame, *, in_money: bool) -> Flags:
         slight = (fleet[f"{kind}_cost"] <= fleet["repair_cost"]) | (
             fleet[f"{kind}_days"] < fleet["repair_days"]
         )
-        free.append((fleet.get(f"own_{kind}_cost", False) | ~(unmeasured | slight)).to_numpy(bool) & in_money)
+        free.append((fleet[f"own_{kind}_cost"] | ~(unmeasured | slight)).to_numpy(bool) & in_money)
     return np.array(free)
 
 

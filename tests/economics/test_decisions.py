@@ -51,12 +51,12 @@ def test_a_cards_terms_add_up_and_agree_with_plain_arithmetic():
     """With a horizon of one year there is no later time. A failure costs 100 h · 100 kW · 100 + 50,000."""
     plan = plan_of(lines(0.5), economics={"horizon_years": 1, "discount_rate": 0})
     job = plan.economics.jobs.iloc[0]
-    saving = 1_050_000 * math.log(0.89 / 0.49)
+    saving = 1_050_000 * math.log(0.9 / 0.5)
     assert (job.work_cost, job.outage_cost, job.later_work_saved) == (200_000, 80_000, 0)
-    assert job.yearly_saving == pytest.approx(saving)
-    assert job.net_benefit == pytest.approx(saving * 364 / 365 - 280_000)
+    assert job.yearly_saving == pytest.approx(saving, rel=1e-3)
+    assert job.net_benefit == pytest.approx(saving * 364 / 365 - 280_000, rel=1e-3)
     assert job.net_benefit == pytest.approx(job.failures_saved - job.work_cost - job.outage_cost)
-    assert totals(plan)["critical_only"] == pytest.approx(1_050_000 * (0.1 - math.log(0.49)))
+    assert totals(plan)["critical_only"] == pytest.approx(1_050_000 * (0.1 - math.log(0.5)), rel=1e-3)
     assert totals(plan)["critical_only"] - totals(plan)["plan"] == pytest.approx(job.net_benefit, rel=1e-3)
 
 
@@ -102,7 +102,7 @@ def test_of_two_lines_that_reserve_each_other_the_gain_is_claimed_once():
     field["consumers"] = [{"id": "P", "node": "bus", "load_kw": 1000, "cost_per_kwh": 100}]
     line = REPAIRS_ONLY | {"emergency_cost": 0, "repair_cost": 800_000}
     plan = plan_of(field, line, economics={"horizon_years": 1, "discount_rate": 0})
-    worn, sound, both = 0.1 - math.log(0.39), 0.1 - math.log(0.89), 1e5 * 500**2 / 8760
+    worn, sound, both = 0.1 - math.log(0.4), 0.1 - math.log(0.9), 1e5 * 500**2 / 8760
     first, second = both * worn * (worn - sound), both * sound * (worn - sound)
     assert second < 800_000 < first
     assert len(mended(plan)) == 1
@@ -110,7 +110,7 @@ def test_of_two_lines_that_reserve_each_other_the_gain_is_claimed_once():
 
 
 def test_an_old_score_near_the_margin_calls_for_a_diagnosis_and_a_clear_case_does_not():
-    """Six years take 0.82 to 0.70, where a year's saving, 105 M · ln(0.89/0.69), just pays for the work."""
+    """Six years take 0.82 to 0.70, where a year's saving, 105 M · ln(0.9/0.7), just pays for the work."""
     field = lines(0.82, 0.4, load_kw=10_000, live_work=True, scored=TODAY.replace(year=2020))
     field["equipment"][0]["work_cost"] = 26e6
     field["its_scores"][1]["date"] = TODAY

@@ -27,7 +27,7 @@ def sequence_cost(item, kinds, days, discount_rate, as_of):
             due = first + (after - first) / 2 + timedelta(days=365 * item["overhaul_years"])
         moments = start + length * (np.arange(50) + 0.5) / 50
         years = length * np.mean((1 + discount_rate) ** -moments)
-        total += years * item["failure"] * (0.05 - math.log(its - 0.01 * length))
+        total += years * item["failure"] * (0.05 - math.log(its))
         its -= 0.02 * length
     return total
 
