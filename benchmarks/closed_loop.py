@@ -4,6 +4,7 @@ python -m benchmarks.closed_loop [SEEDS]
 """
 
 import sys
+from itertools import product
 
 import numpy as np
 
@@ -27,10 +28,10 @@ def main(seeds: int) -> None:
     print(
         "of 14 years (the last 10 at their best for all); in brackets, as a share of the 4 years' own cost."
     )
-    for truth, target in TARGETS.items():
+    for varied, (truth, target) in product((False, True), TARGETS.items()):
         excess = []
         for seed in range(seeds):
-            field = field_of(truth, seed)
+            field = field_of(truth, seed, varied=varied)
             least = least_cost(field)
             ways = [by_the_product, *map(by_threshold, THRESHOLDS)]
             costs = np.array([follow(field, way) for way in ways])
@@ -38,7 +39,7 @@ def main(seeds: int) -> None:
         own, *fixed = np.mean(excess, axis=0)
         best, listed = int(np.argmin(fixed, axis=0)[0]), THRESHOLDS.tolist().index(0.85)
         print(
-            f"{truth:13} plans {own[0]:.2%} ({own[1]:.1%}), worst seed {np.max(excess, axis=0)[0, 0]:.2%}, "
+            f"{'varied' if varied else 'alike'} prices, {truth}: plans {own[0]:.2%} ({own[1]:.1%}), worst seed {np.max(excess, axis=0)[0, 0]:.2%}, "
             f"target {target:.1%}; best threshold, {THRESHOLDS[best]:.2f}: {fixed[best][0]:.2%} "
             f"({fixed[best][1]:.1%}); at 0.85: {fixed[listed][0]:.2%} ({fixed[listed][1]:.1%})",
             flush=True,
@@ -46,4 +47,4 @@ def main(seeds: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 3)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 2)

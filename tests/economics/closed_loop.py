@@ -36,13 +36,21 @@ SETTINGS = Settings.model_validate(
 )
 
 
-def field_of(truth, seed, items=300, **more):
-    return Field(truth, seed, items, today=date(2026, 12, 31), **more)
+def field_of(truth, seed, items=300, *, varied=False):
+    """Repairs of a type cost alike; or, varied, from a quarter to twice that, with failures' prices as wide."""
+    field = Field(truth, seed, items, today=date(2026, 12, 31))
+    field.type_cost = field.repair_cost
+    if varied:
+        work, emergency = 2 ** np.random.default_rng(seed).uniform(-2, 1, (2, items))
+        field.failure_cost = field.failure_cost + (emergency - 1) * field.emergency_cost
+        field.repair_cost, field.emergency_cost = work * field.repair_cost, emergency * field.emergency_cost
+    return field
 
 
 def price(field, kind):
     repairs, hours = WORK[kind]
-    return repairs * field.repair_cost + hours * field.load_kw * field.price
+    work = field.repair_cost if kind == "repair" else repairs * field.type_cost
+    return work + hours * field.load_kw * field.price
 
 
 def by_the_product(field):

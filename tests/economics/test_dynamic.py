@@ -41,7 +41,7 @@ def test_each_gain_is_the_least_cost_without_the_job_less_the_least_with_it(as_o
     items = [
         {
             "its": its,
-            "load_kw": int(random.integers(50, 900)),
+            "load_kw": int(random.choice([5, 60, 700])),
             "overhaul_years": years,
             "new": as_of - timedelta(days=int(random.integers(100, 700))),
         }
