@@ -110,7 +110,7 @@ def _answer(plan: Verdict, idle: Verdict, listed: Verdict, *, years: int, unit: 
         else "economics.even"
     )
     return say(
-        key, years=years, total=plan["total"], unit=unit, critical=against(idle), listed=against(listed)
+        key, years=years, critical=against(idle), listed=against(listed)
     )
 
 
@@ -119,8 +119,19 @@ def _notes(plan: Ledger, years: Sequence[Year], currency: str) -> Iterator[Messa
         yield say("economics.note_energy")
     if plan.appraisal.basis == "no_scheme":
         yield say("economics.note_no_scheme")
+    yield from _assumed_prices(plan)
     if short := [year for year in years if year["variant"] == "plan" and year["unfunded"] > 0]:
         first = short[0]
         yield say("economics.note_unfunded", year=str(first["year"]), cost=first["unfunded"], unit=currency)
     if np.isnan(plan.course.its[0]).all():
         yield say("economics.note_nothing_assessed")
+
+
+def _assumed_prices(plan: Ledger) -> Iterator[Message]:
+    """Said where the catalogue's guess at emergency repairs is most of what failures cost."""
+    appraisal, fleet = plan.appraisal, plan.appraisal.fleet
+    assumed = plan.course.rate[0] * appraisal.emergency * ~fleet["own_emergency_cost"].astype(bool)
+    whole = plan.damage[0] + plan.emergency[0]
+    if appraisal.basis != "energy" and assumed.sum() > whole / 2:
+        most = assumed.groupby(fleet["type"]).sum().idxmax()
+        yield say("economics.note_assumed", share=round(float(assumed.sum() / whole), 2), type=most)

@@ -163,7 +163,7 @@ def _intervals(row: _Facts, wearout: _Wearout | None, settings: IntervalSettings
         row["overhaul_years"],
         settings,
         given=source == "given",
-        capped=row["own_overhaul_years"] and source == "catalogue",
+        capped=row["own_overhaul_years"] and source != "given",
     )
 
     # The last stretch ends at the overhaul that is planned, if one is.
@@ -214,7 +214,7 @@ def _planned(
     """The interval that creates jobs, and why.
 
     given: the computed interval rests on the user's figures, so it may be shorter than ``shortest_years``.
-    capped: it rests on the catalogue's assumptions, which may not lengthen a fixed interval set by the user.
+    capped: it rests on assumed or fitted values, which may not lengthen a fixed interval set by the user.
     """
     shortest = SHORTEST_DAYS / YEAR_DAYS
     if settings.basis == "fixed" or math.isnan(computed) or (capped and computed > fixed):
