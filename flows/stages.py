@@ -17,9 +17,9 @@ from remplan.reliability.network.damage import expected_damage
 from remplan.reliability.network.outages import outages_of
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.plan import Plan
+from remplan.reliability.planning.analysis.residual import residual_of
 from remplan.reliability.planning.prices import OutagePrices
 from remplan.reliability.planning.replanning.earlier import Earlier, period_of
-from remplan.reliability.planning.residual import residual_of
 from remplan.reliability.planning.stage import schedule_work
 from remplan.reliability.priorities import rank_repairs
 from remplan.reliability.tables import Tables

@@ -44,7 +44,7 @@ def judge_plan(
     ]
     budgets = [sum(_limit(settings.budget_of(year)) for year in years) for years in calendar_years]
     own = everything_listed if settings.select == "all" else what_pays
-    named = dict.fromkeys(("critical_only", "all_listed"), variants[0]) | {v.name: v for v in variants}
+    named = {variant.name: variant for variant in variants}
 
     def follow(
         first: Variant, policy: Policy, limits: Sequence[float] = budgets, *, postpone: bool = False
@@ -109,9 +109,7 @@ def _answer(plan: Verdict, idle: Verdict, listed: Verdict, *, years: int, unit: 
         if margin < -_SAME
         else "economics.even"
     )
-    return say(
-        key, years=years, critical=against(idle), listed=against(listed)
-    )
+    return say(key, years=years, critical=against(idle), listed=against(listed))
 
 
 def _notes(plan: Ledger, years: Sequence[Year], currency: str) -> Iterator[Message]:
@@ -130,7 +128,9 @@ def _notes(plan: Ledger, years: Sequence[Year], currency: str) -> Iterator[Messa
 def _assumed_prices(plan: Ledger) -> Iterator[Message]:
     """Said where the catalogue's guess at emergency repairs is most of what failures cost."""
     appraisal, fleet = plan.appraisal, plan.appraisal.fleet
-    assumed = plan.course.rate[0] * appraisal.emergency * ~fleet["own_emergency_cost"].astype(bool)
+    assumed = (
+        plan.course.rate[0] * appraisal.emergency * ~np.asarray(fleet.get("own_emergency_cost", True), bool)
+    )
     whole = plan.damage[0] + plan.emergency[0]
     if appraisal.basis != "energy" and assumed.sum() > whole / 2:
         most = assumed.groupby(fleet["type"]).sum().idxmax()
