@@ -11,6 +11,7 @@ from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import fold
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import TABLES, Tables
+from remplan.reliability.tables.declaration import DTYPES
 from remplan.reliability.tables.equipment import EQUIPMENT
 from remplan.reliability.tables.scheme import some_of
 
@@ -41,6 +42,7 @@ class Resolver:
         """Spell each name one way. ``own_names``: by column, spellings from the settings, which win."""
         for table in ("equipment", "consumers", "crews"):
             self._settle_ids(table)
+            self._complete(table)
         self._unify(_NODES, apart=self._distinct_nodes)
         for places in _FREE:
             self._unify(places, own_names.get(places[0][1], ()))
@@ -125,6 +127,19 @@ class Resolver:
                 sheet.doubt(say("intake.twins", place=sheet.grid.place, names=tuple(twins)), twins[0])
             _reject_duplicates(sheet)
             seen |= set(sheet.frame["id"][~sheet.bad])
+
+    def _complete(self, table: str) -> None:
+        """A sheet that only corrects known rows may lack a required column, such as the type."""
+        sheets = [sheet for sheet in self.sheets if sheet.table == table]
+        for column in (column for column in TABLES[table].columns if column.required):
+            if not (lacking := [sheet for sheet in sheets if column.name not in sheet.frame]):
+                continue
+            whole = [sheet for sheet in sheets if column.name in sheet.frame]
+            known = register_after(self.known[table], whole, [column.name]).set_index("id")[column.name]
+            why = say("store.not_known", column=say("intake.column", name=column.name, russian=column.ru[0]))
+            for sheet in lacking:
+                sheet.frame[column.name] = sheet.frame["id"].map(known).astype(DTYPES[column.kind])
+                sheet.reject(sheet.frame[column.name].isna() & sheet.frame["id"].notna(), "id", why)
 
     def _unify(
         self, places: Columns, preferred: Iterable[str] = (), apart: Callable[[list[str]], bool] | None = None
