@@ -28,8 +28,8 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     <kind>_cost for each kind of work; the three cycle_ values; part_weights (see ``part_weights``);
     the type's catalogue_rate (per km where per_km is true) and catalogue_repair_hours; and, all bool,
     own_rate and own_repair_hours (given in the row), own_wearout, own_reliability, own_overhaul_years,
-    own_routine_years, own_overhaul_cost and own_replacement_cost (given in the row or the settings) and
-    length_assumed.
+    own_routine_years, own_overhaul_cost, own_replacement_cost and own_emergency_cost (given in the row or
+    the settings) and length_assumed.
     """
     catalogue = catalogue_frame(types).set_index("type")
     rows = equipment[~(equipment["retired"] <= pd.Timestamp(as_of))]
@@ -64,7 +64,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         str(name): rows[name].fillna(values) if name in rows else values
         for name, values in default.drop(columns=[*_NOT_DEFAULTS, *_PER_KM]).items()
     }
-    derived = {
+    derived: dict[str, pd.Series] = {
         "family": rows["type"]
         .map({name: lineage(name, types)[-1] for name in catalogue.index})
         .astype("str"),
@@ -82,6 +82,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         "own_routine_years": given("routine_years"),
         "own_overhaul_cost": given("overhaul_cost", "overhaul_cost_per_km"),
         "own_replacement_cost": given("replacement_cost", "replacement_cost_per_km"),
+        "own_emergency_cost": given("emergency_cost"),
         "length_assumed": per_km & rows["length_km"].isna() & rows["failure_rate"].isna(),
     }
     return rows.assign(**filled).assign(**derived)

@@ -34,10 +34,10 @@ class TypeSettings(Section):
         "Работает круглосуточно: без счётчика наработка равна сроку службы",
     )
     failure_rate: float | None = setting(
-        None, "Failures of one item a year", "Поток отказов элемента, 1/год", ge=0
+        None, "Failures of one item a year", "Параметр потока отказов элемента, 1/год", ge=0
     )
     failure_rate_per_km: float | None = setting(
-        None, "Failures per km a year", "Поток отказов на километр, 1/(км·год)", ge=0
+        None, "Failures per km a year", "Параметр потока отказов на километр, 1/(км·год)", ge=0
     )
     repair_hours: float | None = setting(
         None, "Hours to restore it after a failure", "Время восстановления после отказа, ч", ge=0
