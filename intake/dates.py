@@ -3,11 +3,12 @@
 ``03/04/2026`` is read both ways, and the rest of its file decides. With points the day is always first.
 """
 
+import calendar
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
 import numpy as np
@@ -48,7 +49,24 @@ _YEAR_FIRST = re.compile(r"(\d{4})([-./]?)(\d\d?)\2(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-./,]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _DAY_MONTH = re.compile(r"(?P<day>\d\d?)[-./ ]*(?P<month>[^\W\d]+)[-./, ]*(?P<year>\d{4}|\d\d)")
 _MONTH_DAY = re.compile(r"(?P<month>[^\W\d]+)[. ]+(?P<day>\d\d?)[, ]+(?P<year>\d{4})")
-_YEAR_OR_MONTH = re.compile(r"(?:(\d\d|[^\W\d]+)[-./ ]+)?(\d{4})(?:[.,]0+)?")
+_ROMAN = {name: n for n, name in enumerate("i ii iii iv v vi vii viii ix x xi xii".split(), 1)}  # noqa: SIM905
+_YEAR = re.compile(r"(\d{4})(?:[.,]0+)?")
+_MONTH_FORMS = (
+    re.compile(r"(?P<month>\d\d?|[^\W\d]+)[-./, ]+(?P<year>\d{4})"),
+    re.compile(r"(?P<month>[^\W\d]+)[-./' ]*(?P<year>\d\d|\d{4})"),
+    re.compile(r"(?P<year>\d{4})(?:-| ?(?=[^\W\d])| г\w*\.? )(?P<month>\d\d|[^\W\d]+)"),
+)
+_QUARTER = re.compile(r"(?:([1-4]|i{1,3}|iv)(?:-?й)? ?кв(?:артал)?\.?|q([1-4]))[ ,-]*(\d{4})")
+_MONTH_NAME = "|".join(sorted(_MONTHS, key=len, reverse=True))
+_OF_YEAR = r"(?:19|20)\d\d(?: ?г(?:ода?)?\b\.?)?"
+# A day, month, quarter or year among other words.
+PERIOD = (
+    r"(?<![\d.])(?:\d{4}-\d\d(?:-\d\d)?|\d\d?[./]\d\d?[./](?:\d{4}|\d\d)(?: ?г\b\.?)?"
+    rf"|\d\d? (?:{_MONTH_NAME})\.? {_OF_YEAR}"
+    rf"|(?:{_OF_YEAR} )?\b(?:{_MONTH_NAME})\b\.?(?:[- ]?{_OF_YEAR}|[- ]?\d\d)?"
+    rf"|(?:(?:[1-4]|\bI{{1,3}}|\bIV)(?:-?й)? ?кв(?:артал)?\.?|\bQ[1-4]) {_OF_YEAR}"
+    rf"|(?:\d\d?[./])?{_OF_YEAR})(?!\d)"
+)
 _CLOCK = re.compile(
     r"[ t]?(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)? ?([ap]m)? ?"
     r"(z|utc|gmt|мск|msk|(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?)?"
@@ -56,6 +74,8 @@ _CLOCK = re.compile(
 # What 1C and databases write for no date, or for no end.
 _NO_DATE = re.compile(
     r"[. ]*|0?1\.0?1\.0001|0001-01-01|00\.00\.0000|0000-00-00|31\.12\.[2-9]999|[2-9]999-12-31"
+    r"|0?[01][./]0?1[./](1900|1753|0100|[3-9]999)|(1900|1753|0100|[3-9]999)-01-0[01]|3[01]\.12\.1899|1899-12-3[01]"
+    r"|12/3[01]/1899|1/0/1900|31\.12\.4712|4712-12-31|0(\.0)?|0{8}|19000101|0?0:00(:00)?"
 )
 
 
@@ -81,45 +101,93 @@ _Reading = tuple[float, float, bool]
 _NONE: _Reading = (math.nan, math.nan, False)
 
 
-def read_dates(cells: Sequence[object], *, bare_year: bool = False, zone: tzinfo | None = None) -> Dates:
-    """Read each cell of a column. With ``bare_year``, a year or a month stands for its first day."""
-    day_first, month_first = np.full(len(cells), np.nan), np.full(len(cells), np.nan)
-    either_order, faults = np.zeros(len(cells), bool), {}
+def read_dates(
+    cells: Sequence[object], *, bare_year: bool = False, last_day: bool = False, zone: tzinfo | None = None
+) -> Dates:
+    """Read each cell of a column. A month or quarter stands for its first day, or for its ``last_day``.
+
+    So does a year, with ``bare_year``.
+    """
+    flat: list[float] = []
+    faults = {}
     wrong = say("intake.not_date")
     for index, cell in enumerate(cells):
-        read = _text(cell, bare_year, zone) if isinstance(cell, str) else _typed(cell, bare_year, zone)
+        read = _text(cell, zone) if isinstance(cell, str) else _typed(cell, zone)
+        if read is None and (days := period_of(cell)) and (bare_year or days[1] - days[0] < 300 * DAY):
+            read = _one(days[last_day])
         if read is None:
             faults[index] = say("intake.excel_error") if is_excel_error(str(cell)) else wrong
-        else:
-            day_first[index], month_first[index], either_order[index] = read
-    return Dates(day_first, month_first, either_order, faults)
+        flat += read or _NONE
+    day_first, month_first, either_order = np.array(flat, float).reshape(-1, 3).T
+    return Dates(day_first, month_first, either_order > 0, faults)
 
 
-def _typed(cell: object, bare_year: bool, zone: tzinfo | None) -> _Reading | None:
+def _typed(cell: object, zone: tzinfo | None) -> _Reading | None:
     if isinstance(cell, int | float):
-        return _day(repr(cell), bare_year) if cell == cell // 1 else _serial(cell)
+        return _day(repr(cell)) if cell == cell // 1 else _serial(cell)
+    if cell in (time(), timedelta()):  # A zero in a cell that is formatted as a date.
+        return _NONE
     if not isinstance(cell, date):
         return None
     if cell.year not in _YEARS:
-        return _day(cell.isoformat()[:10], False)
+        return _day(cell.isoformat()[:10])
     moment = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
     if moment.tzinfo and zone:
         moment = moment.astimezone(zone)
     # Workbooks keep a time as a fraction of a day, which can fall just short of the second.
     seconds = math.floor((moment.replace(tzinfo=None) - _EPOCH).total_seconds() + 0.002)
-    # A year typed into a cell that is formatted as a date shows as a day of 1905.
     if (serial := seconds / DAY + _EXCEL_1970) < _YEARS.stop:
-        return _day(f"{serial:g}", bare_year)
+        return _NONE if serial < 3 else None
     return seconds, seconds, False
 
 
-def _text(text: str, bare_year: bool, zone: tzinfo | None) -> _Reading | None:
+def period_of(cell: object) -> tuple[float, float] | None:
+    """The first and the last day of a month, a quarter or a year."""
+    if isinstance(cell, date):  # A year typed into a cell that is formatted as a date shows as a day of 1905.
+        cell = cell.toordinal() - _EPOCH.toordinal() + _EXCEL_1970
+    text = _TRIMMINGS.sub("", clean(str(cell)).lower().translate(_DASH)).strip()
+    if whole := _YEAR.fullmatch(text):
+        year, first, last = whole[1], 1, 12
+    elif quarter := _QUARTER.fullmatch(text):
+        last = 3 * month_number(quarter[1] or quarter[2])
+        year, first = quarter[3], last - 2
+    elif parts := next(filter(None, (form.fullmatch(text) for form in _MONTH_FORMS)), None):
+        year, first, last = parts["year"], month_number(parts["month"]), month_number(parts["month"])
+    else:
+        return None
+    if math.isnan(start := _seconds(year, first, 1)):
+        return None
+    days = calendar.monthrange((_EPOCH + timedelta(seconds=start)).year, last)[1]
+    return start, _seconds(year, last, days)
+
+
+def month_number(text: str) -> int:
+    """From a month's name or its number, Arabic or Roman; 0 for anything else."""
+    text = text.lower().strip(" .")
+    return int(text) if text.isdecimal() else _MONTHS.get(text) or _ROMAN.get(text, 0)
+
+
+def clock_of(cell: object) -> int | None:
+    """A time of day with no date, as seconds since midnight."""
+    if isinstance(cell, datetime) and cell.year <= 1900:
+        cell = cell.time()
+    if isinstance(cell, time):
+        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second + cell.microsecond / 1e6)
+    if isinstance(cell, timedelta):
+        return round(cell.total_seconds()) if timedelta() <= cell <= timedelta(1) else None
+    if not isinstance(cell, str):
+        return None
+    read = _clock(re.sub(r"^\s*(\d\d?) ?[-.ч] ?(\d\d)( ?м\w*\.?)?$", r"\1:\2", cell))
+    return read[0] if read else None
+
+
+def _text(text: str, zone: tzinfo | None) -> _Reading | None:
     """The day and the time are read apart, since each repeats far more often than the two together."""
     colon = text.find(":")
     if colon < 2:
-        return _day(text, bare_year)
-    day, clock = _day(text[: colon - 2], False), _clock(text[colon - 2 :])
-    if day is None or clock is None:
+        return _day(text)
+    day, clock = _day(text[: colon - 2]), _clock(text[colon - 2 :])
+    if day is None or clock is None or (colon == 2 and clock[0]):
         return None
     seconds, offset = clock
     if offset is None or zone is None:
@@ -151,7 +219,7 @@ def _clock(text: str) -> tuple[int, int | None] | None:
 
 
 @lru_cache(maxsize=50_000)
-def _day(text: str, bare_year: bool) -> _Reading | None:
+def _day(text: str) -> _Reading | None:
     text = clean(text)
     if is_no_value(text):
         return _NONE
@@ -172,9 +240,6 @@ def _day(text: str, bare_year: bool) -> _Reading | None:
         return None if all(map(math.isnan, both)) else (*both, True)
     if parts := _DAY_MONTH.fullmatch(text) or _MONTH_DAY.fullmatch(text):
         return _one(_seconds(parts["year"], _MONTHS.get(parts["month"], 0), int(parts["day"])))
-    if bare_year and (parts := _YEAR_OR_MONTH.fullmatch(text)):
-        month = parts[1] or "1"
-        return _one(_seconds(parts[2], int(month) if month.isdecimal() else _MONTHS.get(month, 0), 1))
     return None
 
 

@@ -4,17 +4,21 @@ A column is kept as its distinct cells and a code per row, so each spelling is r
 occurs. A cell is text ("" if empty), a number, a date or a time; a truth value is the text TRUE or FALSE.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
+from functools import cached_property
 from itertools import islice
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from remplan.intake import limits
+from remplan.intake.formats.looks import Looks
+from remplan.intake.spelling import clean, is_empty
 from remplan.reliability.messages import InputError, Message, Problem, say
 
 Rows = NDArray[np.intp]
@@ -37,12 +41,42 @@ class Cells:
         codes, distinct = pd.factorize(cells)
         return cls(codes.astype(np.int32), distinct)
 
+    @cached_property
+    def filled(self) -> Mask:
+        """For each row, whether it holds anything."""
+        return self.test(is_filled)
+
     def take(self, rows: Rows) -> "Cells":
         """Just these rows."""
         codes, kept = pd.factorize(self.codes[rows])
         return Cells(codes.astype(np.int32), self.distinct[kept])
 
-    def test(self, test: Callable[[Any], object]) -> Mask:
+    @classmethod
+    def listed(cls, cells: Sequence[object], codes: "Rows | NDArray[np.int32]") -> "Cells":
+        """Row ``i`` holds ``cells[codes[i]]``."""
+        return cls(codes.astype(np.int32), np.fromiter(cells, object, len(cells)))
+
+    @classmethod
+    def alike(cls, cell: object, rows: int) -> "Cells":
+        """One cell in every row."""
+        return cls.listed([cell], np.zeros(rows, np.intp))
+
+    def where(self, keep: Mask, other: "Cells") -> "Cells":
+        """These cells in the rows to ``keep``, and the others in the rest."""
+        codes = np.where(keep, self.codes, other.codes + len(self.distinct))
+        return Cells(codes, np.concatenate([self.distinct, other.distinct])).take(np.arange(len(codes)))
+
+    def paired(self, other: "Cells", join: Callable[[object, object], object]) -> "Cells":
+        """What ``join`` makes of the two cells in each row."""
+        size = max(1, len(other.distinct))
+        codes, pairs = pd.factorize(self.codes.astype(np.int64) * size + other.codes)
+        return Cells.listed([join(self.distinct[n // size], other.distinct[n % size]) for n in pairs], codes)
+
+    def texts(self) -> list[str]:
+        """The distinct cells as clean text."""
+        return [clean(cell_text(cell)) for cell in self.distinct]
+
+    def test(self, test: Callable[[object], object]) -> Mask:
         """For each row, whether its cell passes."""
         return np.fromiter(map(bool, map(test, self.distinct)), bool, len(self.distinct))[self.codes]
 
@@ -51,8 +85,8 @@ class Cells:
 class Grid:
     """All the rows of a sheet, from its first.
 
-    lengths: how many cells each row of a text file has. banners: rows merged across several columns.
-    first_row: the number by which the user knows row 0.
+    lengths: how many cells each row of a text file has. first_row: the number by which the user knows row 0.
+    notes: what its reader could not check, or left out.
     """
 
     file: str
@@ -60,8 +94,9 @@ class Grid:
     columns: list[Cells]
     delimiter: str | None = None
     lengths: Rows | None = None
-    banners: frozenset[int] = field(default_factory=frozenset)
+    looks: Looks = field(default_factory=Looks)
     first_row: int = 1
+    notes: tuple[Message, ...] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0].codes) if self.columns else 0
@@ -75,10 +110,29 @@ class Grid:
         """One row as the user sees it."""
         return [self.text(row, column) for column in range(len(self.columns))]
 
+    def head(self, rows: int) -> list[list[str]]:
+        """The first rows as the user sees them. A date that is shown as a month is that month."""
+        head = [self.row(row) for row in range(min(rows, len(self)))]
+        for (column, style), styled in self.looks.styled.items():
+            for row in styled[:rows] if style.month and column < len(self.columns) else ():
+                if row < len(head) and re.fullmatch(r"\d{4}-\d\d-01", head[row][column]):
+                    head[row][column] = head[row][column][:-3]
+        return head
+
+    @cached_property
+    def banners(self) -> set[int]:
+        """The rows with a cell merged across several columns."""
+        return {top for (top, first), (_, last) in self.looks.merged if last > first}
+
     @property
     def place(self) -> str | Message:
         """The file and sheet, for a message."""
         return say("intake.place", file=self.file, sheet=self.sheet) if self.sheet else self.file
+
+
+def is_filled(cell: object) -> bool:
+    """Whether a cell holds anything. A dash does not."""
+    return not isinstance(cell, str) or (cell[:1].isalnum() and len(cell) > 4) or not is_empty(clean(cell))
 
 
 def cell_text(cell: object) -> str:

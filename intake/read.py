@@ -1,30 +1,26 @@
 """The one reading path: files, folders and workbooks into a checked batch."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from remplan.intake import limits
 from remplan.intake.assemble import assemble, no_tables, reading_for
 from remplan.intake.batch import Batch
-from remplan.intake.grid import Advance, Grid, refuse
+from remplan.intake.folders import Listing, list_folder
+from remplan.intake.formats.opening import open_file
+from remplan.intake.formats.sheets import Book
+from remplan.intake.grid import Advance, Grid
+from remplan.intake.prepare import read_sheets, settle_together
 from remplan.intake.recognise import Recogniser
 from remplan.intake.settings import InputSettings
 from remplan.intake.sheet import Sheet
-from remplan.intake.structure import choose_columns, choose_rows
-from remplan.intake.text_file import read_text
-from remplan.intake.values import read_values
 from remplan.intake.vocabulary import TABLE_NAMES
-from remplan.intake.workbook_file import COMPOUND, ZIP, Workbook
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, InputError, Problem, say
 from remplan.reliability.tables import Tables
 
 # Told how much is done and how much there is, in bytes of input.
 Progress = Callable[[int, int], None]
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_OTHER_EXPORTS = (".mxl", ".dbf", ".xml", ".json", ".html", ".htm", ".pdf", ".docx", ".zip")
 # The sheets of the input workbook that hold no data.
 GUIDE_SHEETS = ("Guide", "Памятка", "Lists", "Списки")
 
@@ -45,22 +41,19 @@ def read_input(
     """
     reader, reading = _Reader(settings), reading_for(settings, types, score_scale)
     files = reader.list_files(paths)
-    total, done = max(1, sum(size for *_, size in files)), 0
+    total, done = max(1, sum(file.size for file in files)), 0
     tell = progress or (lambda done, total: None)
     sheets: list[Sheet] = []
-    for source, path, named, size in files:
+    for file in files:
 
-        def advance(share: float, done: int = done, size: int = size) -> None:
+        def advance(share: float, done: int = done, size: int = file.size) -> None:
             tell(done + int(0.6 * share * size), total)
 
-        found = [replace(sheet, source=source) for sheet in reader.read_file(path, named, advance)]
-        usable = [sheet for sheet in found if choose_columns(sheet, reader.names.own[sheet.table])]
-        for sheet in usable:
-            choose_rows(sheet)
-        read_values(usable, reading)
-        sheets += found
-        done += size
-        tell(done - size // 10, total)
+        sheets += read_sheets(
+            [replace(sheet, source=file.source) for sheet in reader.read_file(file, advance)], reading
+        )
+        done += file.size
+        tell(done - file.size // 10, total)
     known = no_tables() if known is None else known
     if not sheets and not reader.problems:
         reader.problems.append(Problem(say("intake.nothing")))
@@ -68,6 +61,7 @@ def read_input(
         if not reader.problems and any(len(sheet.rows) for sheet in sheets):
             reader.problems.append(Problem(say("intake.no_equipment"), "equipment"))
         reader.unread.add("equipment")
+    settle_together(sheets, types, known)
     batch = assemble(
         sheets, types, known, unread=reader.unread, problems=reader.problems, findings=reader.findings
     )
@@ -75,9 +69,15 @@ def read_input(
     return batch
 
 
-def is_input_file(path: Path) -> bool:
-    """Whether a file in a folder is read: not settings, a store, a report, a lock or a hidden file."""
-    return path.suffix.lower() in SUFFIXES and not path.name.startswith(("~", ".")) and path.is_file()
+@dataclass(frozen=True)
+class _File:
+    """source: the number of the path that led to it. named: it is that path. folders: those between them."""
+
+    path: Path
+    source: int
+    named: bool
+    size: int
+    folders: tuple[str, ...]
 
 
 class _Reader:
@@ -89,46 +89,39 @@ class _Reader:
         self.findings: list[Finding] = []
         self.unread: set[str] = set()
 
-    def list_files(self, paths: Iterable[Path]) -> list[tuple[int, Path, bool, int]]:
-        """Each file once: the number of its path, itself, whether it was named, and its size."""
-        files: dict[Path, tuple[int, Path, bool, int]] = {}
+    def list_files(self, paths: Iterable[Path]) -> list[_File]:
+        """Each file once."""
+        files: dict[Path, _File] = {}
         for source, path in enumerate(map(Path, paths)):
             try:
-                inside = (
-                    sorted(filter(is_input_file, path.iterdir()), key=_by_name) if path.is_dir() else [path]
-                )
-                self.findings += [
-                    Finding("", None, say("intake.other_format", place=str(file)))
-                    for file in (sorted(path.iterdir()) if path.is_dir() else ())
-                    if file.suffix.lower() in _OTHER_EXPORTS and TABLE_NAMES.find(file.stem)
-                ]
-                if not inside:
+                listing = list_folder(path, self.names) if path.is_dir() else Listing([(path, ())])
+                self.findings += [Finding("", None, message) for message in listing.unread]
+                if not listing.files:
                     self.problems.append(Problem(say("intake.empty_folder"), file=str(path)))
-                for file in inside:
+                for file, folders in listing.files:
                     if self.names.mapped(file.name, file.stem) != "":
                         files.pop(file.resolve(), None)
-                        files[file.resolve()] = (source, file, file == path, file.stat().st_size)
+                        files[file.resolve()] = _File(
+                            file, source, file == path, file.stat().st_size, folders
+                        )
             except OSError as error:
                 self._failed([_unreadable(error)], path)
         return list(files.values())
 
-    def read_file(self, path: Path, named: bool, advance: Advance) -> list[Sheet]:
-        """The file's sheets that hold tables. A file that the user ``named`` must hold one."""
+    def read_file(self, file: _File, advance: Advance) -> list[Sheet]:
+        """The file's sheets that hold tables. A file that the user named must hold one."""
+        path, named = file.path, file.named
         try:
-            if path.stat().st_size > limits.FILE_BYTES:
-                refuse(say("intake.too_large", limit=limits.FILE_BYTES // limits.MEGABYTE))
-            data = path.read_bytes()
-            if data.startswith((ZIP, COMPOUND)):
-                grids, hidden = self._workbook(Workbook(data, str(path)), advance)
-            else:
-                grids, hidden = (
-                    [read_text(data, str(path), self.encoding, self.names.headers_in, advance)],
-                    [],
-                )
+            opened = open_file(path, self.encoding, self.names.headers_in, advance)
+            grids, hidden = ([opened], []) if isinstance(opened, Grid) else self._book(opened, path, advance)
         except OSError as error:
             return self._failed([_unreadable(error)], path)
         except InputError as error:
-            if path.suffix.lower() == ".txt" and not named and not TABLE_NAMES.find(path.stem):
+            if (
+                path.suffix.lower() in (".txt", ".dbf", ".xml", ".htm", ".html")
+                and not named
+                and not TABLE_NAMES.find(path.stem)
+            ):
                 self.findings.append(Finding("", None, say("intake.skipped", place=str(path))))
                 return []
             return self._failed(error.problems, path)
@@ -141,8 +134,12 @@ class _Reader:
             if named or TABLE_NAMES.find(path.stem) in ("equipment", "sources", "consumers"):
                 return self._failed([Problem(say("intake.empty_file"))], path)
             self.findings.append(Finding("", None, say("intake.skipped_empty", place=str(path))))
-        verdicts = [(grid, self.names.recognise(grid, only_sheet=len(grids) == 1)) for grid in grids]
+        verdicts = [
+            (grid, self.names.recognise(grid, only_sheet=len(grids) == 1, folders=file.folders))
+            for grid in grids
+        ]
         sheets = [Sheet(grid, verdict.layout) for grid, verdict in verdicts if verdict.layout]
+        self.findings += [Finding(sheet.table, None, note) for sheet in sheets for note in sheet.grid.notes]
         for grid, verdict in verdicts:
             if verdict.remark is None:
                 continue
@@ -158,11 +155,11 @@ class _Reader:
             )
         return sheets
 
-    def _workbook(self, book: Workbook, advance: Advance) -> tuple[list[Grid], list[str]]:
+    def _book(self, book: Book, path: Path, advance: Advance) -> tuple[list[Grid], list[str]]:
         """The sheets to read, and the names of hidden ones that are not."""
         grids, hidden = [], []
         for number, (name, visible) in enumerate(book.sheets.items()):
-            table = self.names.mapped(name)
+            table = self.names.mapped(f"{path.name}/{name}", name)
             if table == "" or (table is None and name in GUIDE_SHEETS):
                 continue
             table = table or TABLE_NAMES.find(name)
@@ -177,7 +174,7 @@ class _Reader:
                 grids.append(book.grid(name, advance_in_book))
             except InputError as error:
                 self.problems += [
-                    replace(fault, file=book.file, sheet=name, table=table) for fault in error.problems
+                    replace(fault, file=str(path), sheet=name, table=table) for fault in error.problems
                 ]
                 self.unread.add(table or "")
         return grids, hidden
@@ -193,9 +190,3 @@ def _unreadable(error: OSError) -> Problem:
     if isinstance(error, FileNotFoundError):
         return Problem(say("intake.not_found"))
     return Problem(say("intake.unreadable", cause=error.strerror or type(error).__name__))
-
-
-def _by_name(path: Path) -> tuple[list[str], str]:
-    """Orders 2 before 10, and a date in the name by the calendar."""
-    name = re.sub(r"(?<!\d)(\d\d)\.(\d\d)\.(\d{4})", r"\3.\2.\1", path.stem.casefold())
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], path.name

@@ -1,5 +1,7 @@
 """The scale of scores and other shares: 0–1, 0–100, or points."""
 
+import math
+
 import numpy as np
 
 from remplan.intake.grid import Cells, Mask
@@ -9,7 +11,7 @@ from remplan.intake.sheet import Sheet
 from remplan.reliability.messages import say
 
 # A largest score above 1 and up to this may be points rather than a share of 100.
-_POINTS = 4
+_POINTS = 5
 
 
 def share_factor(
@@ -31,14 +33,17 @@ def share_factor(
             sheet.stop(say("intake.percent_doubt"), name, first(values > 0))
             return None
         return 0.01 if largest > 1 or name == "fail_to_operate" else 1.0
-    if stated := header.scale or scale:
+    if stated := sheet.given.score_scale or header.scale or scale:
         if stated > 1 >= largest and fractions.any():
             sheet.doubt(say("intake.scale_unlikely", place=place, scale=stated))
         return 1 / stated
     if largest <= 1:
         return 1.0
-    if largest <= _POINTS and not header.percent:
-        sheet.stop(say("intake.scale_doubt"), name, first(values == largest))
+    # Up to 10 too, unless it may be the lone score of an item that is failing.
+    if largest <= (10 if header.has_unit or len(sheet.rows) > 2 else _POINTS) and not header.percent:
+        points = max(4, math.ceil(largest)) if largest <= _POINTS else 10
+        lines = {"points": sheet.line("score_scale", to=points), "hundred": sheet.line("score_scale", to=100)}
+        sheet.stop(say("intake.ask.scale", scale=points, **lines), name, first(values == largest))
         return None
     if fractions.any():
         high = values > 1

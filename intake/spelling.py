@@ -14,7 +14,7 @@ _TWINS = "ABCEHKMOPTXaceopxy"
 _TO_CYRILLIC = str.maketrans(_TWINS, "АВСЕНКМОРТХасеорху")
 _RUSSIAN_WORD = re.compile(rf"\b[{_TWINS}]*[а-яёА-ЯЁ][а-яёА-ЯЁ{_TWINS}]*\b")
 _WORD = re.compile(r"[^\W_]+|%")
-_EMPTY = {"", "null", "\\n", "n/a", "н/д", "<пусто>", "<не указано>"}
+_EMPTY = {"", "null", "\\n", "n/a", "н/д", "<пусто>", "<не указано>", "(null)", "<null>", "(пусто)"}
 _NO_VALUE = {"na", "n.a.", "nan", "nat", "none", "нд", "н.д.", "нет данных", "нет"}
 _EXCEL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]{3,}[!?]|#+)|Err:\d+")
 
@@ -66,6 +66,12 @@ def words_of(name: str) -> tuple[str, ...]:
 def word_ends(text: str) -> list[tuple[str, int]]:
     """Each folded word of clean text, with the position after it."""
     return [(word[0].upper().translate(_LOOK_ALIKE), word.end()) for word in _WORD.finditer(text)]
+
+
+@lru_cache(maxsize=20_000)
+def bare_words(text: str) -> str:
+    """Lower-case words with single spaces, no punctuation and е for ё, as patterns expect them."""
+    return " ".join(re.findall(r"[^\W_]+", in_russian_letters(clean(text)).lower().replace("ё", "е")))
 
 
 def squeeze(name: str) -> str:

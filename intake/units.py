@@ -9,28 +9,35 @@ from remplan.intake.spelling import clean, squeeze
 _SIZES: dict[str, dict[str, float]] = {
     "h": {
         "h hr hrs hour hours ч час часа часов часы часах моточас моточасы моточасов мч": 1,
-        "min mins minute minutes мин минут минуты минутах": 1 / 60,
-        "s sec second seconds с сек секунд секунды": 1 / 3600,
+        "min mins minute minutes мин минут минута минуту минуты минутах": 1 / 60,
+        "s sec second seconds с сек секунд секунды секунда секундах": 1 / 3600,
         "ms мс": 1 / 3_600_000,
-        "d day days сут сутки суток дн дни дней день": 24,
-        "y yr year years г год года годы лет": 8760,
+        "d day days сут сутки суток дн д дни дня дней день сутках днях": 24,
+        "y yr year years г год года годы годах лет": 8760,
     },
     # Working days, which hours do not convert to.
-    "days": {"d day days workingdays workdays дн дни дней день дня сут сутки суток рабдн рабочихдней": 1},
+    "days": {
+        "d day days workingdays workdays дн дни дней день дня сут сутки суток рабдн"
+        " рабочихдней днях сутках": 1
+    },
     "years": {
-        "y yr year years г год года годы лет": 1,
-        "month months мес месяц месяца месяцы месяцев": 1 / 12,
+        "y yr year years г год года годы годах лет": 1,
+        "month months мес месяц месяца месяцы месяцев месяцах mo": 1 / 12,
         "d day days сут сутки суток дн дни дней": 1 / 365,
     },
-    "km": {"km км": 1, "m м metres meters метры метров": 0.001},
-    "kW": {"kW кВт": 1, "MW МВт": 1000, "W Вт": 0.001},
-    "kV": {"kV кВ": 1, "V В": 0.001},
-    "kA": {"kA кА": 1, "A А": 0.001},
+    "km": {
+        "km км километрах kilometres kilometers": 1,
+        "m м metres meters метр метра метры метров метрах пм": 0.001,
+    },
+    "kW": {"kW кВт киловаттах": 1, "MW МВт мегаваттах": 1000, "W Вт ваттах": 0.001},
+    "kVA": {"kVA кВА": 1, "MVA МВА": 1000, "VA ВА": 0.001},
+    "kV": {"kV кВ": 1, "V В вольтах": 0.001},
+    "kA": {"kA кА": 1, "A А ампер амперах amps amperes": 0.001},
     "t": {"t tonne tonnes т тн тонн тонна тонны тонну": 1, "kg кг": 0.001},
     "kWh": {"kWh кВтч кВтчас": 1, "MWh МВтч МВтчас": 1000},
     "money": {
         "money руб р рубль рубли рублей рублях rub rur roubles rubles usd eur kzt тенге": 1,
-        "k тр": 1000,
+        "k тр труб krub": 1000,
     },
     "1": {"1 pcs count times failures шт штук ед раз отк отказов ое доли долиед доля share чел": 1},
 }
@@ -40,7 +47,10 @@ _UNITS = {
 }
 _MULTIPLES = {
     squeeze(name): size
-    for names, size in (("тысяч тыс thousands thousand", 1e3), ("млн millions million mln", 1e6))
+    for names, size in (
+        ("тысячах тысяч тыс thousands thousand", 1e3),
+        ("миллионах млн millions million mln", 1e6),
+    )
     for name in names.split()
 }
 # A code page without ₽ writes a question mark for it.
@@ -67,6 +77,13 @@ def unit_factor(written: str, unit: str | None) -> float | None:
     if top is None or bottom is None:
         return None
     return top * (8760 if below == "year" else 1) / bottom
+
+
+def power_basis(written: str) -> tuple[str, float] | None:
+    """For an apparent power or a current: kVA or A, and what turns the number into that."""
+    if (factor := unit_factor(written, "kVA")) is not None:
+        return "kVA", factor
+    return None if (factor := unit_factor(written, "kA")) is None else ("A", 1000 * factor)
 
 
 def _size(written: str, unit: str) -> float | None:

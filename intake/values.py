@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 from remplan.intake.dates import DAY, Dates, read_dates
 from remplan.intake.grid import Cells, Mask, cell_text
-from remplan.intake.numbers import Mark, Numbers, parts_thousands, read_numbers
+from remplan.intake.numbers import Mark, Numbers, Quantity, parts_thousands, read_numbers
 from remplan.intake.settings import InputSettings
 from remplan.intake.shares import share_factor
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import (
     Speller,
+    bare_words,
     clean,
     fold,
     in_russian_letters,
@@ -28,14 +29,24 @@ from remplan.intake.spelling import (
 )
 from remplan.intake.units import scaled
 from remplan.intake.vocabulary import NO, YES
+from remplan.intake.words.equipment_types import type_named
+from remplan.intake.words.kinds_of_work import kind_named
+from remplan.intake.words.states import is_open
 from remplan.reliability.condition.units import discharge_unit
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables.declaration import DTYPES, Column
+from remplan.reliability.tables.scheme import some_of
 
 _FLAGS = {word: word in YES for word in (*YES, *NO)}
 _LONGEST = {"tag": 200, "text": 2000}
 # Past these, in the column's own unit, the number is surely in amperes or volts.
 _PLAUSIBLE = {"rated_current_ka": 50, "breaking_current_ka": 300, "current_ka": 300, "voltage_kv": 1200}
+# A month in these columns stands for its last day.
+LAST_DAYS = ("end", "deadline")
+_YEAR_WILL_DO = ("commissioned", "retired", "work_done", "its_scores", "counters")
+_WHOLE_ITEM = re.compile(
+    r"итого?|всего|(итс |оценка )?(общ|итогов)\w+( итс| оценка)?|(\w+ )?в целом|итс|total|overall"
+)
 
 
 @dataclass(frozen=True)
@@ -54,13 +65,17 @@ def read_values(sheets: list[Sheet], reading: Reading) -> None:
     numbers: list[tuple[Sheet, Column, Cells, Numbers]] = []
     dates: list[tuple[Sheet, Column, Cells, Dates]] = []
     for sheet in sheets:
-        for column in (column for column in sheet.layout.table.columns if column.name in sheet.positions):
+        order = {column.name: number for number, column in enumerate(sheet.layout.table.columns)}
+        for name in sorted(sheet.headers, key=lambda name: order.get(name, len(order))):
+            column = sheet.header(name).column
             cells = sheet.cells(column.name)
             distinct = cells.distinct.tolist()
             if column.kind == "number":
                 numbers.append((sheet, column, cells, read_numbers(distinct, column)))
             elif column.kind in ("date", "moment"):
-                read = read_dates(distinct, bare_year=column.name == "commissioned", zone=zone)
+                year = name in _YEAR_WILL_DO or (name == "date" and sheet.table in _YEAR_WILL_DO)
+                last = name in LAST_DAYS or sheet.table == "counters"
+                read = read_dates(distinct, bare_year=year, last_day=last, zone=zone)
                 dates.append((sheet, column, cells, read))
             else:
                 _words(sheet, column, cells, reading)
@@ -100,7 +115,8 @@ def _numbers(
         if thousands:
             values[where] = [scaled(value, 1000) for value in values[where].tolist()]
             index = _first(cells, where)
-            written, value = str(cells.distinct[cells.codes[index]]), values[cells.codes[index]]
+            cell, value = cells.distinct[cells.codes[index]], values[cells.codes[index]]
+            written = str(cell.cell if isinstance(cell, Quantity) else cell)
             where_in = {"place": sheet.grid.place, "column": sheet.header(column.name).text}
             sheet.doubt(say("intake.thousands", written=written, value=value, **where_in))
         elif thousands is None:
@@ -128,6 +144,10 @@ def _numbers(
         faults |= dict.fromkeys(np.flatnonzero(outside).tolist(), message)
         values[outside] = np.nan
     sheet.frame[column.name] = values[cells.codes]
+    if read.own_unit.any() or header.basis:
+        bases = np.where(read.own_unit, np.array("", object), np.array(header.basis, object))
+        bases[list(read.bases)] = list(read.bases.values())
+        sheet.bases[column.name] = bases[cells.codes]
     _finish(sheet, column, cells, empty, faults)
 
 
@@ -177,9 +197,33 @@ def _words(sheet: Sheet, column: Column, cells: Cells, reading: Reading) -> None
     distinct = pd.Series(np.array(values, object), dtype=DTYPES[column.kind]).array
     sheet.frame[column.name] = distinct.take(cells.codes)
     _finish(sheet, column, cells, np.asarray(distinct.isna()), faults)
+    if column.kind == "choice":
+        _tell_of_guesses(sheet, column, cells, values, reading)
+
+
+def _tell_of_guesses(
+    sheet: Sheet, column: Column, cells: Cells, values: list[object], reading: Reading
+) -> None:
+    """A type or a kind that was made out from other words is shown, so that it can be checked."""
+    listed, key = (reading.types, "type") if column.refers_to == "type" else (reading.kinds, "kind")
+    texts = map(clean, map(cell_text, cells.distinct))
+    made_out: dict[object, list[str]] = {}
+    for text, value in zip(texts, values, strict=True):
+        if value and not listed.find(text):
+            made_out.setdefault(value, []).append(text)
+    pairs = tuple(
+        say("intake.taken_for", written=some_of(written), name=say(f"intake.{key}", name=value))
+        for value, written in made_out.items()
+    )
+    if pairs:
+        sheet.doubt(
+            say("intake.made_out", place=sheet.grid.place, header=sheet.header(column.name).text, pairs=pairs)
+        )
 
 
 def _reader(column: Column, reading: Reading) -> Callable[[str], object]:
+    if column.name == "normally_open":
+        return lambda text: _first_known(_FLAGS.get(re.sub(r"[.,]0*$", "", text.casefold())), is_open(text))
     if column.kind == "flag":
         return lambda text: _FLAGS.get(re.sub(r"[.,]0*$", "", text.casefold()), say("intake.not_flag"))
     if column.name in ("unit", "pd_unit"):
@@ -187,12 +231,18 @@ def _reader(column: Column, reading: Reading) -> Callable[[str], object]:
     if column.name == "channel":  # Phases are typed in either alphabet.
         return lambda text: fold(text) if fold(text) in ("A", "B", "C") else text
     if column.name == "part":  # No register lists parts, so separate imports must agree unaided.
-        return in_russian_letters
+        return lambda text: None if _WHOLE_ITEM.fullmatch(bare_words(text)) else in_russian_letters(text)
     if column.refers_to == "type":
-        return lambda text: reading.types.find(text) or _unknown_type(text, reading.types)
+        return lambda text: (
+            reading.types.find(text) or type_named(text, reading.types) or _unknown_type(text, reading.types)
+        )
     if column.kind == "choice":
-        return lambda text: reading.kinds.find(text) or _unknown_kind(text, reading.kinds)
+        return lambda text: reading.kinds.find(text) or kind_named(text) or _unknown_kind(text, reading.kinds)
     return lambda text: text
+
+
+def _first_known(*flags: bool | None) -> bool | Message:
+    return next((flag for flag in flags if flag is not None), say("intake.not_flag"))
 
 
 def _suggestion(text: str, speller: Speller) -> str | None:

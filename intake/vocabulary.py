@@ -12,13 +12,16 @@ def _lists(**names: str) -> dict[str, tuple[str, ...]]:
 
 
 _TABLES = _lists(
-    equipment="электрооборудование|реестр электрооборудования|перечень оборудования",
+    equipment="электрооборудование|реестр электрооборудования|перечень оборудования|assets|asset register",
     sources="source",
     consumers="consumer|нагрузки",
-    its_scores="its|scores|condition scores",
+    its_scores="its|scores|condition scores|health index|индекс технического состояния",
     pd_readings="pd|partial discharge",
-    counters="наработка",
-    work_done="журнал работ",
+    counters="наработка|моточасы|operating hours|running hours",
+    trips="журнал отключений",
+    failures="аварии|аварийные отключения|журнал аварийных отключений|failure log|outages|outage log",
+    work_done="журнал работ|журнал ремонтов|история ремонтов|выполненные ремонты|последние ремонты"
+    "|work log|maintenance log|maintenance history|completed work",
 )
 TABLE_NAMES = Speller({name: (*table.ru, *_TABLES.get(name, ())) for name, table in TABLES.items()})
 
@@ -27,15 +30,25 @@ _KINDS = _lists(
 )
 KINDS = Speller({kind: (*names, *_KINDS.get(kind, ())) for kind, names in WORK_KIND.choices.items()})
 
+_INVENTORY = (
+    "инвентарный номер|инв. номер|инв. №|инв. N|инвентарный №|inventory number|inventory no|asset number"
+)
 # Further headers of a column, in any table that has it.
 HEADERS: Mapping[str, tuple[str, ...]] = _lists(
-    id="tag",
-    equipment="equipment id|tag|диспетчерское наименование|обозначение оборудования",
-    type="equipment type|вид оборудования",
+    id="tag|asset id|equipment id|обозначение оборудования|диспетчерское обозначение|диспетчерский номер"
+    "|дисп. наименование|дисп. имя|оперативное наименование",
+    equipment="equipment id|tag|диспетчерское наименование|обозначение оборудования|asset|asset id"
+    "|диспетчерское обозначение|диспетчерский номер|дисп. наименование|оперативное наименование"
+    f"|электрооборудование|единица оборудования|объект ремонта|объект эксплуатации|{_INVENTORY}"
+    "|наименование оборудования|наименование электрооборудования|equipment name|наименование|name",
+    inventory_number=_INVENTORY,
+    fed_from="supplied from|supplied by|fed by|feeder|источник питания|запитан от|запитано от|питание от"
+    "|питающий элемент|откуда запитан|откуда питается",
+    type="equipment type|asset type|вид оборудования|класс оборудования|группа оборудования",
     from_node="from|начальный узел",
     to_node="to|конечный узел",
     node="узел питания|узел подключения",
-    name="название",
+    name="название|наименование оборудования|наименование потребителя|equipment name",
     date="date time|timestamp|дата замера|дата измерения|дата оценки|дата отказа|дата отключения",
     part="узел",
     kind="kind of work|вид ремонта",
@@ -58,10 +71,12 @@ HEADERS: Mapping[str, tuple[str, ...]] = _lists(
     retired="дата вывода из эксплуатации|дата списания",
     start="start date|дата начала",
     end="end date|дата окончания",
+    completed="дата выполнения работ|дата факт|фактическая дата|completion date",
+    skill="специальность|skills",
 )
 
 # Headers that number the rows, which nobody expects to be read.
-ROW_NUMBERS = ("№", "№ п/п", "N п/п", "п/п", "N", "No", "#", "Unnamed: 0")
+ROW_NUMBERS = ("№", "№ п/п", "N п/п", "п/п", "N", "No", "#", "№ пп", "Номер п/п", "№ строки", "Unnamed: 0")
 
 YES = ("да", "д", "yes", "y", "true", "t", "истина", "1", "+", "✓", "✔", "☑")
 NO = ("нет", "н", "no", "n", "false", "f", "ложь", "0", "☐")

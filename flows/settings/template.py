@@ -4,7 +4,7 @@ import json
 import textwrap
 from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import Any, get_origin
+from typing import get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -15,7 +15,7 @@ from remplan.templates.words import Words
 
 _WIDTH = 110
 # A name to show for each group of sections that the user names.
-_NAMES = {"types": "breaker", "pull": "pd_readings", "mail.groups": "north"}
+_NAMES = {"types": "breaker", "pull": "pd_readings", "mail.groups": "north", "input.source": '"Журнал*"'}
 # What to show for settings that have no default.
 _EXAMPLES: Mapping[str, object] = {
     "input.decimal_mark": ",",
@@ -26,6 +26,22 @@ _EXAMPLES: Mapping[str, object] = {
     "input.tables": {"Выгрузка ОС*": "equipment", "Справка": ""},
     "input.columns": {"equipment": {"Инв. номер": "id", "L": "length_km, m"}},
     "input.kinds": {"ТО-2": "routine"},
+    "input.source.table": "work_done",
+    "input.source.columns": {"Когда": "date"},
+    "input.source.only": {"Статус": ["Выполнен", "Закрыт"]},
+    "input.source.skip": {"Цех": ["Резерв*"]},
+    "input.source.keep": {"Статус": ["Этап 3"]},
+    "input.source.planned": "skip",
+    "input.source.hidden_rows": "read",
+    "input.source.struck_rows": "skip",
+    "input.source.unpivot": {"Последний": {"kind": "overhaul"}},
+    "input.source.fill": {"kind": "routine"},
+    "input.source.year": 2026,
+    "input.source.amounts": "per_period",
+    "input.source.merged_amounts": "shared",
+    "input.source.start": "Начато",
+    "input.source.end": "Закончено",
+    "input.source.score_scale": 5,
     "types.names": ["ВВ", "Выключатель вакуумный"],
     "schedule.budget": 9_000_000,
     "pull.url_env": "REMPLAN_PLANT_URL",
@@ -80,8 +96,8 @@ def _setting(path: str, field: FieldInfo, words: Words) -> list[str]:
 
 
 def _about(field: FieldInfo, words: Words) -> str:
-    extra: Any = field.json_schema_extra
-    return str(extra["ru"] if words.language == "ru" else field.description)
+    extra = field.json_schema_extra
+    return str(extra["ru"] if words.language == "ru" and isinstance(extra, dict) else field.description)
 
 
 def _comment(text: str) -> list[str]:

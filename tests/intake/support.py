@@ -1,10 +1,12 @@
 """Small inputs written on the spot, and what reading them gives."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 import xlsxwriter
 
+from remplan.flows.settings.file import load_settings
 from remplan.intake.read import read_input
 from remplan.intake.settings import InputSettings
 from remplan.reliability.tables import TABLES, Tables
@@ -66,3 +68,29 @@ def assert_same(batch, tables):
             for each in (batch.tables, tables)
         )
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+
+
+def offered(fault, language="en"):
+    """The lines of settings in a question, as the user would copy them."""
+    return re.findall(r"`(.*?)`", Words(language).show(fault.message))
+
+
+def answered(batch, folder, choice=0, **options):
+    """The folder read again, with one of the lines that each question offers put in its settings."""
+    assert all(offered(fault) == offered(fault, "ru") != [] for fault in batch.problems)
+    lines = dict.fromkeys(offered(fault)[choice] for fault in batch.problems)
+    settings = load_settings(write(folder, "remplan.toml", "\n".join(["[input]", *lines])))
+    return read(folder, **options, **settings.input.model_dump(exclude_unset=True))
+
+
+def lines(batch, table):
+    """The table's rows, sorted, each as its filled cells with a space between."""
+    assert batch.faults == ()
+
+    def shown(cell):
+        if isinstance(cell, pd.Timestamp):
+            return f"{cell:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+        return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
+
+    rows = batch.tables[table].itertuples(index=False)
+    return sorted(" ".join(shown(cell) for cell in row if not pd.isna(cell)) for row in rows)

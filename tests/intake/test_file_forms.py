@@ -144,8 +144,8 @@ def test_layouts(tmp_path, text):
     [
         ("id,node,load_kw,customers\nП1,ДНС,1,5,\nП2,ДНС,2,\n", (2, None, None, "long_row")),
         ('id;node;load_kw;name\nП1;ДНС;1;"Север\nП2;ДНС;2;Юг\n', (2, None, None, "open_quote")),
-        ("id;node;Мощность, кВА\nП1;ДНС;1\n", (None, "Мощность, кВА", None, "unknown_unit")),
-        ("id;node;Мощность\n;;кВА\nП1;ДНС;1\n", (None, "Мощность, кВА", None, "unknown_unit")),
+        ("id;node;Мощность, квар\nП1;ДНС;1\n", (None, "Мощность, квар", None, "unknown_unit")),
+        ("id;node;Мощность\n;;квар\nП1;ДНС;1\n", (None, "Мощность, квар", None, "unknown_unit")),
         ("id;node;Мощность;Нагрузка\nП1;ДНС;1;2\n", (None, "Мощность", None, "two_columns")),
         ("id;node;Мощнсть\nП1;ДНС;1\n", (None, None, None, "missing_column_near")),
         ("id;node;load_kw\nП1;ДНС;1\nГлавный насос;;5\n", (3, "node", None, "required")),

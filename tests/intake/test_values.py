@@ -118,7 +118,7 @@ def test_a_clue_may_be_in_another_column(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cell", ["1 2", "1,2,3", "12,34.5", "1-2", "10.11.2026", "inf", "1e999", "<5", "5 нКл", "5%", "1_0"]
+    "cell", ["1 2", "1,2,3", "12,34.5", "1-2", "10.11.2026", "inf", "1e999", "<5", "5 кВ", "5%", "1_0"]
 )
 def test_not_numbers(cell):
     assert places(column("pd_readings", "level", [cell])) == [(1, "level", cell, "not_number")]
@@ -222,7 +222,7 @@ def test_scales_of_scores(header, cells, settings, expected):
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
-        (["1", "4"], (2, "score", "4", "scale_doubt")),
+        (["1", "4"], (2, "score", "4", "ask.scale")),
         (["1", "0,73", "37"], (3, "score", "37", "scales_mixed")),
         (["90", "101"], (2, "score", "101", "score_too_high")),
     ],

@@ -1,0 +1,1 @@
+"""What a sheet means: which rows count, which columns are rows, and in what units."""

@@ -1,0 +1,81 @@
+"""Telling what happened from what was only planned."""
+
+import re
+from pathlib import PurePath
+
+import numpy as np
+
+from remplan.intake.grid import Mask
+from remplan.intake.sheet import Sheet
+from remplan.intake.spelling import bare_words
+from remplan.reliability.messages import Message, say
+
+_PLAN = re.compile(
+    r"(\d+ )?((годов|месячн|квартальн|сводн)\w+ |annual )?(план|график|проект|plan|schedule)( (?!факт).*)?"
+    r"|(запланированные|планируемые|planned|scheduled) .*|.* (план|plan)( \d+)?"
+)
+_FACT = re.compile(r"факт|выполнен|исполнен|отчет|actual|complet|done")
+
+
+def keep_facts(sheet: Sheet, confirmed: Mask, *, beside_facts: bool) -> None:
+    """Leave out what has not happened, or ask. ``confirmed``: the grid's rows whose status says that it has.
+
+    ``beside_facts``: the file has these facts elsewhere, so a sheet or columns of plans are just that.
+    """
+    if "date" in sheet.headers and (_is_of_fact(sheet) or sheet.headers.keys() & {"planned", "begun"}):
+        _drop_undated(sheet, confirmed)
+    why = _why_a_plan(sheet)
+    if "date" not in sheet.layout.named and "date" not in sheet.layout.implied:
+        stand_in = next(
+            (name for name in ("time", "begun", "year", "planned") if name in sheet.headers), None
+        )
+        if stand_in == "planned":
+            why = say("intake.plan.header", header=sheet.header("planned").text)
+        if stand_in:
+            sheet.rename(stand_in, sheet.layout.table.column("date"))
+    for name in ("planned", "begun"):
+        if sheet.headers.pop(name, None):
+            sheet.used.add(sheet.positions.pop(name))
+    unsure = ~confirmed[sheet.rows]
+    if not why or not unsure.any() or sheet.given.planned == "done":
+        return
+    if sheet.given.planned == "skip" or beside_facts:
+        return sheet.leave_out(unsure, say("intake.why.planned"))
+    lines = {"done": sheet.line("planned", to="done"), "skip": sheet.line("planned", to="skip")}
+    sheet.stop(say("intake.ask.planned", why=why, **lines))
+
+
+def says_fact(sheet: Sheet) -> bool:
+    """Whether the sheet's name or a header says that its rows did happen."""
+    named = _FACT.search(bare_words(sheet.grid.sheet or ""))
+    return bool(named) or any(header.fact for header in sheet.layout.matches.values())
+
+
+def _is_of_fact(sheet: Sheet) -> bool:
+    header = sheet.header("date")
+    return header.fact or _FACT.search(bare_words(header.text)) is not None
+
+
+def _drop_undated(sheet: Sheet, confirmed: Mask) -> None:
+    """Where the status says done, a missing date is a fault instead."""
+    undated = ~sheet.cells("date").filled & ~confirmed[sheet.rows]
+    others = [sheet.cells(name).filled for name in ("planned", "begun") if name in sheet.headers]
+    if others and not _is_of_fact(sheet):
+        undated &= np.any(others, axis=0)
+    sheet.leave_out(undated, say("intake.why.undated", header=sheet.header("date").text))
+
+
+def _why_a_plan(sheet: Sheet) -> Message | None:
+    if sheet.table != "work_done" or any(header.fact for header in sheet.headers.values()):
+        return None
+    if "date" in sheet.headers and _is_of_fact(sheet):
+        return None
+    if (sheet.spots.get("kind", np.zeros(0)) >= 0).any():
+        return say("intake.plan.months")
+    # The nearest name counts: a sheet "План" in the file "Выполненные работы" is a plan.
+    for title in (*sheet.remarks, sheet.grid.sheet or "", PurePath(sheet.grid.file).stem):
+        if _FACT.search(words := bare_words(title)):
+            return None
+        if _PLAN.fullmatch(words):
+            return say("intake.plan.title", title=title)
+    return None

@@ -1,0 +1,1 @@
+"""The plant's own words for columns, types, kinds of work and states."""
