@@ -17,6 +17,8 @@ from remplan.templates.words import Words
 
 FIRST = 5
 _NAMED = 2
+# A gain that is forgone needs no decision below this share of what the scheduled jobs gain.
+_TRIFLE = 0.02
 
 Level = Literal["alarm", "warn", "info"]
 
@@ -137,10 +139,12 @@ def facts(plan: Plan) -> list[Point]:
 
 
 def first_repairs(plan: Plan) -> pd.DataFrame:
-    """The top of the priority list without what is deferred, then the other repairs that pay."""
+    """Critical and urgent repairs in the order of the list, then those that gain the most."""
     listed = repairs(plan)
-    first = listed[~listed["deferred"]].head(FIRST)
-    return first if len(first) == FIRST else pd.concat([first, unlisted_repairs(plan)]).head(FIRST)
+    jobs = pd.concat([listed[~listed["deferred"]], unlisted_repairs(plan)], ignore_index=True)
+    pressing = flagged(jobs, "critical") | flagged(jobs, "urgent")
+    others = jobs[~pressing].sort_values("net_benefit", ascending=False, kind="stable")
+    return pd.concat([jobs[pressing], others]).head(FIRST)
 
 
 def no_repairs(plan: Plan) -> Message:
@@ -177,11 +181,12 @@ def decisions(plan: Plan) -> list[Point]:
         ("over_limit", over["consumer"], "warn", "consumers"),
         ("diagnose_first", pd.concat(in_doubt), "warn", "doubtful"),
     ]
-    points = [
-        Point(say(f"page.alert.{name}", count=len(tags)), few(tags.unique().tolist(), _NAMED), anchor, level)
-        for name, tags, level, anchor in found
-        if len(tags)
-    ]
+    points = []
+    for name, tags, level, anchor in found:
+        named = few(tags.unique().tolist(), _NAMED) if name not in ("left_out", "late", "do_now") else None
+        points += (
+            [Point(say(f"page.alert.{name}", count=len(tags)), named, anchor, level)] if len(tags) else []
+        )
     counted: list[tuple[str, int, Level, str]] = [
         ("intervals", plan.upkeep.decisions["equipment"].nunique(), "warn", "intervals"),
         ("rejects", len(plan.rejects), "warn", "rejects"),
@@ -200,7 +205,8 @@ def _shortages(plan: Plan) -> list[Point]:
     """Work that would pay and finds no money or no room, and required work that no budget covers."""
     deferred, years, points = plan.economics.deferred, plan.economics.programme, []
     for cause in ("budget", "no_room"):
-        if len(jobs := deferred[deferred["cause"] == cause]):
+        jobs = deferred[deferred["cause"] == cause]
+        if jobs["net_benefit"].sum() > _TRIFLE * plan.economics.jobs["net_benefit"].clip(lower=0).sum():
             text = say(f"page.alert.{cause}", count=len(jobs))
             gain = say("page.alert.gain_lost", gain=jobs["net_benefit"].sum(), unit=unit_of(plan))
             points.append(Point(text, gain, "deferred", "warn"))

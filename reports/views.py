@@ -65,17 +65,17 @@ def weighed_jobs(plan: Plan) -> pd.DataFrame:
 def mending(plan: Plan) -> pd.DataFrame:
     """By item, the job that mends it: the first that is dated, else one that does not fit or is deferred.
 
-    equipment, kind, start, crew, days_late, required, work_cost, net_benefit, chance_pays; deferred (bool)
+    equipment, kind, start, crew, days_late, required, urgent, work_cost and its worth; deferred (bool)
     and its best_year; no_date, a Message of why there is none; when, the start or a Message in its place.
     """
     dated, left_out, deferred = weighed_jobs(plan), plan.schedule.unscheduled, plan.economics.deferred
     dated, left_out = (jobs[jobs["kind"].isin(MENDING)] for jobs in (dated, left_out))
     shared = ["equipment", "kind", "work_cost"]
     parts = [
-        dated[[*shared, "start", "crew", "days_late", "required", *_WORTH]].assign(
+        dated[[*shared, "start", "crew", "days_late", "required", "urgent", *_WORTH]].assign(
             when=dated["start"].dt.date, deferred=False
         ),
-        left_out[shared].assign(
+        left_out[[*shared, "urgent"]].assign(
             no_date=left_out["reason"],
             when=pd.Series([say("page.does_not_fit")] * len(left_out), left_out.index, object),
             required=True,

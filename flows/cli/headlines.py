@@ -62,15 +62,12 @@ def _show_repairs(plan: Plan, words: Words) -> None:
         return
     gains = first["net_benefit"].map(words.money).mask(flagged(first, "required"), words("page.required"))
     table = _table()
-    table.add_column(words("column.rank"), justify="right")
     table.add_column(words("column.equipment"), overflow="fold")
     table.add_column(words("column.its"), justify="right", no_wrap=True)
     table.add_column(f"{words('column.net_benefit')}, {unit}", justify="right", min_width=12)
     table.add_column(words("column.start"), min_width=11)
     table.add_column(words("column.reason"), overflow="fold")
     scores = [words.number(its, 2) for its in first["its"]]
-    for cells in zip(
-        first["rank"], first["equipment"], scores, gains, first["when"], first["reason"], strict=True
-    ):
+    for cells in zip(first["equipment"], scores, gains, first["when"], first["reason"], strict=True):
         table.add_row(*map(words.show, cells))
     console.print(table)

@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 
 from remplan.reliability.columns import rows_of
-from remplan.reliability.planning.result import DamageLevel, SetWorth
+from remplan.reliability.planning.result import DamageLevel, DatedJob, SetWorth
+from remplan.reports.outage_effects import outage_effects
 from remplan.reports.page.blocks import Block, Cell, Head, Key, Line
 from remplan.reports.page.charts import Chart, date_axis, linear_axis, steps
 from remplan.reports.page.context import Page, Row
@@ -60,6 +61,7 @@ def _variants(page: Page) -> Block:
         make.money(words("column.expected_damage"), "expected_damage", page.unit),
         make.money(words("page.column.interruption"), "interruption", page.unit),
         make.money(words("page.column.exposure"), "exposure", page.unit),
+        *([make.money(words("page.column.diesel"), "diesel", page.unit)] if outcomes["diesel"].any() else []),
         make.money(words("page.column.plan_saves"), "saving", page.unit),
         make.money(words("column.work_cost"), "spending", page.plan.currency),
     ]
@@ -90,6 +92,7 @@ def _variants(page: Page) -> Block:
         notes.append(words("page.variants.stopped"))
     return Block(
         words("page.variants.title"),
+        words("page.variants.lead"),
         table=make.table(outcomes, columns, css="variants", line=line),
         note=" ".join(notes),
     )
@@ -102,11 +105,17 @@ def _outages(page: Page) -> list[Block]:
     dearest = jobs[jobs["outage_cost"] > 0].nlargest(_COSTLIEST, "outage_cost")
     if dearest.empty:
         return []
+    effects = {
+        job["job"]: "; ".join(
+            f"{words.show(what)}: {words.show(whom)}" for what, whom in outage_effects(job, 2)[:2]
+        )
+        for job in rows_of(dearest, DatedJob)
+    }
     columns = [
         make.item(),
         make.term(words("column.kind"), "kind", "kind"),
         make.date(words("column.start"), "start"),
-        Column(Head(words("column.cuts")), lambda row: Cell(page.few(row["cuts"], 2) or words.show(None))),
+        Column(Head(words("column.effect")), lambda row: Cell(effects[row["job"]])),
         make.number(words("page.column.out_for"), "outage_hours", 0, words("page.unit.hours")),
         make.money(words("page.column.outage_damage"), "outage_cost", page.unit),
     ]

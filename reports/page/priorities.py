@@ -26,15 +26,7 @@ def first_table(page: Page, first: pd.DataFrame) -> Table:
     make = Columns(page)
     gain = _gain(page) if page.weighed else _avoided(page)
     why = make.text(page.words("page.column.why"), "reason", "wide")
-    columns = [
-        make.number(page.words("column.rank"), "rank"),
-        make.item(),
-        make.its(),
-        why,
-        *gain,
-        _when(page),
-    ]
-    return make.table(first, columns, css="repairs")
+    return make.table(first, [make.item(), make.its(), why, *gain, _when(page)], css="repairs")
 
 
 def priorities(page: Page) -> Priorities:

@@ -83,10 +83,10 @@ class Columns:
         """What a job gains, and how sure that is."""
 
         def sure(row: Row) -> str:
-            known = row["chance_pays"] is not None
-            return self.words("page.chance.pays", chance=chance(row["chance_pays"])) if known else ""
+            return "" if row["chance_pays"] is None else self.words.show(chance(row["chance_pays"]))
 
-        return noted(self.money(self.words("column.net_benefit"), "net_benefit", self.page.unit), sure)
+        unit = self.words("page.chance.unit", unit=self.page.unit)
+        return noted(self.money(self.words("column.net_benefit"), "net_benefit", unit), sure)
 
     def table(
         self,

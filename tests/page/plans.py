@@ -62,7 +62,7 @@ def troubled_plan():
         equipment=tables.equipment.assign(work_cost=100_000, work_days=2),
         blackouts=pd.DataFrame({"start": ["2027-04-20"], "end": ["2027-06-05"], "name": ["паводок"]}),
     )
-    before, settings = case_plan("two-defects"), Settings(schedule={"budget": 150_000})
+    before, settings = case_plan("two-defects"), Settings(schedule={"budget": 150_000, "select": "all"})
     plan = compute_plan(tables, settings, date(2027, 2, 1), 2027, approved=before, what_if=True)
     return replace(
         plan,

@@ -59,7 +59,7 @@ def test_priorities_sort_by_number_and_by_text(visit):
     head.get_by_role("button", name="Место по ИТС").click()
     assert shown(tab) == list(listed.sort_values("condition_rank")["equipment"])
     for ascending in (True, False):
-        head.get_by_role("button", name="Снижение М(У)").press("Enter")
+        head.get_by_role("button", name="Снижение").press("Enter")
         values = list(listed.set_index("equipment").loc[shown(tab), "avoided_damage"])
         assert values == sorted(listed["avoided_damage"], reverse=not ascending)
     head.get_by_role("button", name="Оборудование").click()
@@ -99,7 +99,7 @@ def test_a_tag_leads_to_its_card_and_the_card_to_its_diagram(visit):
 def test_the_answers_fit_a_laptop_screen_and_nothing_overflows_a_phone(visit, language):
     tab = visit(demo_page(language))
     box = tab.locator("#first-screen").bounding_box()
-    assert box["y"] + box["height"] <= 800
+    assert box["y"] + box["height"] <= 768
     tab.set_viewport_size({"width": 360, "height": 740})
     tab.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
     assert tab.evaluate("document.documentElement.scrollWidth") == 360
@@ -120,7 +120,7 @@ def test_printing_opens_every_card_and_row_and_then_closes_them_again(visit):
     tab, count = visit(demo_page("en")), len(demo_plan().priorities)
     tab.emulate_media(media="print")
     tab.evaluate("window.dispatchEvent(new Event('beforeprint'))")
-    assert (len(shown(tab)), tab.locator(".steps:visible").count()) == (count, count)
+    assert (len(shown(tab)), tab.locator(".steps:visible").count()) == (count, tab.locator(".card").count())
     assert tab.is_visible(".signature") and not tab.is_visible("nav")
     tab.evaluate("window.dispatchEvent(new Event('afterprint'))")
     assert tab.locator(".card[open]").count() == 1

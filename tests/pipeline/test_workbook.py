@@ -32,6 +32,10 @@ def planned(cli, *args):
     )
 
 
+def schedule_all():
+    Path("remplan.toml").write_text('[schedule]\nselect = "all"\n', encoding="utf-8")
+
+
 def with_files(**files):
     folder = Path(shutil.copytree(DATA, "input"))
     for name, text in files.items():
@@ -62,6 +66,7 @@ def test_the_first_sheet_is_the_annual_form(cli):
 
 
 def test_lists_hold_real_numbers_and_dates_under_frozen_filtered_headers(cli):
+    schedule_all()
     book, _ = planned(cli, "--from", DATA)
     assert book.sheetnames[1:7] == [
         "Priorities",
@@ -101,6 +106,7 @@ def test_a_plan_with_nothing_to_do_still_has_every_sheet(cli):
     [("en", "Jobs", "Pinned start", "Completed"), ("ru", "Работы", "Закреплённое начало", "Дата выполнения")],
 )
 def test_the_jobs_sheet_imports_back(cli, language, sheet, pin, done):
+    schedule_all()
     cli("import", DATA)
     book, _ = planned(cli, "--lang", language)
     header = [cell.value for cell in book[sheet][1]]
