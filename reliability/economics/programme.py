@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -81,11 +82,11 @@ def carry_on(
         need = np.maximum(prospect.need, _choices(owed))
         small = np.maximum(demands.small[step], owed[:SMALL])
         wanted = demands.counts(small, need)
-        funded = _funded(wanted, prices, budget) if postpone else wanted
+        funded = _funded(wanted, np.minimum(owed, wanted), prices, budget) if postpone else wanted
         owed = np.minimum(wanted - funded, 1)
         money = budget - float((funded * prices).sum()) - (0 if postpone else debt)
         debt = float((owed * prices).sum()) if postpone else max(-money, 0.0)
-        chosen = policy(appraisal, prospect, 0.0 if debt else money)
+        chosen = policy(appraisal, prospect, max(money, 0.0))
         need = _choices(funded)
         chosen = np.where(_choices(owed) > WAIT, WAIT, np.maximum(chosen, need))
         choices.append(chosen)
@@ -116,11 +117,12 @@ def _choices(counts: Ints) -> Ints:
     return np.asarray((np.arange(REPAIR, len(CHOICES))[:, None] * (counts[SMALL:] > 0)).max(axis=0))
 
 
-def _funded(wanted: Ints, prices: Floats, money: float) -> Ints:
-    """The required jobs that this money pays for."""
-    funded = np.zeros_like(wanted)
-    for kind in _FUNDING_ORDER:
-        rows = np.repeat(np.arange(wanted.shape[1]), wanted[kind])
+def _funded(wanted: Ints, owed: Ints, prices: Floats, money: float) -> Ints:
+    """The required jobs that this money pays for: critical repairs, then what is owed, then the rest."""
+    funded, critical = np.zeros_like(wanted), np.zeros_like(wanted)
+    critical[SIZE["repair"]] = wanted[SIZE["repair"]]
+    for claim, kind in product((critical, owed, wanted), _FUNDING_ORDER):
+        rows = np.repeat(np.arange(wanted.shape[1]), np.maximum(claim[kind] - funded[kind], 0))
         rows = rows[_affordable(prices[kind, rows], money)]
         np.add.at(funded[kind], rows, 1)
         money -= float(prices[kind, rows].sum())

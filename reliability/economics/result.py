@@ -49,7 +49,7 @@ class Deferred(Weighed):
     """Work that is listed or would pay, and is not in the schedule.
 
     cause: the work costs more than it saves, its outage does, it is better done later, or it would pay
-        but there is no money or no room for it. remaining_risk: the yearly damage that it would avoid.
+        but there is no money or no room for it. remaining_risk: the yearly damage due to its wear.
     """
 
     cause: Literal["work", "outage", "later", "budget", "no_room"]

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from remplan.reliability.columns import frame_of
+from remplan.reliability.economics.answer import answer_to, notes_on, period_alone
 from remplan.reliability.economics.exchange import Variant
 from remplan.reliability.economics.ledger import Ledger, ledger_of
 from remplan.reliability.economics.options import Appraisal
@@ -18,13 +17,10 @@ from remplan.reliability.economics.programme import (
 )
 from remplan.reliability.economics.result import BudgetPoint, Economics, ProgrammeJob, Verdict, Year
 from remplan.reliability.economics.worth import weigh_deferred, weigh_jobs
-from remplan.reliability.messages import Message, say
+from remplan.reliability.messages import say
 from remplan.reliability.network.result import Supply
 from remplan.reliability.planning.result import Schedule
 from remplan.reliability.planning.settings import ScheduleSettings
-
-# Totals that differ by less than this share are called the same.
-_SAME = 1e-6
 
 
 def judge_plan(
@@ -62,6 +58,7 @@ def judge_plan(
         for each in variants
         if each.budget is not None
     ]
+    alone = follow(named["plan"], required_only)
     kept, without = within_budgets(plan, own), within_budgets(idle, required_only)
     years = [*kept.years("plan", budgets), *without.years("critical_only", budgets)]
     return Economics(
@@ -74,8 +71,8 @@ def judge_plan(
         basis=appraisal.basis,
         horizon_years=len(horizon),
         discount_rate=horizon.discount_rate,
-        answer=_answer(*verdict, years=len(horizon), unit=unit),
-        notes=tuple(_notes(plan, years, currency)),
+        answer=answer_to(*verdict, years=len(horizon), unit=unit),
+        notes=(*period_alone(alone, verdict[1], currency), *notes_on(plan, years, currency, unit)),
     )
 
 
@@ -91,47 +88,3 @@ def _budget_curve(points: Sequence[tuple[float, Verdict]], idle: float) -> Itera
         yield BudgetPoint(
             budget=budget, spending=best["spending"], total=best["total"], saving=idle - best["total"]
         )
-
-
-def _answer(plan: Verdict, idle: Verdict, listed: Verdict, *, years: int, unit: str | Message) -> Message:
-    def against(other: Verdict) -> Message:
-        saving = other["total"] - plan["total"]
-        if abs(saving) <= _SAME * plan["total"]:
-            return say("economics.same_as", other=other["variant"])
-        key = "economics.less_than" if saving > 0 else "economics.more_than"
-        return say(key, difference=abs(saving), unit=unit, other=other["variant"])
-
-    margin = (idle["total"] - plan["total"]) / (plan["total"] or 1)
-    key = (
-        "economics.pays"
-        if margin > _SAME
-        else "economics.does_not_pay"
-        if margin < -_SAME
-        else "economics.even"
-    )
-    return say(key, years=years, critical=against(idle), listed=against(listed))
-
-
-def _notes(plan: Ledger, years: Sequence[Year], currency: str) -> Iterator[Message]:
-    if plan.appraisal.basis == "energy":
-        yield say("economics.note_energy")
-    if plan.appraisal.basis == "no_scheme":
-        yield say("economics.note_no_scheme")
-    yield from _assumed_prices(plan)
-    if short := [year for year in years if year["variant"] == "plan" and year["unfunded"] > 0]:
-        first = short[0]
-        yield say("economics.note_unfunded", year=str(first["year"]), cost=first["unfunded"], unit=currency)
-    if np.isnan(plan.course.its[0]).all():
-        yield say("economics.note_nothing_assessed")
-
-
-def _assumed_prices(plan: Ledger) -> Iterator[Message]:
-    """Said where the catalogue's guess at emergency repairs is most of what failures cost."""
-    appraisal, fleet = plan.appraisal, plan.appraisal.fleet
-    assumed = (
-        plan.course.rate[0] * appraisal.emergency * ~np.asarray(fleet.get("own_emergency_cost", True), bool)
-    )
-    whole = plan.damage[0] + plan.emergency[0]
-    if appraisal.basis != "energy" and assumed.sum() > whole / 2:
-        most = assumed.groupby(fleet["type"]).sum().idxmax()
-        yield say("economics.note_assumed", share=round(float(assumed.sum() / whole), 2), type=most)

@@ -19,6 +19,8 @@ from remplan.reliability.work_kinds import MENDING
 
 # The scheduler's rules that keep out work which would pay.
 _NO_ROOM = ("crew", "window", "blackout", "crews_busy", "reserve", "delay", "held")
+# A gain under this share of the work's cost is not worth a reader's regret.
+_TRIFLE = 0.05
 
 
 class _Waiting(Weighed):
@@ -69,17 +71,15 @@ def weigh_deferred(
     # The best year is the programme's, which keeps to the budgets.
     year, later = first_mending(programme.choices[:, rows], horizon)
     forced = first_mending(programme.needs[:, rows], horizon)[0] == year
-    risk = numbers(supply.items, "risk")
-    if appraisal.basis == "no_scheme":
-        risk = appraisal.least.yearly(WAIT)
+    avoided = numbers(supply.items, "avoided_damage")
     weighed = _weighed(appraisal, cases).assign(
         best_year=year,
         best_kind=_kinds(later),
         forced=forced,
-        remaining_risk=risk[rows],
+        remaining_risk=lambda own: own["yearly_saving"] if appraisal.basis == "no_scheme" else avoided[rows],
         listed=appraisal.listed[rows],
     )
-    weighed = weighed[weighed["listed"] | (weighed["net_benefit"] > 0)]
+    weighed = weighed[weighed["listed"] | (weighed["net_benefit"] > _TRIFLE * weighed["work_cost"])]
     causes = [_cause(row, appraisal, unit) for row in rows_of(weighed, _Waiting)]
     worded = frame_of(({"cause": cause, "reason": reason} for cause, reason in causes), Deferred)
     weighed = weighed.reset_index(drop=True).assign(cause=worded["cause"], reason=worded["reason"])
@@ -133,12 +133,15 @@ def _cause(row: _Waiting, appraisal: Appraisal, unit: str | Message) -> tuple[st
     """Why not now, and what happens instead."""
     sums = {"saving": row["yearly_saving"], "outage": row["outage_cost"], "unit": unit}
     waits = row["best_year"] is not None and not row["forced"]
-    if row["rule"] == "budget" or (row["rule"] in _NO_ROOM and row["net_benefit"] > 0):
-        cause = "budget" if row["rule"] == "budget" else "no_room"
-        why = say("economics.would_pay", gain=row["net_benefit"], unit=unit, rule=row["rule_reason"])
+    trifle = _TRIFLE * row["work_cost"] * (waits and appraisal.basis != "energy")
+    if row["rule"] == "budget":
+        cause, why = "budget", say("economics.no_money", gain=row["net_benefit"], unit=unit)
+    elif row["rule"] in _NO_ROOM and row["net_benefit"] > trifle:
+        cause = "no_room"
+        why = say("economics.no_room", gain=row["net_benefit"], unit=unit, rule=row["rule_reason"])
     elif appraisal.basis == "energy":
         cause, why = "later" if waits else "outage", say("economics.loses_energy", **sums)
-    elif row["outage_cost"] > row["work_cost"] or row["net_benefit"] + row["outage_cost"] > 0:
+    elif row["outage_cost"] > row["work_cost"] or 0 < -row["net_benefit"] < row["outage_cost"]:
         cause, why = (
             "later" if waits else "outage",
             say("economics.outage_too_dear", work=row["work_cost"], **sums),

@@ -145,4 +145,4 @@ def test_with_no_scheme_a_failure_costs_its_emergency_repair():
     )
     assert plan.economics.basis == "no_scheme" and mended(plan) == {"L1": "repair"}
     assert not plan.economics.verdict[["outages", "required_outages"]].to_numpy().any()
-    assert "no scheme" in said(plan.economics.notes[0])
+    assert "no scheme" in " ".join(map(said, plan.economics.notes))

@@ -98,3 +98,13 @@ def test_four_years_of_plans_come_near_the_least_possible_cost():
     least, (_, cost) = least_cost(field), follow(field, by_the_product)
     assert least < cost < 1.015 * least
     assert cost < min(follow(field, by_threshold(threshold))[1] for threshold in THRESHOLDS[4:])
+
+
+def test_the_notes_name_assumed_prices_and_money_that_is_short():
+    field = lines(0.2, load_kw=0.1, type="pump", repair_hours=1)
+    notes = {note.key: note.params for note in plan_of(field, schedule={"budget": 0}).economics.notes}
+    assert (notes["economics.note_assumed"]["share"], notes["economics.note_assumed"]["type"]) == (1, "pump")
+    assert (notes["economics.note_unfunded"]["year"], notes["economics.note_unfunded"]["cost"]) == (
+        "2027",
+        300_000,
+    )
