@@ -41,4 +41,5 @@ def _importing() -> Iterator[None]:
     finally:
         if not gc.get_freeze_count():
             gc.freeze()
+            gc.set_threshold(200_000, 20, 100)  # A plan makes many objects too, and few cycles.
         gc.enable()
