@@ -6,9 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from remplan.reliability.columns import rows_of
-from remplan.reliability.economics.result import Deferred
 from remplan.reliability.plan import Plan
+from remplan.reports.headlines import answer, warnings
 from remplan.reports.mail.news import UNMAILED, News, is_remote
 from remplan.reports.views import change_of, damage_unit, repairs
 from remplan.templates.words import Words
@@ -58,6 +57,7 @@ class Content:
     heading: str
     subheading: str
     notices: list[str]
+    verdict: str
     effects: list[str]
     changes_first: bool
     changes_title: str
@@ -89,7 +89,8 @@ def content_of(
         subject=". ".join(filter(None, (alarm, heading, place))),
         heading=heading,
         subheading=" · ".join(filter(None, (place, words("mail.run", number=str(number)) if number else ""))),
-        notices=[words.show(notice) for notice in plan.notices if notice.key not in UNMAILED],
+        notices=[words.show(notice) for notice in warnings(plan) if notice.key not in UNMAILED],
+        verdict=words.show(answer(plan) or ""),
         effects=_effects(news, words),
         changes_first=len(changes) <= FEW_CHANGES,
         changes_title=words("mail.changes_since", since=news.since) if news.since else "",
@@ -98,7 +99,7 @@ def content_of(
         repairs=[_repair(row, plan, words) for row in shown.to_dict("records")],
         repairs_notes=_repairs_notes(plan, len(shown), words),
         legend=words("mail.legend", critical=plan.condition.band_ends[0]) if len(shown) or changes else "",
-        totals=_totals(plan, sites, words),
+        totals=_totals(plan, words),
         damage_unit=damage_unit(plan, words),
         currency=plan.currency,
     )
@@ -171,33 +172,21 @@ def _what_changed(row: Mapping[Any, Any], words: Words) -> str:
 
 
 def _repair(row: Mapping[Any, Any], plan: Plan, words: Words) -> Repair:
-    schedule, cost, trouble, deferral = plan.schedule, row["work_cost"], "", ""
-    start = words("mail.no_date") if pd.isna(row["start"]) else words.show(row["start"])
-    if pd.isna(row["start"]):
-        left_out, deferred = schedule.unscheduled, plan.economics.deferred
-        left_out = left_out[left_out["kind"].isin(["repair", "overhaul", "replacement"])]
-        for job in left_out[left_out["equipment"] == row["equipment"]].head(1).to_dict("records"):
-            cost, trouble = job["work_cost"], words.show(job["reason"])
-        for work in rows_of(
-            deferred[deferred["equipment"] == row["equipment"]].head(0 if trouble else 1), Deferred
-        ):
-            cost, deferral, year = work["work_cost"], words.show(work["reason"]), work["best_year"]
-            start = words("mail.deferred_to", year=f"{year:.0f}") if year else words("mail.deferred_work")
-    else:
-        jobs = schedule.jobs
-        late = jobs[(jobs["equipment"] == row["equipment"]) & (jobs["start"] == row["start"])]
-        for job in late[late["days_late"] > 0].head(1).to_dict("records"):
-            trouble = words("mail.late", deadline=job["deadline"])
+    why, jobs = _text(words, row["no_date"]), plan.schedule.jobs
+    trouble = "" if row["deferred"] else why
+    if row["days_late"] > 0:
+        own = jobs[(jobs["equipment"] == row["equipment"]) & (jobs["start"] == row["start"])]
+        trouble = words("mail.late", deadline=own["deadline"].min())
     return Repair(
         rank=str(row["rank"]),
         equipment=row["equipment"],
         name=_text(words, row["name"], row["site"]),
         its=words.number(row["its"], 2),
         saves=words.money(row["avoided_damage"]),
-        cost=words.money(cost),
-        start=start,
+        cost=words.money(row["work_cost"]),
+        start=words.show(row["when"]),
         trouble=trouble,
-        deferral=deferral,
+        deferral=why if row["deferred"] else "",
         reason=words.show(row["reason"]),
         critical=bool(row["critical"]),
     )
@@ -209,14 +198,12 @@ def _repairs_notes(plan: Plan, shown: int, words: Words) -> list[str]:
     return [words("mail.listed", shown=shown, count=len(plan.priorities), strategy=plan.strategy)]
 
 
-def _totals(plan: Plan, sites: tuple[str, ...], words: Words) -> list[str]:
+def _totals(plan: Plan, words: Words) -> list[str]:
     schedule, period = plan.schedule, plan.schedule.period
     lines = [words("mail.jobs", start=period.start, end=period.end, jobs=len(schedule.jobs))]
     if len(plan.supply.consumers):
         damage = plan.supply.system.expected_damage
         lines.insert(0, words("mail.at_risk", damage=damage, unit=damage_unit(plan, words)))
-    if plan.economics.answer and not sites:
-        lines.append(words.show(plan.economics.answer))
     counts = {
         "mail.deferred_count": len(plan.economics.deferred),
         "mail.unscheduled": len(schedule.unscheduled),

@@ -8,13 +8,14 @@ import pandas as pd
 from remplan.reliability.messages import Message
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.replanning.diff import compare_plans
+from remplan.reports.headlines import warnings
 from remplan.reports.mail.settings import When
 
 _NOTABLE_SHARE = 0.25
 _NEAR_DAYS = 30
 # That mail has stopped is no longer so when a message arrives.
 UNMAILED = {"mail.stopped_since"}
-_NO_NEWS = UNMAILED | {"replanning.before_approved"}
+_NO_NEWS = UNMAILED | {"replanning.before_approved", "page.time_limit"}
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ def news_of(plan: Plan, last: Plan | None, effects: tuple[Message, ...] = ()) ->
         bool(turned)
         or reordered
         or not (is_remote(changes, plan.as_of) | changes["by_date"]).all()
-        or not {notice.key for notice in plan.notices} - _NO_NEWS <= {notice.key for notice in last.notices}
+        or not {notice.key for notice in warnings(plan)} - _NO_NEWS
+        <= {notice.key for notice in warnings(last)}
     )
     return News(last.as_of, changes, turned, reordered, notable, effects)
 
