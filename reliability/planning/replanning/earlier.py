@@ -25,6 +25,12 @@ class Earlier:
         """The approved plan, until its period is over."""
         return self.approved if self.approved and as_of <= self.approved.schedule.period.end else None
 
+    def counted_period(self, period: Period, as_of: date) -> Period:
+        """The period for due dates: the days that are opened before the approved plan shift none."""
+        approved = self.in_force(as_of)
+        start = approved.schedule.period.start if approved else period.start
+        return Period(start, period.end) if period.start < start <= period.end else period
+
 
 def period_of(
     as_of: date, year: int | None, earlier: Earlier, tables: Tables, condition: Condition

@@ -9,7 +9,9 @@ from remplan.reliability.columns import rows_of
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.messages import Message, say
 from remplan.reliability.plan import Plan
+from remplan.reliability.planning.problem import Job
 from remplan.reliability.planning.replanning.moves import Cause
+from remplan.reliability.upkeep.result import Due
 
 # Intervals follow the items' age and counters, so a due date may creep this far, or keep pace with today.
 _CREEP_DAYS = 3
@@ -26,14 +28,6 @@ class State(TypedDict):
     reason: Message
 
 
-class _Due(TypedDict):
-    equipment: str
-    kind: str
-    due: date | None
-    reason: Message
-    presumed: bool | None
-
-
 class Evidence:
     """``was`` and ``now`` hold each item's state, then and today."""
 
@@ -43,7 +37,7 @@ class Evidence:
             for each in (old.condition, condition)
         )
         self._was_due, self._due = (
-            {(row["equipment"], row["kind"]): row for row in rows_of(each, _Due)}
+            {(row["equipment"], row["kind"]): row for row in rows_of(each, Due)}
             for each in (old.upkeep.due, due)
         )
         self._as_of, self._days_passed = as_of, (as_of - old.as_of).days
@@ -58,17 +52,22 @@ class Evidence:
     def due(self, tag: str, kind: str) -> Cause:
         """Why turns of this recurring work come, go or shift: by date, unless its due date has jumped."""
         was, now = self._was_due.get((tag, kind)), self._due.get((tag, kind))
-        if now is None or now["due"] is None:
+        if now is None:
             return Cause(say("planning.cause_not_due"))
-        if was is None or was["due"] is None:
+        if was is None:
             return Cause(say("planning.cause_due", due=now["due"], reason=now["reason"]))
         if now["presumed"] and was["due"] < self._as_of <= now["due"]:
             return Cause(say("replanning.presumed", old=was["due"], due=now["due"]), by_date=True)
         crept = -_CREEP_DAYS <= (now["due"] - was["due"]).days <= self._days_passed + _CREEP_DAYS
-        if crept:
+        if crept or was["earliest"] or (now["earliest"] and was["due"] <= self._as_of):
             return Cause(say("replanning.turn_follows"), by_date=True)
         return Cause(say("planning.cause_due", due=now["due"], reason=now["reason"]))
 
-    def presumed_from(self) -> set[tuple[str, str]]:
-        """The items and kinds whose past turns are not on record, and are taken to have been done."""
-        return {key for key, row in self._due.items() if row["presumed"]}
+    def is_put_off(self, job: Job) -> bool:
+        """Whether a computed interval has run out, so that the job is due only by the period's end."""
+        row = self._due.get((job.equipment, job.kind))
+        return bool(row and row["earliest"] and row["due"] == job.due)
+
+    def is_presumed(self, tag: str, kind: str) -> bool:
+        """Whether past turns of this work are not on record, and are taken to have been done."""
+        return (tag, kind) in self._due and bool(self._due[tag, kind]["presumed"])
