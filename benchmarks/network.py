@@ -77,11 +77,18 @@ class Drawing:
         return fleet, tables.sources, tables.consumers, rates
 
 
-def field(size):
-    """Groups of two-section substations with automatic transfer, whose feeders are tied at random."""
+def field(size, *main):
+    """Groups of two-section substations with automatic transfer, whose feeders are tied at random.
+
+    Each group has two sources, and these kinds of item after each.
+    """
     net = Drawing()
     while len(net.items) < size:
-        full, trunks, mains = min(size, len(net.items) + GROUP), [], [net.source(), net.source()]
+        full, trunks, mains = (
+            min(size, len(net.items) + GROUP),
+            [],
+            [net.chain(net.source(), *main) for _ in range(2)],
+        )
         while len(net.items) < full - len(trunks) // 8:
             sections = [
                 net.chain(main, "breaker", "overhead_line", "transformer", "breaker") for main in mains
@@ -153,6 +160,9 @@ def rated(frames, least_kw, margin):
     below = total_below(parent, np.bincount(wiring.consumers + 1, consumers["load_kw"], size))
     load, fed = np.where(wiring.a == wiring.b, below[wiring.a + 1], 0), edge >= len(wiring.sources)
     load[closed[edge[fed] - len(wiring.sources)]] = below[fed]
+    # An automatic transfer is sized like the incomers of its sections.
+    transfer = (fleet["switching_hours"] < 0.01).to_numpy()
+    load[transfer] = np.maximum(below[wiring.a + 1], below[wiring.b + 1])[transfer]
     return fleet.assign(capacity_kw=np.maximum(margin * load, least_kw).round()), sources, consumers, rates
 
 
@@ -165,10 +175,12 @@ MESHED = {
     "ladders": lambda size: lattice(size, 2).frames(0.05),
     "one ring": lambda size: ring(size).frames(0.05),
 }
+MAIN = ("breaker", "overhead_line", "transformer", "breaker")
 RATED = {
-    "rated substations and feeders": lambda size: rated(field(size).frames(0.05), 5000, 1.9),
-    "the same, tightly rated": lambda size: rated(field(size).frames(0.05), 3500, 1.3),
-    "rated ladders": lambda size: rated(lattice(size, 2).frames(0.05), 5000, 1.9),
+    "rated substations and tied feeders": lambda size: rated(field(size).frames(0.05), 4600, 1.8),
+    "the same, behind main transformers that are too small alone": lambda size: rated(
+        field(size, *MAIN).frames(0.05), 4600, 1.8
+    ),
 }
 
 
@@ -187,6 +199,18 @@ def measure_meshed(name, size):
     """Seconds on the clock, seconds of processor time, and peak memory."""
     frames, started = MESHED[name](size), time.process_time()
     return timed(every_figure, frames)[1], time.process_time() - started, peak_gb()
+
+
+def measure_rated(name, size):
+    """The line of results. A transfer is limited if load is shed after a failure that needs it."""
+    frames, started = RATED[name](size), time.process_time()
+    supply, seconds = timed(every_figure, frames)
+    limited = (supply.transfers["shed_kw"].dropna() > 0).mean()
+    return (
+        f"{name}, {size:,} items, {limited:.0%} of transfers limited, {len(supply.bottlenecks):,} bottlenecks: "
+        f"{seconds:.2f} s (target {TARGET_SECONDS}), {peak_gb():.2f} GB (target {TARGET_GB}), "
+        f"{time.process_time() - started:.2f} s of processor time"
+    )
 
 
 def opendss_saifi(fleet, sources, consumers, _):
@@ -243,6 +267,8 @@ def apart(action, *arguments):
 
 
 def main():
+    for name in RATED:
+        print(apart(measure_rated, name, 100_000), flush=True)
     for name in MESHED:
         (_, small, _), (seconds, large, memory) = (
             apart(measure_meshed, name, size) for size in (10_000, 100_000)

@@ -1,8 +1,7 @@
 """What the supply and damage stages give."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, Protocol, TypedDict
+from typing import Annotated, Literal, TypedDict
 
 import pandas as pd
 
@@ -127,25 +126,3 @@ class Supply:
     by_energy: bool
     findings: tuple[Finding, ...]
     bottlenecks: Annotated[pd.DataFrame, Bottleneck] = field(default_factory=lambda: frame_of((), Bottleneck))
-
-
-class Outages(Protocol):
-    """The scheduler's questions to the network. All answers hold after all switching."""
-
-    def zone(self, equipment: str) -> int:
-        """What work on this item takes out. Items that share a zone share an outage."""
-
-    def group(self, zone: int) -> int | None:
-        """Zones together cut a consumer that none cuts alone only within one group; None: in no group."""
-
-    def cut(self, zones: frozenset[int]) -> frozenset[str]:
-        """The consumers without supply while all these zones are out. Exact for any number of zones."""
-
-    def unreserved(self, zone: int) -> frozenset[str]:
-        """The consumers that keep supply while this zone is out, but lose a reserve."""
-
-    def interruption_damage(self, zone: int, hours: float) -> float:
-        """κ × the damage to the consumers that this zone cuts, for one unbroken outage of these hours."""
-
-    def exposure(self, zone: int, hours: float) -> Mapping[str, float]:
-        """By partner item, the damage if it fails during one unbroken outage of this zone of these hours."""

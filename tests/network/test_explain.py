@@ -86,7 +86,14 @@ def test_a_consumers_shortfalls_name_their_bottlenecks(cli, language):
 def test_an_item_from_its_readings_to_its_money_in_russian(cli):
     status, printed = cli("explain", "вл-1", "--from", CASES / "two-defects" / "data", *DATES, "--lang", "ru")
     assert status == 0
-    for text in ("пролёт", "0,58", "0,976 + 0,544 = 1,52", "До ввода в работу: П1", "777 480", "278 258"):
+    for text in (
+        "пролёт",
+        "0,58",
+        "0,9760 − ln 0,58 = 1,5200",
+        "До ввода в работу: П1",
+        "777 480",
+        "278 258",
+    ):
         assert text in printed.replace("\xa0", " ")
 
 

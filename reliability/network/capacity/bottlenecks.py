@@ -186,14 +186,12 @@ class Bottlenecks:
         )
 
         rows: list[Bottleneck] = []
-        needed, forced = np.zeros(len(limits.kw)), dict[int, dict[int, float]]()
+        needed, following = np.zeros(len(limits.kw)), dict[int, str | None]()
         for place, chain_number in enumerate(chains[costliest].tolist()):
             outage, *second = self._outage_items(shortfalls.events[events[costliest[place]]])
-            worst = shortfalls.events[number := int(events[tightest[place]])]
-            if number not in forced:
-                out = frozenset().union(*(self._study.graph.outages[each] for each in worst.outages))
-                forced[number] = self._study.flow.forced(out)
-            following, weakest = self._next_limit(worst, forced[number]), self._weakest(chain_number)
+            if (worst := int(events[tightest[place]])) not in following:
+                following[worst] = self._next_limit(shortfalls.events[worst])
+            weakest = self._weakest(chain_number)
             for limit in weakest:
                 name, enough = self._names[limit], self._kw[limit] + lacking[tightest[place]]
                 needed[limit] = 0 if second else enough
@@ -209,7 +207,7 @@ class Bottlenecks:
                         outage=outage,
                         second_outage=second[0] if second else None,
                         consumer=loser[place],
-                        next_limit=following,
+                        next_limit=following[worst],
                     )
                 )
         frame = frame_of(rows, Bottleneck)
@@ -222,13 +220,20 @@ class Bottlenecks:
             sum(lack for edge, lack in event.outcome.lacking.items() if self._chain[edge] == chain) / PER_KW
         )
 
-    def _next_limit(self, event: Event, forced: dict[int, float]) -> str | None:
-        """Of the limits that do not bind in this event, the one most overloaded if nothing were shed."""
-        binding = {limit for edge in event.outcome.lacking for limit in self._weakest(self._chain[edge])}
-        over = [
-            (self._kw[limit] * PER_KW / load, limit)
-            for edge, load in forced.items()
-            for limit in self._limits_of[self._chain[edge]]
-            if limit not in binding and load / PER_KW > self._kw[limit] + LEAST_KW
-        ]
-        return self._names[min(over)[1]] if over else None
+    def _next_limit(self, event: Event) -> str | None:
+        """The limit that would be short of the most in this event if those that bind were lifted."""
+
+        def left(edge: int) -> list[int]:
+            chain = self._chain[edge]
+            return self._limits_of[chain][len(self._weakest(chain)) if edge in event.outcome.lacking else 0 :]
+
+        wider = {
+            edge: min((self._kw[limit] for limit in left(edge)), default=np.inf)
+            for edge in event.outcome.lacking
+        }
+        out = frozenset().union(*(self._study.graph.outages[outage] for outage in event.outages))
+        lacking = self._study.flow.solve_widened(
+            out, {e: float(np.ceil(kw * PER_KW)) for e, kw in wider.items()}
+        ).lacking
+        tightest = max(lacking, key=lacking.__getitem__, default=None)
+        return None if tightest is None else self._names[left(tightest)[0]]

@@ -10,7 +10,7 @@ tail to its head, and 2e + 1.
 """
 
 import math
-from collections.abc import Collection, Container, Iterable
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,7 +21,9 @@ from remplan.reliability.network.ranges import Flags, Floats, Ints
 PER_KW = 1e6
 _AMPLE = 2.0**52  # More than any load, and still exact.
 _ROOT = (0,)
+_FEW = 8
 _Paths = dict[int, int]
+_Load = tuple[int, int, float]  # A consumer, its vertex and an amount.
 
 
 @dataclass(slots=True)
@@ -118,23 +120,16 @@ class Flow:
         self._put_back(bounds, self._bound)
         return outcome
 
-    def forced(self, out: Collection[int]) -> dict[int, float]:
-        """The load of each edge that would be overloaded if nothing were shed while these edges are out."""
-        usual, self._bound = self._bound, self._bound.copy()
-        bounds = self._take_out(out, self._bound)
-        for vertex, need in self._cancel(self._unload(out)).items():
-            if self._search(vertex, self._link)[0] == 0:
-                self._force(vertex, need)
-        flow = self._flow
-        over = {
-            arc >> 1: flow[arc]
-            for edge in self._before
-            for arc in (2 * edge, 2 * edge + 1)
-            if flow[arc] > usual[arc]
-        }
-        self._put_back(bounds, self._bound)
-        self._bound = usual
-        return over
+    def solve_widened(self, out: Collection[int], capacity: Mapping[int, float]) -> Outcome:
+        """The same, with greater capacities on some edges."""
+        bound = self._bound
+        usual = {arc: bound[arc] for edge in capacity for arc in (2 * edge, 2 * edge + 1) if bound[arc]}
+        for arc in usual:
+            bound[arc] = capacity[arc >> 1]
+        outcome = self.solve(out)
+        for arc, value in usual.items():
+            bound[arc] = value
+        return outcome
 
     def available(self, out: Collection[int], arcs: Iterable[int]) -> float:
         """The most that one of a tie's arcs can take from the closed scheme while these edges are out.
@@ -274,13 +269,72 @@ class Flow:
                     outcome.lacking[arc >> 1] = (
                         outcome.lacking.get(arc >> 1, 0) + need * self._bound[arc] / whole
                     )
-            loads = [(worth, at) for at in behind for worth in self._worth[self._lo[at] : self._hi[at]]]
-            for worth, at in sorted(loads):
-                consumer = self._by_worth[worth]
-                if wanted := min(need, self._demand[consumer] - shed.get(consumer, 0)):
-                    if got := self._push(at, behind, wanted, self._bound):
-                        need, shed[consumer] = need - got, shed.get(consumer, 0) + got
-                        outcome.behind.append((consumer, got, edges))
-                    if got < wanted or not need:
-                        break
+            wanted = self._cheapest(behind, need, shed)
+            for (consumer, _, _), got in zip(wanted, self._draw(wanted, behind), strict=False):
+                if got:
+                    need, shed[consumer] = need - got, shed.get(consumer, 0) + got
+                    outcome.behind.append((consumer, got, edges))
             behind = self._search(vertex, self._bound)[1] if need else behind
+
+    def _cheapest(self, behind: _Paths, need: float, shed: dict[int, float]) -> list[_Load]:
+        """The cheapest loads at these vertices that make up what is needed."""
+        found = []
+        for worth, at in sorted([(w, at) for at in behind for w in self._worth[self._lo[at] : self._hi[at]]]):
+            consumer = self._by_worth[worth]
+            if amount := min(need, self._demand[consumer] - shed.get(consumer, 0)):
+                found.append((consumer, at, amount))
+                if not (need := need - amount):
+                    break
+        return found
+
+    def _draw(self, loads: list[_Load], paths: _Paths) -> list[float]:
+        """Send these loads' power along their paths, in order, until one is blocked. Gives what each sent.
+
+        Many loads are sent in one sweep: on a long feeder, path by path would take the square of the time.
+        """
+        if len(loads) > _FEW and self._sweep(loads, paths):
+            return [amount for _, _, amount in loads]
+        sent = []
+        for _, at, amount in loads:
+            left = amount - self._push(at, paths, amount, self._bound)
+            while left and self._divert(at, paths):
+                left -= self._push(at, paths, left, self._bound)
+            sent.append(amount - left)
+            if left:
+                break
+        return sent
+
+    def _divert(self, vertex: int, paths: _Paths) -> bool:
+        """Lead a vertex's path round its full arcs, if there is a way."""
+        start, flow, bound, came, queue = self._start, self._flow, self._bound, {vertex: -1}, [vertex]
+        for near in queue:
+            for back in self._into[near]:
+                arc, far = back ^ 1, start[back]
+                while far in paths and far not in came and bound[arc] > flow[arc]:
+                    came[far] = arc
+                    if paths[far] < 0:
+                        while (arc := came[far]) >= 0:
+                            far = start[arc]
+                            paths[far] = arc
+                        return True
+                    queue.append(far)
+                    arc = paths[far]
+                    far = start[arc ^ 1]
+        return False
+
+    def _sweep(self, loads: list[_Load], paths: _Paths) -> bool:
+        """Send all these loads' power along their paths, or none if some arc has no room for it."""
+        start, flow, bound, passing = self._start, self._flow, self._bound, dict.fromkeys(paths, 0.0)
+        for _, at, amount in loads:
+            passing[at] += amount
+        changes = []
+        for vertex, arc in reversed(paths.items()):
+            if arc >= 0 and (amount := passing[vertex]):
+                if flow[arc] + amount > bound[arc]:
+                    return False
+                passing[start[arc ^ 1]] += amount
+                changes.append((arc, flow[arc] + amount))
+        for arc, amount in changes:
+            self._before.setdefault(arc >> 1, flow[arc & -2])
+            flow[arc], flow[arc ^ 1] = amount, -amount
+        return True
