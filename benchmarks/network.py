@@ -207,7 +207,8 @@ def measure_rated(name, size):
     supply, seconds = timed(every_figure, frames)
     limited = (supply.transfers["shed_kw"].dropna() > 0).mean()
     return (
-        f"{name}, {size:,} items, {limited:.0%} of transfers limited, {len(supply.bottlenecks):,} bottlenecks: "
+        f"{name}, {size:,} items, {limited:.0%} of transfers limited, "
+        f"{len(supply.bottlenecks):,} bottlenecks: "
         f"{seconds:.2f} s (target {TARGET_SECONDS}), {peak_gb():.2f} GB (target {TARGET_GB}), "
         f"{time.process_time() - started:.2f} s of processor time"
     )

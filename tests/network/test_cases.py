@@ -12,7 +12,7 @@ FOLDERS = [
     CASES / name
     for name in (
         *("automatic-transfer", "dual-feeder", "two-defects", "worn-switches"),
-        *("rbts-bus2", "rbts-bus2-spare-transformers", "two-transformers"),
+        *("rbts-bus2", "rbts-bus2-spare-transformers", "two-transformers", "standby-machines"),
     )
 ]
 

@@ -279,7 +279,8 @@ class Flow:
     def _cheapest(self, behind: _Paths, need: float, shed: dict[int, float]) -> list[_Load]:
         """The cheapest loads at these vertices that make up what is needed."""
         found = []
-        for worth, at in sorted([(w, at) for at in behind for w in self._worth[self._lo[at] : self._hi[at]]]):
+        loads = [(worth, at) for at in behind for worth in self._worth[self._lo[at] : self._hi[at]]]
+        for worth, at in sorted(loads):
             consumer = self._by_worth[worth]
             if amount := min(need, self._demand[consumer] - shed.get(consumer, 0)):
                 found.append((consumer, at, amount))
