@@ -22,10 +22,21 @@ def out_by_day(plan):
 
 
 def with_jobs(case, tags):
-    """Each job is wanted on the same days, and there is a crew for each."""
-    jobs = pd.DataFrame({"equipment": tags, "kind": "overhaul", "earliest": "2027-03-01", "due": "2027-03-05", "days": 4})
+    """Each job is wanted in the same month, and there is a crew for each."""
+    jobs = pd.DataFrame(
+        {
+            "equipment": tags,
+            "kind": "overhaul",
+            "earliest": "2027-03-01",
+            "deadline": "2027-03-31",
+            "work_days": 4,
+        }
+    )
     crews = pd.DataFrame({"id": [f"crew {number}" for number in range(len(tags))]})
-    tables = replace(clean_tables(CASES / case / "data"), **{name: getattr(Tables.of(jobs=jobs, crews=crews), name) for name in ("jobs", "crews")})
+    tables = replace(
+        clean_tables(CASES / case / "data"),
+        **{name: getattr(Tables.of(jobs=jobs, crews=crews), name) for name in ("jobs", "crews")},
+    )
     return compute_plan(tables, Settings(), AS_OF, 2027)
 
 
