@@ -69,7 +69,9 @@ def _years(history: WatchedLives) -> pd.DataFrame:
     rows: list[LoggedYear] = []
     if history.start and history.end and not history.lives.empty:
         days = numbers(history.failures[history.failures["first"]], "day")
-        for back in reversed(range(min(((history.end - history.start).days + GRACE_DAYS) // YEAR_DAYS, YEARS_SHOWN))):
+        for back in reversed(
+            range(min(((history.end - history.start).days + GRACE_DAYS) // YEAR_DAYS, YEARS_SHOWN))
+        ):
             end = history.end - timedelta(days=back * YEAR_DAYS)
             count = int(((days > day_of(end) - YEAR_DAYS) & (days <= day_of(end))).sum())
             rows.append({"start": end - timedelta(days=YEAR_DAYS - 1), "end": end, "failures": count})

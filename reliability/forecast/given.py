@@ -38,7 +38,9 @@ def given_laws(present: pd.DataFrame, kin: pd.DataFrame, settings: RateSettings)
         say("forecast.law.set", model=model) if model != "auto" else say("forecast.law.no_log"),
         say("forecast.law.stated"),
         say("forecast.law.not_assessed_sound" if model == "index" else "forecast.law.not_assessed"),
+        say("forecast.law.not_assessed_stated"),
     ]
+    cases = [~assessed & own, ~assessed, own & (model == "auto")]
     evidence = settings.prior_failures + np.nan_to_num(numbers(kin, "failures"))
     return pd.DataFrame(
         {
@@ -54,7 +56,7 @@ def given_laws(present: pd.DataFrame, kin: pd.DataFrame, settings: RateSettings)
             "steepness": np.where(by_index, 1.0, settings.steepness),
             "knee": np.nan,
             "lowest_its": np.nan,
-            "law_reason": np.array(reasons)[np.select([~assessed, by_index & (model == "auto")], [2, 1], 0)],
+            "law_reason": np.array(reasons)[np.select(cases, [3, 2, 1], 0)],
             "age_growth": np.where(older, np.maximum((1 + NEW_YEARS / age) ** (shape - 1) - 1, 0), 0)
             / NEW_YEARS,
             "new_failure_rate": initial / ordinary,

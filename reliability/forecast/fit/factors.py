@@ -22,10 +22,14 @@ FEWEST_FAILURES, LEAST_SPREAD = 10, 0.01
 # A few scores in a type that is mostly unassessed are its known defects, not a sample of it.
 FEW_ASSESSED, MOSTLY_UNASSESSED = 10, 0.25
 ROUNDS = 4
+# The log-likelihood that one more parameter gains by chance, with room to spare.
+LENGTH_MARGIN = 3.0
 # The candidates; the first of each is no effect.
 SPREADS = np.array([ALIKE, 12, 6, 3.5, 2.2, 1.5, 1, 0.7, 0.5, 0.35, 0.25, 0.15])
 AGE_GROWTHS = np.append(0, np.geomspace(0.008, 0.25, 24))
 LENGTH_POWERS = np.linspace(0, -0.8, 17)
+# The prior of a growth with age falls by a factor of e with each such step, and that of a power likewise.
+USUAL_GROWTH, USUAL_POWER = 0.05, -0.5
 UNSCORED = np.append(1, np.geomspace(1 / 8, 8, 40))
 # A replacement is taken at this age.
 NEW_YEARS = 5.0
@@ -74,12 +78,22 @@ def fit_factors(record: Record, default: float) -> Factors:
         # Today's scores may come from the very failures in the log, so items must differ without them too.
         differ = _spreads(record, exposure) < ALIKE
         now = _with_shapes(record, now, now.shapes, prior, default)
-    for _ in range(ROUNDS):
+
+    def with_law(factors: Factors) -> Factors:
+        mean = record.levelled(exposure * factors.others * factors.condition, factors.k)
+        shapes = fit_shapes(record, exposure * factors.others, prior, mean, factors.k, default)
+        return _with_shapes(record, factors, shapes, prior, default)
+
+    if fitted:
+        # A law that adds the same to every line looks like an effect of length, so each gets to go first.
+        by_length = _with_length(record, now, exposure)
+        starts = [with_law(now), *([with_law(by_length)] if (by_length.length != 1).any() else [])]
+        fits = [record.of_poisson(exposure * start.others * start.condition) for start in starts]
+        now = starts[-1] if fits[-1] > fits[0] + LENGTH_MARGIN else starts[0]
+    for number in range(ROUNDS):
         before = now
-        if fitted:
-            mean = record.levelled(exposure * now.others * now.condition, now.k)
-            shapes = fit_shapes(record, exposure * now.others, prior, mean, now.k, default)
-            now = _with_shapes(record, now, shapes, prior, default)
+        if fitted and number:
+            now = with_law(now)
         k = _spreads(record, exposure * now.others * now.condition)
         now = replace(now, k=k if fitted else np.where(differ, k, ALIKE))
         now = _with_length(record, now, exposure)
@@ -132,7 +146,8 @@ def _growth(
     low = np.min(values, where=known, initial=0)
     row = np.where(known, np.round((np.nan_to_num(values) - low) / step), -1).astype(np.int64)
     table = np.exp(np.outer(np.arange(row.max(initial=0) + 1) * step, slopes))
-    slope = slopes[first_unless_shown(record.of_factors(offset, record.levelled(mean, k), row, table, k))]
+    fits = record.of_factors(offset, record.levelled(mean, k), row, table, k)
+    slope = slopes[first_unless_shown(fits - slopes / np.where(slopes > 0, USUAL_GROWTH, USUAL_POWER))]
     factor = np.exp(slope[record.type_of] * values)
     scale = np.where(slope == 0, 1, record.mean_by_type(factor, offset * known))
     return np.where(known, factor / scale[record.type_of], 1), slope, scale
@@ -153,7 +168,7 @@ def _with_age(record: Record, now: Factors, exposure: Floats) -> Factors:
     for kind in range(len(record.types)):
         own = (record.type_of == kind) & ~np.isnan(age)
         if own.any():
-            age[own] = np.minimum(age[own], min(np.quantile(age[own], 0.98) + 2, 150))
+            age[own] = np.minimum(age[own], min(np.quantile(age[own], 0.98) + 1, 150))
     offset = exposure * now.condition * now.length * now.unscored
     factor, growth, scale = _growth(record, offset, offset * now.age, now.k, age, 0.5, AGE_GROWTHS)
     return replace(now, age=factor, age_growth=growth, new_age=np.exp(growth * NEW_YEARS) / scale)

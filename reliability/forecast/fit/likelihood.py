@@ -103,6 +103,11 @@ class Record:
         )
         return expected * level[self.group_of]
 
+    def of_poisson(self, expected: Floats) -> float:
+        """The log-likelihood of these expected failures by stretch, with no factor for each life."""
+        mean = self.levelled(expected, np.full(len(self.types), ALIKE))
+        return float((xlogy(self.stretches.events, mean + _TINY) - mean).sum())
+
     def of_spreads(self, expected: Floats, shapes: Floats) -> Floats:
         """The log-likelihood by type and candidate k."""
         fits = []
