@@ -28,15 +28,18 @@ def explain(
 ) -> "pd.Series[Any]":
     """Each item's evidence as a Message."""
     reasons = []
-    rows = zip(parts.to_dict("records"), channel.to_dict("records"), wear.to_dict("records"), strict=True)
-    for item, (of_parts, of_discharge, of_wear) in enumerate(rows):
+    of_parts, of_discharge, of_wear = (
+        iter(frame[source == kind].to_dict("records")) for kind, frame in enumerate((parts, channel, wear))
+    )
+    for item, kind in enumerate(source.tolist()):
         reason: Message | None = say("condition.by_nothing")
-        if source[item] == _PARTS:
-            reason = _by_parts(of_parts, settings)
-        elif source[item] == _DISCHARGE:
-            reason = _by_discharge(of_discharge)
-        elif source[item] == _WEAR:
-            reason = say("condition.by_wear", wear=of_wear["wear"], date=date_of(of_wear["day"]))
+        if kind == _PARTS:
+            reason = _by_parts(next(of_parts), settings)
+        elif kind == _DISCHARGE:
+            reason = _by_discharge(next(of_discharge))
+        elif kind == _WEAR:
+            worn = next(of_wear)
+            reason = say("condition.by_wear", wear=worn["wear"], date=date_of(worn["day"]))
         if reason is None:
             reason = say("condition.by_mending", date=date_of(mended[item]))
         elif unverified[item]:

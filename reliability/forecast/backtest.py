@@ -22,7 +22,7 @@ from remplan.reliability.condition.assess import assess_condition
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.settings import BANDS, ConditionSettings
 from remplan.reliability.lifetime.history import WatchedLives, watch
-from remplan.reliability.lifetime.rates import estimate_rates
+from remplan.reliability.lifetime.rates import estimate_rates, rates_by_index
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import Finding, InputError, Message, Problem, say
 from remplan.reliability.tables import Tables
@@ -94,9 +94,11 @@ def run_backtest(
     if history.lives.empty or not history.start or not history.end:
         raise InputError([Problem(say("backtest.no_log"), "failures")])
     periods = _periods(history.start, history.end)
-    years = [_year(tables, types, of_condition, settings, history, *period) for period in progress(periods)]
+    years = [_year(tables, ever, of_condition, settings, history, *period) for period in progress(periods)]
     if not (years := [year for year in years if len(year)]):
-        raise InputError([Problem(say("backtest.too_short", start=history.start, end=history.end), "failures")])
+        raise InputError(
+            [Problem(say("backtest.too_short", start=history.start, end=history.end), "failures")]
+        )
     trials = pd.concat(years, ignore_index=True)
     models = tuple(dict.fromkeys((settings.condition_model, "handbook", "index")))
     levels = frame_of((row for model in models for row in _levels(trials, model, settings.confidence)), Level)
@@ -123,7 +125,8 @@ def run_backtest(
 def _periods(start: date, end: date) -> list[Period]:
     """The years with a year of log before them; in a log too short for that, whatever it covers."""
     years = [
-        (max(date(year, 1, 1), start), min(date(year, 12, 31), end)) for year in range(start.year, end.year + 1)
+        (max(date(year, 1, 1), start), min(date(year, 12, 31), end))
+        for year in range(start.year, end.year + 1)
     ]
     years = [(first, last) for first, last in years if (last - first).days + 1 >= FEWEST_DAYS]
     informed = [(first, last) for first, last in years if (first - start).days >= YEAR_DAYS - FEWEST_DAYS]
@@ -132,30 +135,33 @@ def _periods(start: date, end: date) -> list[Period]:
 
 def _year(
     tables: Tables,
-    types: Mapping[str, TypeSettings],
+    ever: pd.DataFrame,
     of_condition: ConditionSettings,
     settings: RateSettings,
     history: WatchedLives,
     first: date,
     last: date,
 ) -> pd.DataFrame:
-    """A row per item: its years watched, its failures, and its rate under each model."""
+    """A row per item: its years watched, its failures, and its rate under each model.
+
+    ``ever`` is the fleet with the retired items too.
+    """
     eve = first - timedelta(days=1)
     built = tables.equipment[~(tables.equipment["commissioned"] > pd.Timestamp(eve))]
     known = replace(tables.until(eve), equipment=built)
-    fleet = fleet_in_service(built, types, eve)
+    serving = built.loc[~(built["retired"] <= pd.Timestamp(eve)), "id"]
+    fleet = ever[ever["equipment"].isin(serving)].reset_index(drop=True)
     if fleet.empty:
         return pd.DataFrame()
     condition = assess_condition(known, fleet, of_condition, eve)
-    rates = {
-        model: estimate_rates(
-            known, fleet, condition, settings.model_copy(update={"condition_model": model}), eve
-        ).items["failure_rate"]
-        for model in {settings.condition_model, "index"}
-    }
+    rates = {"index": rates_by_index(known, fleet, condition, settings, eve)}
+    if (model := settings.condition_model) != "index":
+        rates[model] = numbers(estimate_rates(known, fleet, condition, settings, eve).items, "failure_rate")
     lives, failures = history.lives, history.failures
-    days = np.minimum(lives["until"], day_of(last)) - np.maximum(lives["since"], day_of(eve))
-    failed = failures.loc[failures["first"] & failures["day"].between(day_of(first), day_of(last)), "equipment"]
+    days = lives["until"].clip(upper=day_of(last)) - lives["since"].clip(lower=day_of(eve))
+    failed = failures.loc[
+        failures["first"] & failures["day"].between(day_of(first), day_of(last)), "equipment"
+    ]
     rows = fleet[["type"]].assign(
         start=first,
         end=last,
@@ -208,5 +214,7 @@ def _verdict(levels: pd.DataFrame, tenth: Mapping[str, float], model: str) -> tu
         )
     ]
     if tenth:
-        said.append(say("backtest.order", share=tenth[model], handbook=tenth["handbook"], index=tenth["index"]))
+        said.append(
+            say("backtest.order", share=tenth[model], handbook=tenth["handbook"], index=tenth["index"])
+        )
     return tuple(said)

@@ -103,6 +103,19 @@ def estimate_rates(
     )
 
 
+def rates_by_index(
+    tables: Tables, fleet: pd.DataFrame, condition: Condition, settings: RateSettings, as_of: date
+) -> Floats:
+    """The failure rates alone under the index law, whatever the settings name: the back-test's yardstick."""
+    state, settings = condition.items, settings.model_copy(update={"condition_model": "index"})
+    history = watch(tables, fleet, settings, as_of, Doubts(fleet))
+    kin = fleet_of_each(describe_fleets(history, fleet, daily_hours(fleet, state), settings)[0], fleet)
+    laws = given_laws(_present(fleet, state, settings, day_of(as_of)), kin, settings)
+    return Curves.of(laws, settings.steepness).rate(
+        laws[_FACTORS].to_numpy().prod(axis=1), numbers(state, "its")
+    )
+
+
 def item_size(fleet: pd.DataFrame) -> Floats:
     """What a type's rate is multiplied by: a line's length, else 1."""
     return np.where(fleet["per_km"], fleet["length_km"].fillna(ASSUMED_LENGTH_KM), 1.0)

@@ -74,8 +74,8 @@ class RateSettings(Section):
     )
     turn_failures: int = setting(
         20,
-        "The fewest failures for seeking the turn in the failure flow",
-        "Наименьшее число отказов для поиска перелома потока отказов",
+        "The fewest failures for seeking the age at which wear-out failures begin",
+        "Наименьшее число отказов для поиска начала износовых отказов",
         ge=5,
     )
     weak_link_failures: int = setting(

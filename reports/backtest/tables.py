@@ -35,4 +35,6 @@ def level_table(result: Backtest, by: str, words: Words) -> Table:
             *(words.number(other["expected"], 1) for other in others),
         )
         lines.append(Line([Cell(cell) for cell in cells], "total" if row["by"] == "all" else ""))
-    return Table([Head(words(f"backtest.column.{by}")), *(Head(title, css="number") for title in titles)], lines)
+    return Table(
+        [Head(words(f"backtest.column.{by}")), *(Head(title, css="number") for title in titles)], lines
+    )

@@ -18,7 +18,9 @@ REPORTS = ("backtest.html", "backtest.json")
 _HEIGHT = 330
 
 
-def write_backtest(result: Backtest, next_year: tuple[Message, ...], title: str, words: Words, folder: Path) -> None:
+def write_backtest(
+    result: Backtest, next_year: tuple[Message, ...], title: str, words: Words, folder: Path
+) -> None:
     """``next_year`` is the short form of today's forecast, and its warning if any."""
     texts = render_page(result, next_year, title, words), render_json(result, next_year, words)
     try:
@@ -26,7 +28,9 @@ def write_backtest(result: Backtest, next_year: tuple[Message, ...], title: str,
         for name, text in zip(REPORTS, texts, strict=True):
             (folder / name).write_text(text, encoding="utf-8")
     except OSError as error:
-        raise OperationError(say("backtest.cannot_write", folder=str(folder), cause=error.strerror)) from error
+        raise OperationError(
+            say("backtest.cannot_write", folder=str(folder), cause=error.strerror)
+        ) from error
 
 
 def render_page(result: Backtest, next_year: tuple[Message, ...], title: str, words: Words) -> str:
@@ -34,11 +38,18 @@ def render_page(result: Backtest, next_year: tuple[Message, ...], title: str, wo
     legend = [Key(f"curve series-{n}", model_name(model, words)) for n, model in enumerate(result.models)]
     note = words("backtest.table_note", confidence=result.confidence)
     blocks = [
-        Block(words(f"backtest.{name}"), words(f"backtest.{name}.lead"), draw(result, words), legend, half=True)
+        Block(
+            words(f"backtest.{name}"), words(f"backtest.{name}.lead"), draw(result, words), legend, half=True
+        )
         for name, draw in (("calibration", _calibration), ("capture", _capture))
         if result.riskiest_tenth
     ] + [
-        Block(words(f"backtest.by.{by}"), table=level_table(result, by, words), note=note * (by == "year"), half=True)
+        Block(
+            words(f"backtest.by.{by}"),
+            table=level_table(result, by, words),
+            note=note * (by == "year"),
+            half=True,
+        )
         for by in ("year", "band", "type")
     ]
     template = environment().get_template("backtest.html")
@@ -109,5 +120,7 @@ def _capture(result: Backtest, words: Words) -> Markup:
     chart.curve([(0, 0), (1, 1)], "idle")
     chart.moment(RISKIEST, words("backtest.tenth", share=result.riskiest_tenth[result.models[0]]))
     for number, model in reversed(list(enumerate(result.models))):
-        chart.curve([(row["items"], row["failures"]) for row in points if row["model"] == model], f"series-{number}")
+        chart.curve(
+            [(row["items"], row["failures"]) for row in points if row["model"] == model], f"series-{number}"
+        )
     return chart.finish(words("backtest.capture"))

@@ -14,7 +14,11 @@ _TOLERANCE = 1e-3
 
 def arithmetic(page: Page, item: Row, parts: list[Row]) -> list[Cell]:
     """Each step is a formula with its figures, and a note that says what it is."""
-    return [*_index(page, item, parts), *_rates(page, item), *(_money(page, item) if page.plan.has_scheme else ())]
+    return [
+        *_index(page, item, parts),
+        *_rates(page, item),
+        *(_money(page, item) if page.plan.has_scheme else ()),
+    ]
 
 
 def _holds(left: float, right: float) -> bool:

@@ -86,7 +86,7 @@ class Field:
         self.scale = failures / self.rate(np.linspace(0.4, 0.95, 12)[None]).mean()
 
         self.today = today - timedelta(days=365 * years)
-        self.born = self.today - timedelta(days=365 * 10)
+        self.born, self.years = self.today - timedelta(days=365 * 10), 0
         self._records = {"its_scores": [], "failures": [], "work_done": []}
         for _ in range(years):
             self.step(self._habitual_work())
@@ -131,7 +131,7 @@ class Field:
             self._add(
                 "its_scores", seen, np.full(len(seen), start + days - 1), score=score.clip(0, 1).round(2)
             )
-        self.today += timedelta(days=365)
+        self.today, self.years = self.today + timedelta(days=365), self.years + 1
         return expected
 
     def tables(self):

@@ -58,7 +58,11 @@ def backtest(
         if tables.equipment.empty:
             raise InputError([Problem(say("run.empty_store"))])
     progress = partial(
-        track, description=words("backtest.title"), console=console, transient=True, disable=not console.is_terminal
+        track,
+        description=words("backtest.title"),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
     )
     result = run_backtest(tables, settings.types, settings.condition, settings.rates, as_of, progress)
     next_year = _next_year(tables.until(as_of), settings, as_of)
