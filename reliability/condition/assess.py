@@ -43,13 +43,15 @@ def assess_condition(
 ) -> Condition:
     """The condition of every item in the fleet, from records that end at ``as_of``."""
     size, today, doubts = len(fleet), day_of(as_of), Doubts(fleet)
-    mending = find_mending(finished_work(tables, as_of), fleet, settings)
+    work = finished_work(tables, as_of)
+    mending = find_mending(work, fleet, settings)
     scored = index_parts(tables.its_scores, fleet, mending, settings, doubts)
     daily = daily_levels(tables.pd_readings, fleet, mending.discharge_reset, doubts)
     discharge = assess_discharge(daily, fleet, settings, today, doubts)
     readings = numbered(tables.counters, fleet).sort_values(["item", "day"])
+    worked = numbered(work, fleet)
     hours, starts, operations = (
-        read_counter(readings, column, mending.born, mending.replaced, doubts)
+        read_counter(readings, column, mending.born, mending.replaced, worked, doubts)
         for column in ("hours", "starts", "operations")
     )
     wear = assess_wear(tables.trips, operations, fleet, mending, settings, today, doubts)

@@ -1,13 +1,16 @@
 """Cumulative counters that reset, roll over or glitch, as totals that only rise.
 
 A fall that stays is a new meter or a rollover: the total carries on, adding the new reading. A fall that
-returns, or a lone spike, is a glitch and is left out. The recent pace is that of the last year of readings.
+returns, or a lone spike, is a glitch and is left out, unless work was done on the item and the meter could
+have counted its way back from there. A lasting jump far past the clock is a new meter too. The recent pace is
+that of the last year of readings.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from remplan.reliability.condition.arrays import Floats, Ints, date_of, ratio, runs
 from remplan.reliability.condition.doubts import Doubts
@@ -53,15 +56,24 @@ class Counter:
         return base
 
 
-def read_counter(rows: pd.DataFrame, column: str, born: Floats, replaced: Floats, doubts: Doubts) -> Counter:
-    """Clean one column of the numbered counter readings, which are sorted by item and day."""
+def read_counter(
+    rows: pd.DataFrame, column: str, born: Floats, replaced: Floats, work: pd.DataFrame, doubts: Doubts
+) -> Counter:
+    """Clean one column of the numbered counter readings, which are sorted by item and day.
+
+    ``work`` has the item and day of all finished work.
+    """
     rows = rows.loc[rows[column].notna(), ["item", "day", column]]
     item, days, raw = (rows[name].to_numpy() for name in rows.columns)
     totals = raw.copy()
     starts, stops = _bounds(item, len(born))
-    for index in np.unique(item[1:][(np.diff(raw) < 0) & (np.diff(item) == 0)]).tolist():
+    odd = (np.diff(raw) < 0) | (_leaps(days, raw) & (column == "hours"))
+    worked_on, work_days = work["item"].to_numpy(), work["day"].to_numpy()
+    for index in np.unique(item[1:][odd & (np.diff(item) == 0)]).tolist():
         own = slice(starts[index], stops[index])
-        totals[own], restarts = carry_on(days[own], raw[own], hours=column == "hours")
+        totals[own], restarts = carry_on(
+            days[own], raw[own], hours=column == "hours", worked=work_days[worked_on == index]
+        )
         for row in own.start + np.flatnonzero(np.isnan(totals[own]))[-1:]:
             message = say(
                 "condition.counter_glitch", counter=column, date=date_of(days[row]), value=float(raw[row])
@@ -99,8 +111,13 @@ def read_counter(rows: pd.DataFrame, column: str, born: Floats, replaced: Floats
     return counter
 
 
-def carry_on(days: Floats, values: Floats, *, hours: bool) -> tuple[Floats, list[int]]:
-    """One item's running total, NaN at each glitch, and the rows at which the meter started again."""
+def carry_on(
+    days: Floats, values: Floats, *, hours: bool, worked: Floats | None = None
+) -> tuple[Floats, list[int]]:
+    """One item's running total, NaN at each glitch, and the rows at which the meter started again.
+
+    ``worked``: the days of its finished work.
+    """
     steps = ratio(np.diff(values), np.diff(days))
     usual = float(np.median(steps[steps >= 0])) if (steps >= 0).sum() > 1 else np.nan
     totals, restarts = values.copy(), []
@@ -116,7 +133,9 @@ def carry_on(days: Floats, values: Floats, *, hours: bool) -> tuple[Floats, list
             and _is_spike(days[row - 2 : row + 1], values[row - 2 : row + 1], usual, hours)
         ):
             totals[row - 1] = np.nan
-        elif back := _returns_after(days[row:], values[row:], before, hours):
+        elif (back := _returns_after(days[row:], values[row:], before, hours)) and not _zeroed_at_work(
+            days, values, row, row + back, worked, hours
+        ):
             totals[row : row + back] = np.nan
         else:
             gap = days[row] - days[row - 1]
@@ -124,7 +143,40 @@ def carry_on(days: Floats, values: Floats, *, hours: bool) -> tuple[Floats, list
             # A reading too high to have been counted since the last is a corrected or preset meter.
             carried[row] = before if values[row] <= possible else before - values[row]
             restarts.append(row)
-    return totals + np.cumsum(carried), restarts
+    for row in (np.flatnonzero(_leaps(days, values)) + 1).tolist() if hours else ():
+        if (run := _run_before_new_meter(days, totals, row)) is not None:
+            carried[row] = run - (values[row] - values[row - 1])
+            restarts.append(row)
+    return totals + np.cumsum(carried), sorted(restarts)
+
+
+def _leaps(days: Floats, hours: Floats) -> NDArray[np.bool_]:
+    """For each step, whether it is far more than the clock allows."""
+    return np.diff(hours) > ABNORMAL * (24 * np.diff(days) + SLACK_HOURS)
+
+
+def _run_before_new_meter(days: Floats, hours: Floats, row: int) -> float | None:
+    """The hours to count across a leap, at the pace before it; None unless both its sides run soundly."""
+    if row < 2 or row + 1 >= len(hours):
+        return None
+    (before, _, after), gaps = np.diff(hours[row - 2 : row + 2]), np.diff(days[row - 2 : row + 2])
+    if not (0 < before <= 24 * gaps[0] + SLACK_HOURS and 0 <= after <= 24 * gaps[2] + SLACK_HOURS):
+        return None
+    periods = gaps[1] / max(gaps[0], 1 / 24)
+    # Months differ in length, and one counts as the last did.
+    return float(min(before * (1 if abs(periods - 1) < 0.11 else periods), 24 * gaps[1]))
+
+
+def _zeroed_at_work(
+    days: Floats, values: Floats, row: int, back: int, worked: Floats | None, hours: bool
+) -> bool:
+    """Whether work was done since the reading before a fall, and the climb ``back`` could be counted."""
+    if worked is None or not ((worked >= np.floor(days[row - 1])) & (worked <= days[row])).any():
+        return False
+    gap = days[back] - days[back - 1]
+    pace = (values[row - 1] - values[0]) / max(days[row - 1] - days[0], 1)
+    possible = 24 * gap + SLACK_HOURS if hours else ABNORMAL * pace * gap
+    return bool(values[row] < values[row - 1] / 2 and values[back] - values[back - 1] <= possible)
 
 
 def _is_spike(days: Floats, values: Floats, usual: float, hours: bool) -> bool:

@@ -36,6 +36,21 @@ def test_counters_that_reset_roll_over_or_glitch(column, total):
         assert {m.key.split(".")[1] for m in doubts.loc[doubts["equipment"] == tag, "message"]} == kinds, tag
 
 
+@pytest.mark.parametrize(
+    ("readings", "work", "total"),
+    [
+        ([300, 600, 0, 650], [("M", ago(30), "routine")], 600 + 650),
+        ([300, 600, 0, 650], [], 650),
+        ([5000, 5600, 0, 6800], [("M", ago(30), "routine")], 6800),
+        ([20_000, 20_600, 71_000, 71_600], [], 20_600 + 600 + 600),
+        ([0, 0, 71_000, 71_600], [], 71_600),
+    ],
+)
+def test_a_meter_that_is_zeroed_at_work_or_changed_for_a_higher_one(readings, work, total):
+    counters = [("M", ago(90 - 30 * month), hours) for month, hours in enumerate(readings)]
+    assert condition({"M": {}}, counters=counters, work_done=work)["M"].operating_hours == total
+
+
 def test_more_hours_than_the_clock_allows():
     got = condition(
         {"between": {}, "since start": {"commissioned": ago(100)}, "full time": {"commissioned": ago(100)}},
