@@ -1,6 +1,8 @@
 """Joins of a plan's frames that more than one report shows."""
 
+import weakref
 from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -13,6 +15,20 @@ from remplan.templates.words import Words
 T = TypeVar("T")
 ITEM_LABELS = ["equipment", "name", "type", "site"]
 _WORTH = ["net_benefit", "chance_pays", "diagnose_first"]
+
+
+def _once_per_plan(view: Callable[[Plan], pd.DataFrame]) -> Callable[[Plan], pd.DataFrame]:
+    """Each report asks for the same joins several times. They are kept for as long as their plan lives."""
+    made: dict[int, pd.DataFrame] = {}
+
+    @wraps(view)
+    def kept(plan: Plan) -> pd.DataFrame:
+        if id(plan) not in made:
+            made[id(plan)] = view(plan)
+            weakref.finalize(plan, made.pop, id(plan), None)
+        return made[id(plan)].copy(deep=False)
+
+    return kept
 
 
 def each_of(column: pd.Series, form: Callable[[object], T]) -> list[T | None]:
@@ -39,6 +55,7 @@ def few(names: Sequence[object], most: int | None) -> Message | tuple[object, ..
     return say("page.and_more", names=tuple(names[:most]), count=len(names) - most)
 
 
+@_once_per_plan
 def equipment_figures(plan: Plan) -> pd.DataFrame:
     """A row per item with the figures of every stage. Where two stages share a name, the later wins."""
     stages = (plan.condition, plan.rates, plan.supply, plan.upkeep)
@@ -56,12 +73,14 @@ def labelled(frame: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     return frame.merge(plan.fleet[ITEM_LABELS], on="equipment", how="left")
 
 
+@_once_per_plan
 def weighed_jobs(plan: Plan) -> pd.DataFrame:
     """The dated jobs, with net_benefit, chance_pays and diagnose_first where they were weighed."""
     jobs = plan.schedule.jobs.astype({"job": "str", "equipment": "str"})
     return jobs.merge(plan.economics.jobs[["job", *_WORTH]], on="job", how="left")
 
 
+@_once_per_plan
 def mending(plan: Plan) -> pd.DataFrame:
     """By item, the job that mends it: the first that is dated, else one that does not fit or is deferred.
 
@@ -97,6 +116,7 @@ def deferred_to(year: float | None) -> Message:
     )
 
 
+@_once_per_plan
 def repairs(plan: Plan) -> pd.DataFrame:
     """The priorities, labelled, with the columns of ``mending``."""
     listed = labelled(plan.priorities, plan).merge(mending(plan), on="equipment", how="left")
@@ -105,6 +125,7 @@ def repairs(plan: Plan) -> pd.DataFrame:
     return listed.assign(deferred=flagged(listed, "deferred"))
 
 
+@_once_per_plan
 def unlisted_repairs(plan: Plan) -> pd.DataFrame:
     """The items that are not listed and are mended because it pays, the best first. As ``repairs``."""
     jobs = mending(plan)
@@ -115,6 +136,7 @@ def unlisted_repairs(plan: Plan) -> pd.DataFrame:
     return jobs.sort_values("net_benefit", ascending=False, kind="stable", ignore_index=True)
 
 
+@_once_per_plan
 def deferred_work(plan: Plan) -> pd.DataFrame:
     """First what would pay and finds no money or room, the best first; then the rest by their risk."""
     jobs = plan.economics.deferred

@@ -30,6 +30,7 @@ from babel.numbers import get_decimal_symbol, get_group_symbol
 
 Language = Literal["en", "ru"]
 UNKNOWN = "—"
+_MOST_REMEMBERED = 200_000
 
 
 @cache
@@ -60,10 +61,9 @@ class Words(Formatter):
     def __init__(self, language: Language) -> None:
         self.language = language
         self._locale = Locale(language)
-        self._marks = str.maketrans(
-            {",": get_group_symbol(self._locale), ".": get_decimal_symbol(self._locale)}
-        )
+        self._group, self._point = get_group_symbol(self._locale), get_decimal_symbol(self._locale)
         self._months = dict(get_month_names("abbreviated", "stand-alone", self._locale))
+        self._said: dict[int, tuple[object, str]] = {}
         self._plural = lru_cache(typed=True)(self._locale.plural_form)
         self._forms: dict[str, Callable[[Any], str]] = {
             "": self.show,
@@ -92,7 +92,7 @@ class Words(Formatter):
         if isinstance(value, float):
             return self.number(value)
         if hasattr(value, "params"):
-            return self._filled(value.key, value.params)
+            return self._message(value)
         if _unknown(value):
             return UNKNOWN
         if isinstance(value, date):
@@ -103,17 +103,25 @@ class Words(Formatter):
             return ", ".join(map(self.show, value))
         return str(value)
 
+    def _message(self, message: Any) -> str:
+        """Items share messages, and reports share items. Each is kept with its text, so its id stays its own."""
+        if (known := self._said.get(id(message))) is None:
+            if len(self._said) >= _MOST_REMEMBERED:
+                self._said.clear()
+            known = self._said[id(message)] = message, self._filled(message.key, message.params)
+        return known[1]
+
     def number(self, value: float | None, decimals: int | None = None) -> str:
         """With that many decimals; by default the whole part and at least three significant digits."""
-        if value is None or _unknown(value):
-            return UNKNOWN
-        if math.isinf(value):
-            return "∞" if value > 0 else "−∞"
+        if value is None or value is pd.NA or not math.isfinite(value):
+            return UNKNOWN if _unknown(value) else "∞" if value and value > 0 else "−∞"
         if decimals is not None:
-            return f"{value:z,.{decimals}f}".translate(self._marks)
-        places = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
-        text = f"{value:z,.{min(places, 12)}f}"
-        return (text.rstrip("0").rstrip(".") if places else text).translate(self._marks)
+            text = f"{value:z,.{decimals}f}"
+        else:
+            places = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+            text = f"{value:z,.{min(places, 12)}f}"
+            text = text.rstrip("0").rstrip(".") if places else text
+        return text.replace(",", self._group).replace(".", self._point)
 
     def money(self, value: float | None) -> str:
         """A sum in whole units, without the currency."""

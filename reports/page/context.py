@@ -7,10 +7,10 @@ import pandas as pd
 
 from remplan.reliability.plan import Plan
 from remplan.reports.page.blocks import Cell
-from remplan.reports.views import damage_unit, deferred_work, equipment_figures, few
+from remplan.reports.views import damage_unit, deferred_work, equipment_figures, few, flagged
 from remplan.templates.words import Words
 
-# So many listed items have a row and a card, and as many more have a card for their job.
+# So many listed items have a row, and so many items a card. The workbook has the rest.
 MAX_LISTED = 300
 BANDS = ("critical", "poor", "fair", "good", "very_good", "not_assessed")
 
@@ -23,6 +23,16 @@ def rows(frame: pd.DataFrame) -> list[Row]:
     cells[pd.isna(cells)] = None
     names = [str(name) for name in frame.columns]
     return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
+
+
+def _deserving_cards(plan: Plan) -> list[str]:
+    """Critical items; those with a job, the most gainful first; the rest of the list; what else is deferred."""
+    listed, jobs = (
+        plan.priorities,
+        plan.economics.jobs.sort_values("net_benefit", ascending=False, kind="stable"),
+    )
+    frames = (listed[flagged(listed, "critical")], jobs, listed, deferred_work(plan))
+    return list(dict.fromkeys(tag for frame in frames for tag in frame["equipment"].tolist()))
 
 
 class Page:
@@ -38,14 +48,11 @@ class Page:
         self.listed = rows(plan.priorities.head(MAX_LISTED))
         brief = self.figures[["equipment", "name", "type", "site", "its", "band"]]
         self._items = {row["equipment"]: row for row in rows(brief)}
-        economics = plan.economics
-        self.weighed = economics.horizon_years is not None
-        listed = [row["equipment"] for row in self.listed]
-        chosen = economics.jobs.sort_values("net_benefit", ascending=False, kind="stable")["equipment"]
-        others = pd.concat([chosen, deferred_work(plan)["equipment"]]).drop_duplicates()
-        carded = [*listed, *others[~others.isin(listed)].head(MAX_LISTED)]
-        self.cards_cut = len({*plan.priorities["equipment"], *others}) > len(carded)
-        self.cards = {tag: f"item-{number}" for number, tag in enumerate(carded, 1)}
+        self.weighed = plan.economics.horizon_years is not None
+        wanted = _deserving_cards(plan)
+        chosen, self.cards_cut = set(wanted[:MAX_LISTED]), len(wanted) > MAX_LISTED
+        in_order = (tag for tag in dict.fromkeys([*plan.priorities["equipment"], *wanted]) if tag in chosen)
+        self.cards = {tag: f"item-{number}" for number, tag in enumerate(in_order, 1)}
 
     def item(self, tag: str) -> Row:
         """An item's name, type, site, its and band."""

@@ -52,7 +52,7 @@ def risk_matrix(page: Page) -> Matrix | None:
         )
         counts[place] += 1
         if (tag := item["equipment"]) in ranks:
-            chips[place].append(Cell(str(ranks[tag]), "", item["band"], page.cards[tag], ranks[tag], tag))
+            chips[place].append(Cell(str(ranks[tag]), "", item["band"], page.cards.get(tag), ranks[tag], tag))
 
     def square(row: int, column: int) -> Square:
         listed = sorted(chips[row, column], key=lambda chip: chip.order or 0)

@@ -25,11 +25,8 @@ def _value(value: object) -> str:
 
 
 def _attributes(values: dict[str, object]) -> str:
-    return "".join(
-        f' {"class" if name == "css" else name}="{_value(value)}"'
-        for name, value in values.items()
-        if value is not None and value != ""
-    )
+    given = [(name, value) for name, value in values.items() if value is not None and value != ""]
+    return "".join([f' {"class" if name == "css" else name}="{_value(value)}"' for name, value in given])
 
 
 class Canvas:
@@ -49,7 +46,7 @@ class Canvas:
 
     def lines(self, runs: Iterable[Iterable[Point]], css: str, hint: str = "") -> None:
         """Several broken lines as one path."""
-        path = "".join("M" + "L".join(f"{_value(x)} {_value(y)}" for x, y in run) for run in runs)
+        path = "".join("M" + "L".join([f"{round(x, 1):g} {round(y, 1):g}" for x, y in run]) for run in runs)
         if path:
             self.shape("path", hint, d=path, css=css)
 

@@ -205,7 +205,7 @@ def test_a_list_that_is_cut_says_so(monkeypatch):
     reading = read(replace(plan, input_findings=doubts))
     assert_sound(reading)
     assert f"The first 7 of {len(plan.priorities)} are shown" in reading.texts["priorities"]
-    assert "item-7" in reading.texts and "item-15" not in reading.texts
+    assert "item-7" in reading.texts and "item-8" not in reading.texts
     assert "diagrams are shown" in reading.texts["diagrams"]
     assert plan.priorities["equipment"][0] in reading.texts["diagrams"]
     assert f"of {900 + len(plan.findings)} are shown" in reading.texts["findings"]
