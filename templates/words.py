@@ -104,7 +104,7 @@ class Words(Formatter):
         return str(value)
 
     def _message(self, message: Any) -> str:
-        """Items share messages, and reports share items. Each is kept with its text, so its id stays its own."""
+        """Items and reports share messages. Each is kept with its text, so that its id is not reused."""
         if (known := self._said.get(id(message))) is None:
             if len(self._said) >= _MOST_REMEMBERED:
                 self._said.clear()

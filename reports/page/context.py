@@ -26,7 +26,7 @@ def rows(frame: pd.DataFrame) -> list[Row]:
 
 
 def _deserving_cards(plan: Plan) -> list[str]:
-    """Critical items; those with a job, the most gainful first; the rest of the list; what else is deferred."""
+    """Critical items; those with a job, by its gain; the rest of the list; other deferred work."""
     listed, jobs = (
         plan.priorities,
         plan.economics.jobs.sort_values("net_benefit", ascending=False, kind="stable"),
@@ -59,10 +59,11 @@ class Page:
         return self._items[tag]
 
     def tag(self, tag: str) -> Cell:
-        """An item's tag over its name, leading to its card if it has one."""
+        """An item's tag over its name or else its type, leading to its card if it has one."""
         # A change may name an item that has left the fleet.
-        name = self._items[tag]["name"] if tag in self._items else None
-        return Cell(tag, name or "", anchor=self.cards.get(tag))
+        item = self._items.get(tag)
+        name = item["name"] or self.words.term("type", item["type"]) if item else ""
+        return Cell(tag, name, anchor=self.cards.get(tag))
 
     def its(self, value: float | None, band: str | None) -> Cell:
         """J with its band in words."""
