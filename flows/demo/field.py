@@ -7,7 +7,8 @@ from random import Random
 import pandas as pd
 
 from remplan.flows.demo.history import Records
-from remplan.flows.demo.scheme import Row, lay_out
+from remplan.flows.demo.plants import lay_out
+from remplan.flows.demo.scheme import Row
 from remplan.reliability.tables import Tables
 from remplan.templates.words import Language, Words
 
