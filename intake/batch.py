@@ -47,8 +47,8 @@ class Batch:
 class Reject:
     """A fault in a row that was left out, and the row's cells by header.
 
-    values: the row in our columns and units; several, where a wide row stands for several. at_fault: the
-    column of ours that the problem is in.
+    values: the row in our columns and units; several, where a wide row stands for several. A faulty
+    cell keeps its own unit, as in the key ``length_km, м``. at_fault: our column with the problem.
     """
 
     problem: Problem

@@ -171,11 +171,11 @@ class InputSheets:
         """The name by which a sheet is known as this table."""
         return _capital(table.ru[0]) if self.russian else table.name
 
-    def header(self, column: Column) -> str:
-        """The header, with its unit."""
-        if not self.russian:
-            return column.name
-        return _capital(column.ru[0]) + (f", {UNITS_RU[column.unit]}" if column.unit else "")
+    def header(self, column: Column, unit: str = "") -> str:
+        """The header, with the column's own unit or another."""
+        name = _capital(column.ru[0]) if self.russian else column.name
+        unit = unit or (UNITS_RU[column.unit] if self.russian and column.unit else "")
+        return f"{name}, {unit}" if unit else name
 
     def _hint(self, column: Column) -> str:
         hint = column.about_ru if self.russian else column.about_en

@@ -1,7 +1,8 @@
 """The rejected rows as a workbook that is corrected and imported back.
 
-Its headers and units are the product's own, so it reads alike whatever shape the first file had. A sheet has
-only the columns that its rows came with, so that it clears nothing in the store.
+Its headers and units are the product's own, so it reads alike whatever shape the first file had. Only a
+faulty number keeps the unit that its user has in mind. A sheet has just the columns that its rows came with,
+so that it clears nothing in the store.
 """
 
 from collections import Counter
@@ -53,12 +54,17 @@ def rejects_workbook(rows: Sequence[RejectedRow], words: Words, types: Mapping[s
 def _write_sheet(sheets: InputSheets, title: str, table: Table, rows: Sequence[RejectedRow]) -> None:
     cells, language = sheets.cells, int(sheets.russian)
     sheet = cells.book.add_worksheet(title)
-    columns = [column for column in table.columns if column.name in rows[0].values or column.required]
+    keys = {key.partition(", ")[0]: key for key in rows[0].values}
+    columns = [column for column in table.columns if column.name in keys or column.required]
     heading = cells.style("text", **HEADER, **BOXED)
     for index, column in enumerate(columns):
-        values = sheets.shown(column, [row.values.get(column.name) for row in rows])
+        key = keys.get(column.name, column.name)
+        values = sheets.shown(column, [row.values.get(key) for row in rows])
+        unit = key.partition(", ")[2]
+        if column.name == "score" and not unit and not any(isinstance(value, str) for value in values):
+            unit = "0–1"  # Whatever scale the settings give.
         sheet.set_column(index, index, sheets.width(column, values))
-        cells.write(sheet, 0, index, sheets.header(column), heading)
+        cells.write(sheet, 0, index, sheets.header(column, unit), heading)
         for number, (row, value) in enumerate(zip(rows, values, strict=True), 1):
             look = _FAULTY if column.name in row.at_fault else {}
             cells.write(sheet, number, index, value, sheets.style(column, value, **look))

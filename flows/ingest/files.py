@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from remplan.flows.ingest.findings import future_records
+from remplan.flows.ingest.findings import passing_doubts
 from remplan.flows.settings import Settings
 from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
@@ -34,7 +34,7 @@ def read_files(
     batch = read_input(
         paths, settings.input, settings.types, known=known, score_scale=score_scale, progress=progress
     )
-    batch = replace(batch, findings=(*batch.findings, *future_records(batch.tables, as_of)))
+    batch = replace(batch, findings=(*batch.findings, *passing_doubts(batch.tables, settings, as_of)))
     if known is not None:
         return batch
     return replace(batch, problems=(*batch.problems, *_network_problems(batch, settings, as_of)))

@@ -5,17 +5,25 @@ from datetime import date, timedelta
 import pandas as pd
 
 from remplan.flows.settings import Settings
+from remplan.intake.meaning.ranges import doubtful_values
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.tables import RECORDS, Tables
 from remplan.sql.store.store import StoredInput
 
+PASSING = ("intake.future", "intake.doubtful_value", "intake.doubtful_date")
+
 
 def stored_findings(stored: StoredInput, settings: Settings, as_of: date) -> tuple[Finding, ...]:
     """Every doubt about the store's input."""
-    return (*stored.findings, *future_records(stored.tables, as_of))
+    return (*stored.findings, *passing_doubts(stored.tables, settings, as_of))
 
 
-def future_records(tables: Tables, as_of: date) -> list[Finding]:
+def passing_doubts(tables: Tables, settings: Settings, as_of: date) -> list[Finding]:
+    """Values outside their plausible ranges, and records dated after the day."""
+    return [*doubtful_values(tables, settings.types), *_future_records(tables, as_of)]
+
+
+def _future_records(tables: Tables, as_of: date) -> list[Finding]:
     """Records after the plan's day are not used, and are often a mistyped year."""
     end = pd.Timestamp(as_of + timedelta(days=1))
     late = {table.name: tables[table.name]["date"][tables[table.name]["date"] >= end] for table in RECORDS}

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from remplan.flows.ingest.files import read_files, with_places
+from remplan.flows.ingest.findings import PASSING
 from remplan.flows.settings import Settings
 from remplan.intake.batch import Batch
 from remplan.intake.vocabulary import TABLE_NAMES
@@ -107,8 +108,7 @@ def store_batch(
     """Store what ``checked_batch`` gave for these paths."""
     names = [Path(path).resolve().name for path in paths]
     origin = ", ".join(names[:_NAMES_TOLD] + ["…"] * (len(names) > _NAMES_TOLD))
-    # That some records lie in the future is true only today, so it is told now and not kept.
-    lasting = tuple(each for each in batch.findings if each.message.key != "intake.future")
+    lasting = tuple(each for each in batch.findings if each.message.key not in PASSING)
     try:
         summary = store.import_batch(
             with_changes(batch, findings=lasting),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from remplan.intake.headers import match_header, own_headers
+from remplan.intake.headers import Header, match_header, own_headers
 from remplan.intake.settings import InputSettings
 from remplan.reliability.tables import TABLES
 from remplan.reports.rejects_workbook import RejectedRow
@@ -46,20 +46,24 @@ def rejected_rows(rejects: Sequence[KeptReject], reading: InputSettings, words: 
     return rows
 
 
-def _column_of(reject: KeptReject, reading: InputSettings, text: str | None = None) -> str:
-    table = reject.problem.table or ""
-    own = own_headers(reading.columns.get(table, {}))
-    header = match_header(text or reject.problem.column or "", TABLES[table], own)
+def _column_of(reject: KeptReject, reading: InputSettings) -> str:
+    header = _header(reject, reading, reject.problem.column or "")
     return header.column.name if header else ""
+
+
+def _header(reject: KeptReject, reading: InputSettings, text: str) -> Header | None:
+    table = reject.problem.table or ""
+    return match_header(text, TABLES[table], own_headers(reading.columns.get(table, {})))
 
 
 def _from_cells(reject: KeptReject, reading: InputSettings) -> Mapping[str, object]:
     """An older store kept only the cells as they were written, and their numbers in our units."""
-    values: dict[str, object] = {}
-    for text, cell in reject.cells.items():
-        if name := _column_of(reject, reading, text):
-            number = reject.readable.get(name)
-            values.setdefault(name, number if isinstance(number, float) else cell)
-    if name := _column_of(reject, reading):
-        values.setdefault(name, None)
-    return values
+    values: dict[str, tuple[str, object]] = {}
+    for text, cell in (*reject.cells.items(), (reject.problem.column or "", None)):
+        if header := _header(reject, reading, text):
+            name, number = header.column.name, reject.readable.get(header.column.name)
+            if isinstance(number, float) and name != "score":
+                values.setdefault(name, (name, number))
+            else:
+                values.setdefault(name, (f"{name}, {header.unit}" if header.unit else name, cell))
+    return dict(values.values())

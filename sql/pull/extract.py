@@ -5,14 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
+import numpy as np
 import pandas as pd
 
 from remplan.intake.batch import Batch
 from remplan.intake.dates import read_dates
-from remplan.intake.headers import Header, match_header, own_headers
+from remplan.intake.description import describe
+from remplan.intake.headers import Header
 from remplan.intake.merge import REPEATABLE
 from remplan.intake.pulled import check_rows
 from remplan.intake.settings import InputSettings
+from remplan.intake.spelling import clean
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
@@ -36,12 +39,14 @@ class Scales:
 class Extract:
     """The checked rows of one query.
 
-    rows: how many it gave, good and bad. days: how many of each day, by ``changed_at`` if it is ``stamped``
-    with that, else by ``date``. changed_at: that of each rejected row, by table and row number.
+    rows: how many it gave. counted: those of them that the source's description does not leave out.
+    days: how many of each day, by ``changed_at`` if it is ``stamped`` with that, else by ``date``.
+    changed_at: that of each rejected row, by table and row number.
     """
 
     batch: Batch
     rows: int
+    counted: int
     days: Mapping[date, int]
     stamped: bool
     changed_at: Mapping[tuple[str | None, int | None], datetime]
@@ -66,7 +71,7 @@ def extract(
     """Check the chunks as one table. A fault that no skipping can mend raises InputError."""
     if table not in _CHECKED_IN_CHUNKS:
         chunks = [pd.concat(list(chunks))]
-    batches, days, count, is_stamped = [], Counter[date](), 0, False
+    batches, days, count, counted, is_stamped = [], Counter[date](), 0, 0, False
     changed_at: dict[tuple[str | None, int | None], datetime] = {}
     for raw in chunks:
         if scales.year_offset is None:
@@ -92,10 +97,11 @@ def extract(
                 if pd.notna(moment := marks.iloc[row - first_row]):
                     changed_at[table, row] = moment.to_pydatetime()
         if table == "its_scores" and scales.score is None:
-            scales = replace(scales, score=_judged_scale(rows, settings))
+            scales = replace(scales, score=_judged_scale(rows, origin, settings))
         batches.append(replace(batch, findings=(*batch.findings, *findings), origins=()))
         count += len(rows)
-    return Extract(join(batches), count, days, is_stamped, changed_at, scales)
+        counted += sum(len(np.unique(each.numbers)) for each in batch.origins if each.table == table)
+    return Extract(join(batches), count, counted, days, is_stamped, changed_at, scales)
 
 
 def _with_dates_read(
@@ -108,7 +114,7 @@ def _with_dates_read(
         return rows, []
     optional = [
         text
-        for text, header in _headers(table, rows, settings).items()
+        for text, header in _headers(table, rows, origin, settings).items()
         if header.column.kind == "date"
         and not header.column.required
         and header.column.name != "commissioned"
@@ -117,9 +123,11 @@ def _with_dates_read(
     return rows, [Finding(table, None, say("pull.empty_date", place=origin, column=text)) for text in had]
 
 
-def _headers(table: str, rows: pd.DataFrame, settings: InputSettings) -> dict[str, Header]:
-    own = own_headers(settings.columns.get(table, {}))
-    return {text: header for text in rows.columns if (header := match_header(str(text), TABLES[table], own))}
+def _headers(table: str, rows: pd.DataFrame, origin: str, settings: InputSettings) -> dict[str, Header]:
+    source = describe(settings, table, origin, [origin.rpartition(".")[0]])
+    return {
+        text: header for text in rows.columns if (header := source.header(clean(str(text)), TABLES[table]))
+    }
 
 
 def join(batches: Sequence[Batch]) -> Batch:
@@ -144,10 +152,10 @@ def _moments(cells: pd.Series) -> "pd.Series[pd.Timestamp]":
     return pd.Series(pd.to_datetime(seconds, unit="s"))
 
 
-def _judged_scale(rows: pd.DataFrame, settings: InputSettings) -> float | None:
+def _judged_scale(rows: pd.DataFrame, origin: str, settings: InputSettings) -> float | None:
     """The scale that checked scores were read on. Later pulls keep it: alone, 1 of 100 would look ideal."""
-    for text, header in _headers("its_scores", rows, settings).items():
-        if header.column.name == "score":
-            largest = pd.to_numeric(rows[text].map(str).str.replace(",", "."), errors="coerce").max()
-            return 100.0 if largest > 1 else 1.0 if largest > 0 else None
-    return None
+    headers = _headers("its_scores", rows, origin, settings)
+    scores = rows[[text for text, header in headers.items() if header.column.name == "score"]]
+    cells = pd.Series(scores.to_numpy().ravel()).map(str).astype("str")
+    largest = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").max()
+    return 100.0 if largest > 1 else 1.0 if largest > 0 else None

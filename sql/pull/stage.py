@@ -132,12 +132,12 @@ class _Puller:
         causes: dict[str, Cause] = {}
         for name, each in fetched.items():
             told = [reject for reject in faulty[name] if reject.identity not in silent]
-            if (count := count_rows(told)) > each.extract.rows - count_rows(faulty[name]):
+            if (count := count_rows(told)) > each.extract.counted - count_rows(faulty[name]):
                 commonest = Counter(reject.problem.message.key for reject in told).most_common(1)[0][0]
                 example = next(reject.problem for reject in told if reject.problem.message.key == commonest)
                 cause = cause_in_words(InputError([example]))
                 causes[name] = (
-                    say("pull.mostly_rejected", count=count, rows=each.extract.rows, cause=cause),
+                    say("pull.mostly_rejected", count=count, rows=each.extract.counted, cause=cause),
                 )
         return causes
 

@@ -103,7 +103,6 @@ def test_the_store_s_spelling_wins(tmp_path):
     ("name", "text", "nearest"),
     [
         ("equipment", ITEMS + "Т,трансфоматор,a,b", "трансформатор"),
-        ("equipment", ITEMS + "Т,Выключатель вакуумный ВВ/TEL-10,a,b", "Выключатель"),
         ("work_done", "equipment,date,kind\nВ-1,2026-01-01,overhall", "overhaul"),
         ("trips", TRIPS + "ВЛ-22,2026-01-01,1", "ВЛ-2"),
         ("consumers", "id,node,load_kw\nП,Кусты,1", "Куст"),

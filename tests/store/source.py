@@ -32,7 +32,7 @@ class Source:
     def log(self, *lines):
         self.run("".join(f"INSERT INTO log VALUES {line!r};" for line in lines))
 
-    def pull(self, store, options=None, **queries):
+    def pull(self, store, options=None, reading=None, **queries):
         """The notices, in English."""
         pulls = {}
         for table, query in queries.items():
@@ -40,7 +40,10 @@ class Source:
             path.write_text(query, encoding="utf-8")
             usual = {"url": f"sqlite:///{self.file}", "query": path, "retry_seconds": 0, "look_back_days": 7}
             pulls[table] = PullSettings(**usual | (options or {}))
-        return [Words("en").show(each) for each in pull.pull_tables(store, pulls, InputSettings(), {})]
+        return [
+            Words("en").show(each)
+            for each in pull.pull_tables(store, pulls, InputSettings(**reading or {}), {})
+        ]
 
 
 def currents(store):

@@ -227,3 +227,17 @@ def test_a_driver_that_hangs_and_cannot_be_interrupted_is_left_behind(local, sou
     finally:
         released.set()
     assert "no answer in 0.5 s" in notice and calls == [stage]
+
+
+def test_a_described_source_is_mirrored_by_the_rows_that_count(local, source):
+    source.run("ALTER TABLE log ADD c; ALTER TABLE log ADD state")
+    source.log(
+        *(("L1", f"2025-03-0{day}", 10, day, "ok") for day in (1, 2, 3)), ("X", "2025-03-02", 1, 1, "test")
+    )
+    query = "SELECT tag AS equipment, day AS date, value AS pa, c AS pc, state FROM log WHERE day >= :since"
+    said = {"only": {"state": ["ok"]}, "unpivot": {"pa": {"channel": "A"}, "pc": {"channel": "C"}}}
+    assert source.pull(local, reading={"source": {"pd_readings": said}}, pd_readings=query) == []
+    source.run("UPDATE log SET state = 'test' WHERE c = 2")
+    assert source.pull(local, reading={"source": {"pd_readings": said}}, pd_readings=query) == []
+    levels = local.read().tables.pd_readings.groupby("channel")["level"].agg(list)
+    assert levels.to_dict() == {"A": [10, 10], "C": [1, 3]}

@@ -99,3 +99,22 @@ def test_dismissed_rows_leave_the_reports_for_good_and_stay_in_the_record(cli, s
     assert "There are no rejected rows" in run("rejects", "--dismiss", "2")[1]
     assert "Nothing new" in run("import", "in", "--skip-bad-rows")[1]
     assert (store.read().rejects, run("imports", "2")[1].count("dismissed on")) == ((), 4)
+
+
+def test_a_faulty_number_is_corrected_in_the_unit_that_it_was_written_in(local, tmp_path):
+    settings = Settings(input={"score_scale": 5})
+    files = {
+        "equipment": "Реестр, стоимость в тыс. руб.\n"
+        "Обозначение;Стоимость ремонта;Длина, м\nL1;12о;900\nM1;300;\n",
+        "its_scores": "equipment;date;score\nM1;10.01.2025;4\nL1;10.01.2025;l\nQ9;10.01.2025;3\n",
+        "pd_readings": "Оборудование;Дата;Фаза A, пКл;Фаза B, пКл;Фаза C, пКл\n"
+        "L9;10.01.2025;1;2;3\nL1;11.01.2025;4;x;6\n",
+    }
+    import_paths(local, [write(tmp_path / "in", **files)], settings, skip_bad_rows=True)
+    correct(write_out(local, tmp_path / "back.xlsx"), {"12о": 120, "l": 1, "Q9": "Q1", "L9": "L1", "x": 5})
+    import_paths(local, [tmp_path / "back.xlsx"], settings)
+    stored = local.read()
+    line = stored.tables.equipment.set_index("id").loc["L1"]
+    assert (stored.rejects, line["work_cost"], line["length_km"]) == ((), 120_000, 0.9)
+    assert sorted(stored.tables.its_scores["score"]) == [0.2, 0.6, 0.8]
+    assert sorted(stored.tables.pd_readings["level"]) == [1, 2, 3, 4, 5, 6]

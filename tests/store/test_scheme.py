@@ -16,7 +16,7 @@ from remplan.reliability.tables.scheme import scheme_notices, with_scheme
 from remplan.reports.problems import problem_lines
 from remplan.sql.store.store import open_store
 from remplan.templates.words import Words
-from tests.store.support import write
+from tests.store.support import batch, rows, write
 from tests.support import AS_OF, DATES
 
 SOURCES = "node\nПС\n"
@@ -242,3 +242,26 @@ def test_amounts_per_period_add_to_the_last_total():
     )
     totals = Tables.of(counters=counters).until(AS_OF).counters
     assert list(totals["hours"]) == [100, 5000, 5700, 6000, 40]
+
+
+def test_the_scheme_may_follow_the_register_as_tags_and_feeders_alone(load):
+    load(equipment=REGISTER)
+    with pytest.raises(InputError) as refusal:
+        load(equipment="Обозначение;Питается от\nТ-1;ПС\nТ-9;ПС\n")
+    assert keys(refusal.value.problems) == [("Т-9", "store.not_known")]
+    feeders = "Обозначение;Питается от\nТ-1;000103\nВЛ-2;ПС\n"
+    tables = load(
+        equipment=feeders, sources=SOURCES, consumers="id;fed_from;load_kw\nДНС;Трансформатор ДНС;90\n"
+    )
+    assert wiring(tables) == [["101"], ["source", "ВЛ-2"], ["ВЛ-2", "Т-1"], ["ДНС", "Т-1"]]
+
+
+def test_a_store_with_doubtful_values_plans_with_findings(cli, local):
+    doubtful = rows(
+        "id type length_km retired", ("L1", "cable", 4500, None), ("M1", "motor", None, "1900-01-01")
+    )
+    local.import_batch(batch(equipment=doubtful), "an older release")
+    address = f"sqlite:///{local.file}"
+    assert cli("import", write(Path("in"), equipment="id,name\nL1,Feeder\n"), "--db", address)[0] == 0
+    told = json.dumps(planned(cli, "--db", address)[0]["findings"], ensure_ascii=False)
+    assert "4,500" in told and "retired" in told
