@@ -1,5 +1,7 @@
 """The choices that the lower bound works on: every start that a schedule as punctual as a given one may use.
 
+If the given one leaves out no required job that has a start, neither do those.
+
 A *group* is a required task, or all the options of one item. It takes exactly one of its *columns*: a task
 and a start, or its last column for none.
 """
@@ -33,11 +35,18 @@ def flags(days: list[int], width: int) -> NDArray[np.bool_]:
     return np.unpackbits(raw.reshape(len(days), size), axis=1, bitorder="little")[:, :width].astype(bool)
 
 
+def matrix_of(cells: list[tuple[int, int, float]], shape: tuple[int, int]) -> csr_array:
+    """From rows, columns and values."""
+    row, column, value = np.array(cells).reshape(-1, 3).T
+    return csr_array((value, (row.astype(int), column.astype(int))), shape)
+
+
 class Columns:
     """By column: task, group, start and after (the day after its end; both 0 for none), dated, and end (in
     calendar days). first: by group, its first column. live: the tasks that have a dated column.
 
     late: by kind of lateness, what a schedule may have beyond the least.
+    By task: opens and closes, its first day and the day after its last; sure, it or an option in its place is dated.
     edges: the first day of each stretch, and the day after the last.
     """
 
@@ -68,6 +77,13 @@ class Columns:
         self.first = np.flatnonzero(np.diff(self.group, prepend=-1))
         self.live: list[int] = np.unique(self.task[self.dated]).tolist()
         self.edges = self._edges()
+        opens, closes = np.full(self.count, self.width), np.zeros(self.count, np.int64)
+        np.minimum.at(opens, self.task[self.dated], self.start[self.dated])
+        np.maximum.at(closes, self.task, self.after)
+        self.opens, self.closes = opens.tolist(), closes.tolist()
+        unsure = {*self._may_go, *model.replaceable}
+        self.sure = [task.job.required and j not in unsure for j, task in enumerate(tasks)]
+        self._count_replaceable()
 
     def _take(self, task: Ints, start: Ints) -> None:
         self.task, self.group, self.dated = task, self.group_of[task], start < self.width
@@ -87,7 +103,30 @@ class Columns:
             most = late - int(least[:, kind].sum())
             keep &= amounts <= most
             excess.append((amounts.astype(float), most))
+        if not any(own.job.required and own.window and self.state.is_open(j) for j, own in enumerate(tasks)):
+            keep &= self.dated | ~np.array([own.job.required and own.window > 0 for own in tasks])[task]
+        self._may_go = task[keep & ~self.dated].tolist()
         return keep | (~self.dated & np.isin(task, list(model.replaceable))), excess
+
+    def _count_replaceable(self) -> None:
+        """Of an item's work that options may cover, the longest has its outage either way."""
+        model, tasks = self.state.model, self.state.tasks
+        dated = self.state.model.replaceable - set(self._may_go)
+        for options in (own for own in self.groups if not tasks[own[0]].job.required):
+            covered = sorted({other for j in options for other in model.replaces[j]} & dated)
+            if covered:
+                due = max(covered, key=lambda j: (tasks[j].zone is not None, tasks[j].length))
+                hosts = [j for j in options if due in model.replaces[j]]
+                alike = (
+                    tasks[j].zone == tasks[due].zone and tasks[j].length >= tasks[due].length for j in hosts
+                )
+                self.sure[due] = all(alike) and all(
+                    tasks[j].starts.keys() <= tasks[due].starts.keys() for j in hosts
+                )
+                self.opens[due] = min(self.opens[j] for j in (due, *hosts))
+                self.closes[due] = max(
+                    self.closes[due], tasks[due].on_time.bit_length() + tasks[due].length - 1
+                )
 
     def _edges(self) -> Ints:
         """Stretches are shortest at the start, where the work crowds, and break at every stoppage."""

@@ -51,23 +51,24 @@ def free_starts(state: State, j: int) -> dict[int, int]:
 
 def keeps_reserve(state: State, j: int, start: int) -> bool:
     """Ask the network about a start that no known clash bars. After a no, ``clashing`` knows better."""
+    zone, clash = state.tasks[j].zone, clash_at(state, j, start)
+    if clash and zone is not None:
+        state.model.learn(clash | {zone})
+    return not clash
+
+
+def clash_at(state: State, j: int, start: int) -> frozenset[int]:
+    """A clash on a task's days, if the network knows one."""
     tasks, zone = state.tasks, state.tasks[j].zone
     if zone is None:
-        return True
+        return frozenset()
     asked: set[int] = set()
     for day in range(start, start + tasks[j].length):
-        out = {
-            own
-            for at in state.at
-            for other in at[day]
-            if other != j and (own := tasks[other].zone) is not None
-        }
-        if out and zone not in out and out != asked:
-            if clash := state.model.problem.outages.clash(zone, out):
-                state.model.learn(clash | {zone})
-                return False
-            asked = out
-    return True
+        out = {own for at in state.at for other in at[day] if (own := tasks[other].zone) is not None} - {zone}
+        if out and out != asked and (clash := state.model.problem.outages.clash(zone, out)):
+            return clash
+        asked = out
+    return frozenset()
 
 
 def without_a_set(state: State) -> int:

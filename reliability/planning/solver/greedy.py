@@ -5,9 +5,11 @@ from math import inf
 
 from remplan.reliability.planning.problem import Slots
 from remplan.reliability.planning.solver import placing
-from remplan.reliability.planning.solver.constraints import keeps_reserve
+from remplan.reliability.planning.solver.constraints import clash_at, keeps_reserve
 from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.state import Place, State, better
+
+_MOST_FRUITLESS, _MATES_CALLED = 6, 8
 
 
 def in_order(fixed: State, order: Iterable[int], choose: placing.Choice) -> State:
@@ -15,7 +17,7 @@ def in_order(fixed: State, order: Iterable[int], choose: placing.Choice) -> Stat
     state = fixed.copy()
     for j in order:
         if state.is_open(j):
-            placing.place(state, j, choose)
+            placing.place(state, j, choose, ask=False)
     state.forget()
     return state
 
@@ -33,7 +35,7 @@ def baseline(fixed: State, tasks: Iterable[int], ranks: Mapping[str, float]) -> 
         rank, deadline = ranks.get(job.equipment, inf) if job.mends else inf, model.tasks[j].charges.deadline
         return not urgent, not urgent and deadline >= 0, rank, deadline
 
-    state = in_order(fixed, sorted(tasks, key=turn), placing.first)
+    state = made_safe(in_order(fixed, sorted(tasks, key=turn), placing.first), placing.first)
     fill(state, options=False)
     return state
 
@@ -83,36 +85,88 @@ def by_value(fixed: State) -> State:
     return in_order(fixed, sorted(by_ratio(fixed.model), key=turn), placing.cheapest)
 
 
-def by_turns(fixed: State, turns: Sequence[float]) -> State:
-    """Work with a deadline first, the most pressing first; then the rest in the order of ``turns``.
-
-    Each job is followed at once by those that cut the same consumers, while there are crews to join it.
-    """
+def deadlines_first(fixed: State) -> State:
+    """Work with a deadline first, on its last days if it gains by waiting less; then the rest by ratio."""
     model, tasks, state = fixed.model, fixed.tasks, fixed.copy()
     required = by_ratio(model)
-    pressing = [j for j in required if tasks[j].job.urgent or not tasks[j].window & tasks[j].on_time]
-    timed = [j for j in required if tasks[j].out_late]
-    for j in (*pressing, *sorted(timed, key=lambda j: tasks[j].charges.deadline)):
+    timed = sorted((j for j in required if tasks[j].out_late), key=lambda j: tasks[j].charges.deadline)
+    for j in (*filter(model.is_pressing, required), *timed):
         if state.is_open(j):
-            placing.place(state, j, placing.cheapest)
-    waiting = dict.fromkeys(sorted([*required, *options_by_worth(model)], key=turns.__getitem__))
-    for j in list(waiting):
-        if j in waiting and state.start[j] == OUT and placing.place_if_it_gains(state, j):
-            for mate in model.mates(j):
-                if mate in waiting and state.start[mate] == OUT and _joins(state, mate, j):
-                    del waiting[mate]
-        state.forget()
+            aside = tasks[j].charges.daily and not (model.is_pressing(j) or model.mates(j))
+            placing.place(state, j, placing.last_on_time if aside else placing.cheapest, ask=False)
+    order = [*required, *options_by_worth(model)]
+    _with_mates(state, order)
+    resettle(state, [j for j in required if tasks[j].out_late and tasks[j].charges.daily])
     return state
 
 
-def _joins(state: State, j: int, other: int) -> bool:
+def by_turns(fixed: State, turns: Sequence[float], passes: int) -> State:
+    """In the order of ``turns``, then again with the late tasks moved up, while that helps."""
+    model, turns, best, fruitless = fixed.model, list(turns), fixed, 0
+    required, options = by_ratio(model), options_by_worth(model)
+    for _ in range(passes):
+        state = fixed.copy()
+        _with_mates(state, sorted([*required, *options], key=turns.__getitem__))
+        best, fruitless = (
+            (state, 0) if best is fixed or better(state.score, best.score) else (best, fruitless + 1)
+        )
+        late = [j for j in required if state.is_avoidably_late(j)]
+        if not late or fruitless == (_MOST_FRUITLESS if state.cost < best.cost or best is state else 1):
+            break
+        for j in late:
+            last = model.tasks[j].on_time.bit_length() - 1
+            turns[j] = min(turns[j], len(model.days)) - 1 - min(5.0, abs(state.start[j] - last) / 2)
+    return best
+
+
+def made_safe(state: State, choose: placing.Choice = placing.cheapest) -> State:
+    """Ask the network about every day, and move the least pressing job of each clash that it names.
+
+    The constructions keep clear of known clashes only, since most of what they try is thrown away.
+    """
+    model, tasks = state.model, state.tasks
+    for j in list(state.places()):
+        while state.start[j] != OUT and not state.stays(j) and (clash := clash_at(state, j, state.start[j])):
+            model.learn(clash)
+            days = state.working_days([j])
+            meeting = [
+                own
+                for zone in sorted(clash)
+                for own in state.in_zone[zone]
+                if state.working_days([own]) & days
+            ]
+            loser = min(
+                (own for own in meeting if not state.stays(own)),
+                key=lambda own: (
+                    model.is_pressing(own) * tasks[own].day_late,
+                    model.objective.dearest_outage(tasks[own].job),
+                    -own,
+                ),
+                default=j,
+            )
+            state.remove(loser)
+            if not placing.place(state, loser, choose):
+                fill(state, options=False)
+    state.forget()
+    return state
+
+
+def _with_mates(state: State, order: list[int]) -> None:
+    """Each job is followed at once by those that cut the same consumers, while there are crews to join it."""
+    for j in order:
+        if state.start[j] == OUT and placing.place_if_it_gains(state, j, ask=False):
+            for mate in state.model.mates(j)[:_MATES_CALLED]:
+                if state.start[mate] == OUT and state.tasks[mate].window >> state.start[j] & 1:
+                    _joins(state, mate, j)
+        state.forget()
+
+
+def _joins(state: State, j: int, other: int) -> None:
     """Place a task if its best place meets another's days."""
     mark = state.mark()
-    placed = placing.place_if_it_gains(state, j) and state.start[other] != OUT
-    if placed and state.working_days([j]) & state.working_days([other]):
-        return True
-    state.undo(mark)
-    return False
+    placed = placing.place_if_it_gains(state, j, ask=False) and state.start[other] != OUT
+    if not (placed and state.working_days([j]) & state.working_days([other])):
+        state.undo(mark)
 
 
 def as_given(fixed: State, slots: Slots) -> State:

@@ -59,11 +59,11 @@ class _Search:
     def _next(self) -> int:
         """Every job has its turn; so, more often, do those with much at stake, and those that are late."""
         if not self.queue:
-            chance, model, state = self.chance, self.model, self.state
+            chance, state = self.chance, self.state
             late = [
                 j
                 for j in chance.sample(self.movable, min(len(self.movable), 400))
-                if state.covered_by[j] == OUT and model.lateness(j, state.start[j]) > model.least_late[j]
+                if state.is_avoidably_late(j)
             ]
             self.queue = chance.choices(self.movable, k=20) + chance.choices(
                 self.movable, cum_weights=self.weights, k=60
@@ -81,7 +81,9 @@ class _Search:
         if roll < 0.15 and was != OUT:
             self._remove_around(pool, was, chance.randint(2, _MOST_REMOVED))
             self._remove_some(self._related(j), chance.randint(0, 2))
-        elif roll < 0.65 and mates:
+        elif roll < 0.35 and was != OUT and (outage := self._outage(j, was)):
+            self._shift(j, was, outage)
+        elif roll < 0.7 and mates:
             self._gather(j, was, mates)
         else:
             self._force(j, self._wish(j, was))
@@ -161,6 +163,35 @@ class _Search:
         if roll < 0.7 and was > first:
             return chance.randint(first, min(was, last))
         return max(0, min(was + chance.randint(-8, 5), last))
+
+    def _outage(self, j: int, start: int) -> list[int]:
+        """The other jobs in a removed job's outage: its mates whose days meet its own, or meet theirs."""
+        state, days, found = self.state, bits.span(start, start + self.tasks[j].length - 1), dict[int, None]()
+        mates = [mate for mate in self.model.mates(j) if state.start[mate] != OUT and self.may_move[mate]]
+        for mate in mates * 2:
+            if state.working_days([mate]) & days and len(found) < _MOST_REMOVED:
+                days, found[mate] = days | state.working_days([mate]), None
+        return list(found)
+
+    def _shift(self, j: int, was: int, others: list[int]) -> None:
+        """Move a whole outage, each job keeping its place in it as far as its dates allow."""
+        state, chance, tasks = self.state, self.chance, self.tasks
+        starts = {j: was} | {other: state.start[other] for other in others}
+        allowed = -1
+        for other, start in starts.items():
+            if other == j or tasks[other].job.required:
+                allowed &= (tasks[other].window & tasks[other].on_time) << was >> start
+        if not (allowed := allowed & ~(1 << was)):
+            return
+        apart = [own for own in self.model.mates(j) if state.start[own] != OUT and own not in starts]
+        if apart and chance.random() < 0.3:
+            day = bits.from_day(allowed, state.start[chance.choice(apart)] + chance.randint(-1, 1))
+        else:
+            day = bits.from_day(allowed, self._wish(j, was))
+        for other in others:
+            self._remove(other)
+        for other, start in starts.items():
+            self._force(other, start + day - was, spare=list(starts))
 
     def _gather(self, j: int, was: int, mates: list[int]) -> None:
         """Move jobs that cut the same consumers to the same days, to share an outage."""

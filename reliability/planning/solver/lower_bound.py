@@ -22,7 +22,7 @@ from remplan.reliability.planning.solver.relaxation import Relaxation
 from remplan.reliability.planning.solver.sharing import SharedOutages
 
 # How soft the picks are at first and at last, in days of a task's waiting.
-SOFTEST, _SHARPEST = 30.0, 0.15
+SOFTEST, _SHARPEST = 100.0, 0.15
 _MOMENTUM = 0.9
 _STEP = 0.5
 
@@ -32,12 +32,13 @@ class Priced:
     """The bound and what its prices say.
 
     turns: by task, the mean of its group's picks: a start, or a day far past the last for none.
-    cost: by column, with its part of the outages. regret: how much more than the bound any schedule that
+    cost: by column, over ``constant``, with its outages. regret: how much more than the bound any schedule that
     uses the column must cost.
     """
 
     bound: float
     turns: Floats
+    constant: float
     cost: Floats
     regret: Floats
 
@@ -133,13 +134,14 @@ class LowerBound:
                 regret -= covers.T @ np.minimum.reduceat(regret, first)
             least = np.minimum.reduceat(regret, first)
             regret -= np.repeat(least, sizes)
-            value = self.relaxation.constant + float(least.sum()) - self._limits.credit()
+            constant = self.relaxation.constant + self._shared.constant()
+            value = constant + float(least.sum()) - self._limits.credit()
             value -= sum(total.price * total.total.most for total in self._totals)
             picks = np.exp(np.maximum(regret * sharpness / -days, -40).astype(np.float32)).astype(float)
             picks *= np.repeat(1 / np.add.reduceat(picks, first), sizes)
             if self._best is None or value > self._best.bound:
                 turns = np.add.reduceat(picks * days_on, first)[columns.group_of]
-                self._best = Priced(value, turns, cost, regret)
+                self._best = Priced(value, turns, constant, cost, regret)
             if value >= enough or expired():
                 break
             if covers.nnz:

@@ -94,9 +94,7 @@ def mending_credits(columns: Columns, shared: SharedOutages) -> tuple[Floats, li
 
 def _possible(columns: Columns, pairs: Floats) -> tuple[Ints, Ints, Floats]:
     """The pairs in which the mending can end first."""
-    soonest, latest = np.full(columns.count, columns.width), np.zeros(columns.count, np.int64)
-    np.minimum.at(soonest, columns.task[columns.dated], columns.after[columns.dated])
-    np.maximum.at(latest, columns.task, columns.after)
+    soonest, latest = columns.opens + columns.lengths, np.array(columns.closes)
     former, latter = pairs[:, :2].astype(np.int64).T
     possible = soonest[former] < latest[latter]
     return former[possible], latter[possible], pairs[possible, 2]

@@ -113,8 +113,8 @@ class Model:
         for zone in sorted(clash):
             rest = tuple(sorted(clash - {zone}))
             if len(rest) == 1:
-                self.rivals[zone].append(rest[0])
-            else:
+                self.rivals[zone] += [] if rest[0] in self.rivals[zone] else rest
+            elif rest not in self.clashes[zone]:
                 self.clashes[zone].append(rest)
 
     def _find_mates(self, j: int) -> list[int]:
@@ -130,6 +130,10 @@ class Model:
         excluded = (j,) if task.job.required else (*self.options[j], *self.replaces[j])
         mates = (other for zone in zones for other in self.in_zone[zone] if other not in excluded)
         return list(islice(mates, _MOST_MATES))
+
+    def is_pressing(self, j: int) -> bool:
+        """Whether a task is urgent, or sure to be late."""
+        return self.jobs[j].urgent or not self.tasks[j].window & self.tasks[j].on_time
 
     def lateness(self, j: int, start: int) -> int:
         """Of a task that starts then, or is left out."""

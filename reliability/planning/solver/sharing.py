@@ -2,12 +2,13 @@
 
 A *layer* is a price that is paid for each working day on which any of some tasks is under way. Its *parts*
 are sets of those tasks, of which at most so many are under way at once. Any weights of the parts that add up
-to 1 split the price so that the tasks together pay no more than it. Mobile sets take off the most that as
+to 1 split the price so that the tasks together pay no more than it. A share of the price may instead be split
+as in ``whole_days``. Mobile sets take off the most that as
 many of them as there are could save for each task.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,9 +17,14 @@ from remplan.reliability.network.ranges import Floats
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.exposure import DailyRisk
 from remplan.reliability.planning.interruption import Load, Price
-from remplan.reliability.planning.solver.columns import Columns, flags
+from remplan.reliability.planning.solver.columns import Columns, flags, matrix_of
+from remplan.reliability.planning.solver.overlap import parts_of
+from remplan.reliability.planning.solver.whole_days import WholeDays, days_needed
 
-Part = tuple[list[int], int]
+
+# Whole days are counted for this many of the dearest layers, if a day is worth this share of the whole cost.
+_MOST_COUNTED, _WORTH_COUNTING = 60, 0.0005
+PACE, FP = 0.1, 12.0
 
 
 def all_mended(risk: DailyRisk) -> float:
@@ -40,6 +46,8 @@ class SharedOutages:
         self._running: list[Floats] = [np.ones(self._offsets[-1] + 1)]
         self._extras: dict[tuple[int, int], Price] = defaultdict(Price)
         self._layers = 0
+        self._countable: dict[int, tuple[float, tuple[int, ...]]] = {}
+        self._overlap = cache(partial(parts_of, columns))
         live = set(columns.live)
         in_zone = {
             zone: own
@@ -139,8 +147,12 @@ class SharedOutages:
     def _add_layer(
         self, tasks: list[int], running: int, price: float, consumer: str | None, saving: float
     ) -> None:
-        start = self.columns.state.start
-        for members, at_once in self._parts_of(tasks) if price else ():
+        if not price:
+            return
+        start, parts = self.columns.state.start, self._overlap(tuple(tasks))
+        if len(parts) > 1 and not running and (least := price - max(saving, 0.0) * bool(consumer)) > 0:
+            self._countable[self._layers] = least, tuple(tasks)
+        for members, at_once in parts:
             number, days = len(self._parts), 0.0
             for j in members:
                 self._members.append((number, j, 1 / at_once))
@@ -149,23 +161,7 @@ class SharedOutages:
                     row = self._carried.setdefault((j, consumer), len(self._carried))
                     self._savings.append((row, number, saving / at_once))
             self._parts.append((self._layers, price, running, days))
-        self._layers += bool(price)
-
-    def _parts_of(self, tasks: list[int]) -> Iterator[Part]:
-        if len(tasks) == 1:
-            yield tasks, 1
-            return
-        groups, by_pools = defaultdict(list), defaultdict(list)
-        for j in tasks:
-            groups[self.columns.group_of[j]].append(j)
-            hold = self.tasks[j].job.hold
-            if not (hold and hold.why == "started"):
-                by_pools[frozenset(self.tasks[j].starts)].append(j)
-        yield from ((members, 1) for members in groups.values())
-        for pools in dict.fromkeys([*by_pools, frozenset().union(*by_pools)]) if len(groups) > 1 else ():
-            members = [j for own, same in by_pools.items() if own <= pools for j in same]
-            if 0 < (crews := sum(self.model.size[pool] for pool in pools)) < len(members):
-                yield members, crews
+        self._layers += 1
 
     def _add_extras(self) -> None:
         columns = self.columns
@@ -182,43 +178,67 @@ class SharedOutages:
         self._layer, self._price = layer.astype(int), price[:, None]
         self._first = np.flatnonzero(np.diff(self._layer, prepend=-1))
         self._open = np.array(self._running)[:, self._offsets[columns.edges[:-1]]][running.astype(int)]
-        self._by_part = _matrix(self._members, (count, columns.count))
+        self._by_part = matrix_of(self._members, (count, columns.count))
         self._by_task = csr_array(self._by_part.T)
         self._mean = csr_array(self._by_part / np.maximum(self._by_part.sum(axis=1), 1e-9)[:, None])
-        self._saved = _matrix(self._savings, (len(self._carried), count))
         owner = np.array([j for j, _ in self._carried], np.int64)
-        self._order = np.argsort(owner, kind="stable")
-        self._owner = owner[self._order]
+        order = np.argsort(owner, kind="stable")
+        self._owner, self._saved = owner[order], matrix_of(self._savings, (len(owner), count))[order]
+        self._saved_by_part = csr_array(self._saved.T)
+        self._chosen = np.zeros((len(owner), len(columns.edges) - 1), bool)
         self._rank = np.arange(len(owner)) - self._owner.searchsorted(self._owner)
         self._weight = np.repeat(days[:, None] ** 6, len(columns.edges) - 1, axis=1)
         self._normalise()
+        dearest = sorted(self._countable.items(), key=lambda entry: -entry[1][0])[:_MOST_COUNTED]
+        needed = cache(lambda tasks: days_needed(columns, self._overlap(tasks)))
+        layers = {
+            layer: (price, *needed(tasks))
+            for layer, (price, tasks) in dearest
+            if price > _WORTH_COUNTING * columns.state.cost
+        }
+        self._whole_days, self._counted = WholeDays(columns, layers, self._layers), np.zeros(self._layers)
+        self._counted[list(layers)] = 0.5
 
     def _normalise(self) -> None:
         if len(self._first):
             self._weight /= np.add.reduceat(self._weight, self._first)[self._layer]
 
+    def constant(self) -> float:
+        """What is paid whatever the tasks do."""
+        return float(self._counted @ self._whole_days.floor)
+
     def prices(self) -> Floats:
         """By task and stretch, for a day under way."""
-        weight = self._weight * self._open
+        weight = self._weight * self._open * (1 - self._counted)[self._layer, None]
         prices = np.asarray(self._by_task @ (self._price * weight))
         if self._carried:
-            savings = np.maximum((self._saved @ weight)[self._order], 0)
+            savings = np.maximum(self._saved @ weight, 0)
             # Adding each task's number in whole units keeps its rows together, the greatest saving first.
             order = np.argsort(self._owner[:, None] - savings / (2 * savings.max() + 1e-9), axis=0)
-            best = np.take_along_axis(savings, order, 0) * (self._rank < self.model.problem.sets)[:, None]
+            np.put_along_axis(self._chosen, order, (self._rank < self.model.problem.sets)[:, None], 0)
+            self._chosen &= savings > 0
+            best = savings * self._chosen
             first = np.flatnonzero(self._rank == 0)
             prices[self._owner[first]] -= np.add.reduceat(best, first)
-        return prices
+        return prices + (self._whole_days.prices(self._counted) / self.columns.lengths)[:, None]
 
     def learn(self, under_way: Floats, softness: Floats) -> None:
         """Shift each stretch's price to the parts that are under way the most; both are given by task."""
-        if len(self._first):
-            use = self._by_part @ (under_way / np.diff(self.columns.edges)) + 1e-4
-            pace = np.minimum(1.0, (self._mean @ softness)[:, None] / np.abs(self._price))
-            self._weight = (self._weight + 1e-4) * use ** np.minimum.reduceat(pace, self._first)[self._layer]
-            self._normalise()
-
-
-def _matrix(cells: list[tuple[int, int, float]], shape: tuple[int, int]) -> csr_array:
-    row, column, value = np.array(cells).reshape(-1, 3).T
-    return csr_array((value, (row.astype(int), column.astype(int))), shape)
+        if not len(self._first):
+            return
+        days = self._by_part @ under_way
+        if self._carried:
+            days = np.maximum(
+                days - self._saved_by_part @ (self._chosen * under_way[self._owner]) / self._price, 0
+            )
+        pace = np.minimum.reduceat(
+            np.clip(self._mean @ softness / np.abs(self._price[:, 0]), PACE, 1.0), self._first
+        )
+        paid = np.add.reduceat((self._price * self._weight * days).sum(axis=1), self._first)
+        dated = under_way.sum(axis=1) / self.columns.lengths
+        odds = np.clip(self._counted / (1 - self._counted), 1e-3, 1e3)
+        odds *= np.clip(self._whole_days.learn(dated, pace) / np.maximum(paid, 1e-9), 0.5, 2) ** (FP * pace)
+        self._counted = np.where(self._counted > 0, odds / (1 + odds), 0.0)
+        use = days / np.diff(self.columns.edges) + 1e-4
+        self._weight = (self._weight + 1e-4) * use ** pace[self._layer, None]
+        self._normalise()

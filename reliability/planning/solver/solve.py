@@ -71,7 +71,7 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     if not _has_choices(start):
         return Solution(start, start.cost)
     fixed, model = only_fixed(start), start.model
-    state = best_of([start, *_simple_starts(fixed)])
+    state = best_of([start, _simple_start(fixed)])
     bound = LowerBound(Relaxation(state), _scales(model))
     tolerance = _CLOSE_ENOUGH if _size(model) > _FEW_TASKS else 1e-9
     priced = bound.improve(_price_rounds(model), state.cost / (1 + tolerance), expired)
@@ -81,7 +81,9 @@ def solve(start: State, expired: SafetyStop) -> Solution:
         return expired() or (own.late == sum(model.least_late) and own.cost <= priced.bound * (1 + tolerance))
 
     if not done(state):
-        state = best_of([state, greedy.by_turns(fixed, priced.turns.tolist())])
+        guided = greedy.by_turns(fixed, priced.turns.tolist(), min(30, 3 + 30_000 // _size(model)))
+        if better(guided.score, state.score):
+            state = best_of([state, greedy.made_safe(guided)])
         state = _search(state, done)
         state = _less_late_exactly(state, fixed, expired)
     if state.cost > priced.bound * (1 + 4 * tolerance) or (
@@ -107,7 +109,7 @@ def solve_from(fixed: State, known: Sequence[Slots], expired: SafetyStop) -> Sta
     starts = [greedy.as_given(fixed, slots) for slots in known]
     for own in starts:
         greedy.fill(own)
-    state = best_of([*starts, *(_simple_starts(fixed) if fixed.model.problem.budgets else ())])
+    state = best_of([*starts, *([_simple_start(fixed)] if fixed.model.problem.budgets else ())])
     return _tidy(improve(state, _effort(state.model), _stakes(state), lambda _: expired(), 0))
 
 
@@ -129,18 +131,21 @@ def _price_rounds(model: Model) -> int:
     return 40
 
 
-def _simple_starts(fixed: State) -> list[State]:
+def _simple_start(fixed: State) -> State:
+    """The best of a few orders."""
     model = fixed.model
-    rank = {j: place for place, j in enumerate([*greedy.by_ratio(model), *greedy.options_by_worth(model)])}
-    starts = [greedy.by_turns(fixed, [rank.get(j, 0) for j in range(len(model.tasks))])]
-    others = [greedy.by_deadline(fixed)] if starts[0].late > sum(model.least_late) else []
+    state = greedy.deadlines_first(fixed)
+    others = [greedy.by_deadline(fixed)] if state.late > sum(model.least_late) else []
     others += [greedy.by_value(fixed)] if model.problem.budgets else []
+    others = [own for own in others if own.late < state.late or model.problem.budgets]
+    for own in others:
+        greedy.settle(own)
+    state = greedy.made_safe(best_of([state, *others]))
     if approved := {job.id: job.approved for job in model.jobs if job.approved}:
-        others.append(greedy.as_given(fixed, approved))
-    for state in others:
-        if state.late < starts[0].late or model.problem.budgets or approved:
-            greedy.settle(state)
-    return [*others[-1:], *starts, *others[:-1]]
+        kept = greedy.as_given(fixed, approved)
+        greedy.settle(kept)
+        return best_of([kept, state])
+    return state
 
 
 def _tidy(state: State) -> State:
@@ -164,7 +169,7 @@ def _stakes(state: State) -> list[float]:
     for j, task in enumerate(state.tasks):
         stake = 20 * task.charges.daily
         if task.zone is not None and model.could_gain[j]:
-            alone = (state.load_cost[n] / len(state.on_load[n]) ** 2 for n in task.loads if state.on_load[n])
+            alone = (state.load_cost[n] / len(state.on_load[n]) for n in task.loads if state.on_load[n])
             stake += sum(alone) * bool(model.mates(j)) + model.objective.exposure.daily(task.zone).full
         stakes.append(stake**0.7 * (1.0 if task.job.required or state.start[j] != OUT else 0.3))
     return stakes
@@ -222,7 +227,7 @@ def _cheaper_exactly(
     if gap <= 0.002 * state.cost or usable.sum() > _MOST_COLUMNS or expired():
         return state, priced.bound
     answer = choose_columns(relaxation, priced.cost, usable, expired.seconds_left())
-    bound = max(priced.bound, min(relaxation.constant + answer.bound, state.cost))
+    bound = max(priced.bound, min(priced.constant + answer.bound, state.cost))
     if not expired() and answer.chosen is not None and bound < state.cost * (1 - 1e-4):
         found = _realised(fixed, relaxation.columns.starts_of(answer.chosen), expired)
         if all(map(le, kinds_of_lateness(found.late), kinds_of_lateness(state.late))):

@@ -132,6 +132,10 @@ class State:
             return task.charges.dated(self.model.offset[start + task.length - 1], start != task.approved)
         return task.charges.undated if self.covered_by[j] == OUT else task.charges.covered
 
+    def is_avoidably_late(self, j: int) -> bool:
+        """Whether a task is later than its own dates force it to be."""
+        return self.covered_by[j] == OUT and self.model.lateness(j, self.start[j]) > self.model.least_late[j]
+
     def is_open(self, j: int) -> bool:
         """Whether the task is undated, and nothing has taken its place."""
         if self.start[j] != OUT or self.covered_by[j] != OUT:
