@@ -1,6 +1,6 @@
 """The scheduling stage: build the problem, solve it, check the answer, and report it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -23,6 +23,8 @@ from remplan.reliability.planning.analysis.what_if import WhatIf, budget_curve
 from remplan.reliability.planning.check import check_schedule
 from remplan.reliability.planning.jobs.build import Built, ProblemBuilder
 from remplan.reliability.planning.problem import Job, Slot, Slots
+from remplan.reliability.planning.replanning.earlier import Earlier
+from remplan.reliability.planning.replanning.replan import replan
 from remplan.reliability.planning.result import BudgetPoint, CrewWorth, Outcome, Period, Schedule, SetWorth
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.planning.solver import greedy
@@ -61,21 +63,23 @@ def schedule_work(
     period: Period,
     approved: Plan | None = None,
     last: Plan | None = None,
+    methods: Mapping[str, object] | None = None,
     what_if: bool = False,
     residual: Residual | None = None,
 ) -> tuple[Schedule, tuple[Variant, ...]]:
     """The annual schedule, and what it and the schedules that it is compared with do.
 
+    methods: all the settings in force, so that a change since an earlier plan can be told.
     Pins that contradict a rule raise ``InputError``; anything else gives a plan.
     """
     expired = SafetyStop(settings.time_limit_seconds)
     builder = ProblemBuilder(
         tables, fleet, condition, rates, supply, priorities, upkeep, outages, options,
-        calendar=calendar, settings=settings, as_of=as_of, period=period, approved=approved,
+        calendar=calendar, settings=settings, as_of=as_of, period=period, earlier=Earlier(approved, last),
     )  # fmt: skip
-    built, solution = _solve(builder, expired)
+    built, solution, moves = _solve(builder, methods or {}, expired)
     baselines = _baselines(solution.state, priorities)
-    state = solution.state if builder.approval else best_of([solution.state, *baselines.values()])
+    state = solution.state if builder.holding else best_of([solution.state, *baselines.values()])
     state, slots = checked(state)
     problem, ending = state.model.problem, _ending_today(built)
 
@@ -116,28 +120,30 @@ def schedule_work(
         findings=(*built.findings, *_upsets(built, state)),
         finished=builder.finished,
         closed_rows=builder.closed_rows,
+        moves=moves,
     )
     return schedule, variants
 
 
-def _solve(builder: ProblemBuilder, expired: SafetyStop) -> tuple[Built, Solution]:
+def _solve(
+    builder: ProblemBuilder, methods: Mapping[str, object], expired: SafetyStop
+) -> tuple[Built, Solution, pd.DataFrame]:
     """Solve, and again if a job that covers others is left out: they may fit without it."""
     apart: set[str] = set()
     for _ in range(_MOST_SOLVES):
         built = builder.build(apart)
-        start = place_firm(built.problem)
-        place_frozen(start, built.alarming)
-        if built.steady:
-            kept = greedy.as_given(
-                start, {job.id: job.approved for job in built.problem.jobs if job.approved}
+        if builder.holding:
+            state, moves = replan(
+                built.problem, builder.holding, methods, lambda own: solve(own, expired).state
             )
-            return built, Solution(kept, bound_of(kept, expired))
-        solution = solve(start, expired)
+            solution = Solution(state, bound_of(state, expired))
+        else:
+            solution, moves = solve(place_firm(built.problem), expired), pd.DataFrame()
         jobs = solution.state.model.jobs
         if not (unfit := {job.id for j, job in enumerate(jobs) if job.covers and solution.state.is_open(j)}):
             break
         apart |= unfit
-    return built, solution
+    return built, solution, moves
 
 
 def _baselines(plan: State, priorities: pd.DataFrame) -> dict[str, State]:

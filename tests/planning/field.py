@@ -58,7 +58,16 @@ def row(tag, kind="repair", **cells):
 
 
 def plan(
-    tables, as_of=TODAY, *, year=None, approved=None, what_if=False, country="none", schedule=None, **more
+    tables,
+    as_of=TODAY,
+    *,
+    year=None,
+    approved=None,
+    last=None,
+    what_if=False,
+    country="none",
+    schedule=None,
+    **more,
 ):
     """Plan these tables, with the rows of ``more`` added to them. By default, every listed repair."""
     frames = {name: pd.DataFrame(tables.get(name, []) + more.get(name, [])) for name in {*tables, *more}}
@@ -69,7 +78,9 @@ def plan(
             "intervals": {"follow_up_days": 365},
         }
     )
-    return compute_plan(Tables.of(**frames), settings, as_of, year, approved=approved, what_if=what_if)
+    return compute_plan(
+        Tables.of(**frames), settings, as_of, year, approved=approved, last=last, what_if=what_if
+    )
 
 
 def jobs(made, kind="repair"):

@@ -16,7 +16,6 @@ from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.outages import Outages
 from remplan.reliability.network.result import Supply
 from remplan.reliability.plan import Plan
-from remplan.reliability.planning.analysis.frames import blackouts_frame, crews_frame
 from remplan.reliability.planning.calendar import DAY, WorkCalendar
 from remplan.reliability.planning.cells import by_item, records
 from remplan.reliability.planning.jobs.generate import listed_repairs, mark_mending, recurring_work
@@ -25,7 +24,8 @@ from remplan.reliability.planning.jobs.norms import Norms, failure_rates
 from remplan.reliability.planning.jobs.options import around_held_work, is_only_listed, with_options
 from remplan.reliability.planning.jobs.requests import FinishedWork, Requests
 from remplan.reliability.planning.problem import Blackout, Crew, Job, ScheduleProblem, Stoppage
-from remplan.reliability.planning.replanning.approved import Approval
+from remplan.reliability.planning.replanning.earlier import Earlier
+from remplan.reliability.planning.replanning.holding import Holding
 from remplan.reliability.planning.result import BlackoutRow, FinishedRow, Period, StoppageRow
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.sites import name_key
@@ -41,14 +41,11 @@ _MOST_DRIFT_DAYS = 90
 class Built:
     """A problem, and what was learnt in building it.
 
-    before: fixed jobs that end before the period's first working day. alarming: jobs just turned critical.
-    steady: nothing that matters has changed since the approved plan.
+    before: fixed jobs that end before the period's first working day.
     """
 
     problem: ScheduleProblem
     before: tuple[Job, ...]
-    alarming: frozenset[str]
-    steady: bool
     findings: tuple[Finding, ...]
 
 
@@ -71,25 +68,28 @@ class ProblemBuilder:
         settings: ScheduleSettings,
         as_of: date,
         period: Period,
-        approved: Plan | None,
+        earlier: Earlier,
     ) -> None:
-        self._tables, self._condition, self._settings = tables, condition, settings
-        self._sections = {
-            "calendar": calendar.model_dump(mode="json"),
-            "schedule": settings.model_dump(mode="json"),
-        }
+        self._tables, self._settings = tables, settings
         self._norms = norms = Norms(fleet, outages, as_of)
-        self._history = history = _history(tables, upkeep, as_of, approved)
+        self._history = history = _history(tables, upkeep, as_of, earlier.approved)
         self.finished = _latest_work(history)
-        self.approval = approval = Approval(approved, self.finished, as_of) if approved else None
+        held = earlier.approved or earlier.last
+        self.holding = holding = held and Holding(
+            earlier, self.finished, condition, upkeep.due, as_of, period
+        )
         self.listed = {
             job.equipment: job for job in listed_repairs(norms, priorities, condition, settings, as_of)
         }
         turns = recurring_work(
-            norms, upkeep.due, period, settings.early_share, period.end + DAY * _MOST_DRIFT_DAYS
+            norms,
+            upkeep.due,
+            holding.counted_period if holding else period,
+            settings.early_share,
+            period.end + DAY * _MOST_DRIFT_DAYS,
         )
-        due = [job for job in turns if (job.due or as_of) <= period.end or (approval and approval.has(job))]
-        due += approval.missed_turns(norms, upkeep.due) if approval else ()
+        due = [job for job in turns if (job.due or as_of) <= period.end or (holding and holding.has(job))]
+        due += holding.missed_turns(norms) if holding else ()
         workdays = WorkCalendar(calendar)
         self._requests = Requests(norms, history, workdays, as_of, period)
         self._wanted = self._requests.apply(tables.jobs, [*self.listed.values(), *due])
@@ -114,12 +114,11 @@ class ProblemBuilder:
 
     def build(self, apart: Set[str] = frozenset(), *, required_only: bool = False) -> Built:
         """The problem. The jobs named in ``apart`` cover no others."""
-        settings, approval, empty = self._settings, self.approval, self._empty
-        period, alarming = empty.period, set[str]()
+        settings, holding, empty = self._settings, self.holding, self._empty
+        period = empty.period
         jobs = self._jobs(apart, required_only)
-        if approval:
-            alarming = approval.turned_critical(jobs, self._condition)
-            jobs = around_held_work(approval.bind(jobs, alarming, empty.calendar, settings.frozen_days))
+        if holding:
+            jobs = around_held_work(holding.bind(jobs, empty.calendar, settings.frozen_days))
         first_day = empty.calendar.last_day(period.start, 1)
         before = [job for job in jobs if _is_before(job, period, first_day)]
         gone = {own for job in before for own in (job.id, *job.replaces)}
@@ -133,30 +132,28 @@ class ProblemBuilder:
             spent=spent,
         )
         findings = (*self._requests.findings, *_doubts(problem, self._tables, settings, before))
-        limits = crews_frame(problem, self._tables.crews.empty), blackouts_frame(problem)
-        steady = approval is not None and approval.is_steady(problem, *limits, self._sections)
-        return Built(problem, tuple(before), frozenset(alarming), steady, findings)
+        return Built(problem, tuple(before), findings)
 
     def _jobs(self, apart: Set[str], required_only: bool) -> list[Job]:
-        approval, period = self.approval, self._empty.period
+        holding, period = self.holding, self._empty.period
         weighed = required_only or self._settings.select == "benefit"
-        approved_apart = approval.covering(self._wanted) if approval else lambda larger, job: True
+        held_apart = holding.covering(self._wanted) if holding else lambda larger, job: True
 
         def may_cover(larger: Job, job: Job) -> bool:
             return (
                 larger.id not in apart
                 and not (weighed and is_only_listed(larger))
-                and approved_apart(larger, job)
+                and held_apart(larger, job)
             )
 
-        jobs = mark_mending(cover(self._wanted, period, may_cover), self._avoided)
+        merged = cover(self._wanted, holding.counted_period if holding else period, may_cover)
+        jobs = mark_mending(merged, self._avoided)
         if not weighed:
             return jobs
         jobs = [job for job in jobs if not is_only_listed(job)]
         if required_only:
             return jobs
-        rows = approval.rows if approval else ()
-        kept = {(row["equipment"], row["kind"]) for row in rows if row.get("required") is False}
+        kept = holding.kept_options() if holding else set()
         return with_options(
             jobs, self._options, self.listed, kept, self._norms, self._avoided, period, self._empty.priced
         )

@@ -24,20 +24,15 @@ def place_firm(problem: ScheduleProblem, objective: Objective | None = None) -> 
     return place_firm(replace(problem, jobs=jobs), model.objective)
 
 
-def place_frozen(state: State, first_call: Collection[str] = ()) -> None:
-    """Add the frozen jobs that the rules allow, and that are not in the way of the jobs in ``first_call``."""
+def place_frozen(state: State) -> None:
+    """Add the frozen jobs that the rules allow."""
     tasks = state.tasks
-    ahead = [j for j, task in enumerate(tasks) if task.job.id in first_call and not task.job.hold]
-    for j in ahead:
-        placing.place(state, j, placing.first)
     for j in sorted(_held(state.model, "frozen"), key=lambda j: not tasks[j].job.urgent):
         approved = tasks[j].job.approved
         if tasks[j].fixed != OUT and state.is_open(j):
             placing.put_exactly(
                 state, j, Place(tasks[j].fixed, tasks[j].approved_pool, approved.sets if approved else ())
             )
-    for j in ahead:
-        state.remove(j)
     state.forget()
 
 
