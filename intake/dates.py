@@ -12,6 +12,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from remplan.intake.spelling import DASHES, clean, is_excel_error, is_no_value
@@ -25,6 +26,7 @@ _SERIALS = (10_000, 73_051)
 _YEARS = range(1900, 2200)
 # Two digits from here on mean the last century.
 _PIVOT = 50
+_CHUNK = 250_000
 
 _MONTHS = {
     name: number
@@ -108,18 +110,39 @@ def read_dates(
 
     So does a year, with ``bare_year``.
     """
+    readings, faults = _stamps(cells) if zone is None else np.full((len(cells), 3), np.nan), {}
+    others = np.flatnonzero(np.isnan(readings[:, 0])).tolist()
     flat: list[float] = []
-    faults = {}
-    wrong = say("intake.not_date")
-    for index, cell in enumerate(cells):
+    for index in others:
+        cell = cells[index]
         read = _text(cell, zone) if isinstance(cell, str) else _typed(cell, zone)
         if read is None and (days := period_of(cell)) and (bare_year or days[1] - days[0] < 300 * DAY):
             read = _one(days[last_day])
         if read is None:
-            faults[index] = say("intake.excel_error") if is_excel_error(str(cell)) else wrong
+            faults[index] = say("intake.excel_error" if is_excel_error(str(cell)) else "intake.not_date")
         flat += read or _NONE
-    day_first, month_first, either_order = np.array(flat, float).reshape(-1, 3).T
-    return Dates(day_first, month_first, either_order > 0, faults)
+    readings[others] = np.array(flat, float).reshape(-1, 3)
+    return Dates(readings[:, 0], readings[:, 1], readings[:, 2] > 0, faults)
+
+
+def _stamps(cells: Sequence[object]) -> NDArray[np.float64]:
+    """The readings of the cells written as 10.11.2026 08:10, all at once; NaN for the others.
+
+    A monitor's export has a million of them, all different.
+    """
+    readings = np.full((len(cells), 3), np.nan)
+    for start in range(0, len(cells), _CHUNK):
+        texts = [
+            cell if isinstance(cell, str) and cell[13:14] == ":" else ""
+            for cell in cells[start : start + _CHUNK]
+        ]
+        day_codes, days = pd.factorize(np.array([text[:11] for text in texts], object))
+        clock_codes, clocks = pd.factorize(np.array([text[11:] for text in texts], object))
+        seconds = np.array([(_clock(text) or (math.nan,))[0] for text in clocks])[clock_codes]
+        read = np.array([_day(text) or _NONE for text in days], float)[day_codes]
+        read[:, :2] += seconds[:, None]
+        readings[start : start + _CHUNK] = read
+    return readings
 
 
 def _typed(cell: object, zone: tzinfo | None) -> _Reading | None:

@@ -67,6 +67,7 @@ _TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]*)\.?,? ?")
 _DAYS_AND_CLOCK = re.compile(
     r"(\d+)(?: ?(?:days?|d|д|дн|сут)\.?,? ?| |\.(?=\d\d:\d\d:))(\d\d?:\d\d(?::\d\d)?)"
 )
+_HOW_OFTEN = re.compile(r"(?:([1-9]) ?)?(?:раза? в|every|once in) (?:(\d+(?:[.,]\d+)?) ?)?(\D+)")
 _VOLTAGES = re.compile(r"(?i)((?:\d+(?:[.,]\d+)? ?(?:к?в|k?v)? ?[/\\(] ?)+\d+(?:[.,]\d+)?)\)? ?(\D*)")
 _LARGEST = 1e15
 # The value, its mark, and None for a bare number, "" for one in the column's unit, or else its basis.
@@ -152,6 +153,9 @@ def unit_of(text: str, column: Column) -> Header | None:
 
 def _time_span(text: str, unit: str) -> float | None:
     """One of several terms, such as 1:30, "2 ч 15 мин", "1 сут 02:00" or "1 год 6 мес"."""
+    if unit == "years" and (often := _HOW_OFTEN.fullmatch(text.lower().replace("ежегодно", "раз в год"))):
+        size = unit_factor(often[3], unit)
+        return size and scaled(float((often[2] or "1").replace(",", ".")) / int(often[1] or 1), size)
     days = _DAYS_AND_CLOCK.fullmatch(text)
     if unit == "h" and (clock := _DURATION.fullmatch(days[2] if days else text)):
         hours, minutes, seconds = (int(part or 0) for part in clock.groups())

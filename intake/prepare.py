@@ -10,7 +10,7 @@ from remplan.intake.grid import Grid
 from remplan.intake.meaning.amounts import part_counters, settle_periods, share_merged
 from remplan.intake.meaning.counting import apply_filters, apply_looks, apply_states
 from remplan.intake.meaning.events import match_skills, settle_events
-from remplan.intake.meaning.plans import keep_facts, says_fact
+from remplan.intake.meaning.plans import doubt_coming_dates, keep_facts, says_fact
 from remplan.intake.meaning.ranges import Ranges, check_ranges
 from remplan.intake.meaning.ratings import into_kilowatts, settle_discharge_units
 from remplan.intake.meaning.register import read_positions, settle_register, take_key
@@ -80,6 +80,7 @@ def _read(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
     read_values([*ours, *sheets], reading)
     for sheet, own_clocks in zip(sheets, clocks, strict=True):
         join_times(sheet, own_clocks)
+        doubt_coming_dates(sheet)
         share_merged(sheet)
         settle_register(sheet)
         settle_discharge_units(sheet)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import TypeVar
 
 import numpy as np
@@ -36,6 +37,7 @@ class Sheet:
     headers: of every column that it has, helpers too. made: cells that stand for those of the grid, by row.
     spots: the grid's column for each row, where several have become rows; -1 for none.
     used: other columns of the grid that have been understood. remarks: the text around the table.
+    headings: by row of the grid, those of groups of rows.
     bases: by row, None for a bare number, else "" or its unit that is yet to be converted.
     """
 
@@ -49,6 +51,7 @@ class Sheet:
     used: set[int] = field(default_factory=set)
     remarks: list[str] = field(default_factory=list)
     bases: dict[str, NDArray[np.object_]] = field(default_factory=dict)
+    headings: dict[int, str] = field(default_factory=dict)
     rows: Rows = field(default_factory=lambda: np.zeros(0, np.intp))
     frame: pd.DataFrame = field(default_factory=pd.DataFrame)
     bad: Mask = field(default_factory=lambda: np.zeros(0, bool))
@@ -67,6 +70,11 @@ class Sheet:
         """What the settings say of it."""
         return self.layout.description.given
 
+    @property
+    def titles(self) -> list[str]:
+        """What it is called, the nearest first: the text around it, the sheet's name and the file's."""
+        return [*reversed(self.remarks), self.grid.sheet or "", PurePath(self.grid.file).stem]
+
     def line(self, *keys: str, to: object) -> str:
         """The line of settings that says this of it."""
         return self.layout.description.line(keys, to)
@@ -83,6 +91,12 @@ class Sheet:
     def column(self, position: int) -> Cells:
         """The raw cells of one of the grid's columns."""
         return self.grid.columns[position].take(self.rows)
+
+    def groups(self) -> Cells:
+        """For each row, the heading that it stands under."""
+        heads = sorted(self.headings)
+        cells = Cells.listed(["", *map(self.headings.get, heads)], np.searchsorted(heads, self.rows))
+        return cells.take(np.arange(len(self.rows)))
 
     def make(self, header: Header, cells: Cells) -> None:
         """Give a column these cells."""
@@ -160,7 +174,7 @@ class Sheet:
         """Note a fault of the whole sheet, with the cell that shows it if there is one."""
         self.problems.append(self._problem(message, column, index))
 
-    def stop_at(self, message: Message, position: int, index: int | None = None) -> None:
+    def stop_at(self, message: Message, position: int | None, index: int | None = None) -> None:
         """The same, for a column of the grid that is none of the table's."""
         self.problems.append(self._problem(message, None, index, position=position))
 

@@ -1,13 +1,12 @@
 """Amounts that are not what they seem: those of a period rather than totals, and those shared by rows."""
 
 import re
-from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from remplan.intake.dates import period_of
+from remplan.intake.dates import PERIOD, period_of
 from remplan.intake.grid import Cells
 from remplan.intake.headers import Header
 from remplan.intake.sheet import Sheet
@@ -89,17 +88,17 @@ def settle_periods(sheets: list[Sheet]) -> None:
 
 
 def _said(sheet: Sheet) -> str | None:
-    """What the headers or the title say. "За ноябрь" says nothing: readings are filed by month too."""
+    """What the headers or the title say. Readings are filed by month too, so the numbers must agree."""
     if any(CUMULATIVE.search(bare_words(header.text)) for header in sheet.headers.values()):
         return "cumulative"
-    for title in map(bare_words, (*sheet.remarks, sheet.grid.sheet or "", PurePath(sheet.grid.file).stem)):
+    if "begun" in sheet.layout.named and _fits_a_month(sheet):
+        return "per_period"
+    for title in map(bare_words, sheet.titles):
         if CUMULATIVE.search(title):
             return "cumulative"
-        if (
-            PER_PERIOD.search(title)
-            and not re.search(r"период|period|по месяцам|\d", title)
-            and _fits_a_month(sheet)
-        ):
+        worked = re.search(rf"(наработка|отработано)( \w+){{0,2}} за ({PERIOD})", title)
+        named = PER_PERIOD.search(title) and not re.search(r"период|period|по месяцам|\d", title)
+        if (worked or named) and _fits_a_month(sheet):
             return "per_period"
     return None
 

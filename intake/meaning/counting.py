@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from remplan.intake.description import key_of, wildcard
 from remplan.intake.grid import Cells, Mask, cell_text
@@ -11,8 +12,8 @@ from remplan.intake.headers import Header
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, clean, fold, is_empty
 from remplan.intake.words.patterns import HELPERS
-from remplan.intake.words.states import DONE, STATES, tick_of
-from remplan.reliability.messages import say
+from remplan.intake.words.states import DONE, PROOF_OF_WORK, STATES, tick_of
+from remplan.reliability.messages import Message, say
 from remplan.reliability.tables.scheme import some_of
 
 # A column with more different cells than this holds numbers or keys, and only its words are looked at.
@@ -82,37 +83,51 @@ def _ask_of_looks(sheet: Sheet, setting: str, where: Mask) -> None:
 
 def apply_states(sheet: Sheet) -> Mask:
     """Leave out the rows whose status voids them. Gives, by row of the grid, those that it says are done."""
-    states, given = STATES[sheet.table], sheet.given
-    confirmed = np.zeros(len(sheet.grid), bool)
+    confirmed, states = np.zeros(len(sheet.grid), bool), STATES[sheet.table]
+    if void := {text for text in sheet.headings.values() if re.fullmatch(states.groups, bare_words(text))}:
+        why = say("intake.why.heading", values=_quoted(sorted(void)))
+        _void(sheet, sheet.groups().test(void.__contains__), why)
     for position in sheet.unread():
         text, cells = sheet.layout.texts[position], sheet.column(position)
-        header = bare_words(text)
-        said = {name: _said(getattr(given, name), text) for name in ("only", "skip", "keep")}
-        heads = any(re.fullmatch(pattern, header) for pattern in (states.heading, states.yes, states.no))
-        if heads or any(values is not None for values in said.values()):
+        said = {name: _said(getattr(sheet.given, name), text) for name in ("only", "skip", "keep")}
+        if any(values is not None for values in said.values()):
             sheet.used.add(position)
         if said["only"] is not None:
             confirmed[sheet.rows] = True
             continue
-        texts = _worded(cells, many=not heads)
-        verdicts = np.array([states.verdict(header, each) if each else "counts" for each in texts])[
-            cells.codes
-        ]
-        blank = np.array([not each for each in texts])[cells.codes]
-        if sheet.table == "work_done" and heads and not re.fullmatch(states.no, header):
-            dated = "date" in sheet.headers and sheet.header("date").fact
-            ticks = re.fullmatch(states.yes, header) and not blank.all()
-            verdicts = np.where(blank & (not dated), "void" if ticks else "unclear", verdicts)
-            if blank.all() and not re.fullmatch(states.yes, header):
-                verdicts[:] = "counts"
-            confirmed[sheet.rows[(verdicts == "counts") & ~blank]] = True
-        if sheet.table == "jobs" and heads:
-            verdicts = np.where(_finished_undated(sheet, texts, cells), "void", verdicts)
+        verdicts = _verdicts(sheet, position, cells)
         if said["keep"] is not None:
-            verdicts = np.where(kept := _among(cells, said["keep"]), "counts", verdicts)
-            confirmed[sheet.rows[kept]] = True
+            verdicts = np.where(_among(cells, said["keep"]), "done", verdicts)
+        confirmed[sheet.rows[verdicts == "done"]] = True
         _follow(sheet, position, cells, verdicts == "void", verdicts == "unclear")
     return confirmed
+
+
+def _verdicts(sheet: Sheet, position: int, cells: Cells) -> NDArray[np.str_]:
+    """For each row: counts, void, unclear, or done where it is said in so many words."""
+    states, header = STATES[sheet.table], bare_words(sheet.layout.texts[position])
+    texts = _worded(cells, many=not states.heads(header))
+    header = states.header_for(header, texts)
+    verdicts = np.array([states.verdict(header, each) if each else "counts" for each in texts], "U7")[
+        cells.codes
+    ]
+    blank = np.array([not each for each in texts], bool)[cells.codes]
+    if sheet.table == "work_done" and re.fullmatch(PROOF_OF_WORK, header) and not blank.all():
+        return np.where(blank, "unclear", "done")
+    if not states.heads(header):
+        return verdicts
+    if states.strict or not re.fullmatch(states.heading, header):
+        sheet.used.add(position)
+    if sheet.table == "jobs":
+        return np.where(_finished_undated(sheet, texts, cells), "void", verdicts)
+    if sheet.table != "work_done" or re.fullmatch(states.no, header):
+        return verdicts
+    # Where only the exceptions are marked, a blank is the rule. Under a tick it is a no.
+    done, ticks = (verdicts == "counts") & ~blank, re.fullmatch(states.yes, header)
+    dated = "date" in sheet.headers and sheet.header("date").fact
+    if not dated and (ticks or done.any()):
+        verdicts[blank] = "void" if ticks and done.any() else "unclear"
+    return np.where(done, "done", verdicts)
 
 
 def _said(filters: dict[str, tuple[object, ...]], text: str) -> tuple[object, ...] | None:
@@ -152,20 +167,24 @@ def _follow(sheet: Sheet, position: int, cells: Cells, void: Mask, unclear: Mask
             )
             for name in ("keep", "skip")
         }
-        shown = tuple(f"“{value}”" for value in some_of(values(unclear)))
+        shown = _quoted(values(unclear))
         sheet.stop_at(
             say("intake.ask.state", values=shown, table=sheet.table, **lines), position, int(unclear.argmax())
         )
-    if not void.any():
-        return
-    sheet.used.add(position)
-    why = say(
-        "intake.why.state", header=header, values=tuple(f"“{value}”" for value in some_of(values(void)))
-    )
+    if void.any():
+        sheet.used.add(position)
+        _void(sheet, void, say("intake.why.state", header=header, values=_quoted(values(void))))
+
+
+def _quoted(texts: list[str]) -> tuple[Message, ...]:
+    return tuple(say("intake.quoted", text=text) if text else say("intake.blank") for text in some_of(texts))
+
+
+def _void(sheet: Sheet, void: Mask, why: Message) -> None:
     if sheet.table != "equipment":
         return sheet.leave_out(void, why)
     # The item stays in the register, for the sake of its records and of a store that holds it.
     before = sheet.cells("gone").filled if "gone" in sheet.headers else False
-    sheet.make(Header(header, HELPERS["gone"]), Cells.listed(["", "1"], (void | before).astype(np.intp)))
+    sheet.make(Header("", HELPERS["gone"]), Cells.listed(["", "1"], (void | before).astype(np.intp)))
     rows = sheet.numbers(sheet.rows[void].tolist())
     sheet.doubt(say("intake.taken_as_retired", place=sheet.grid.place, rows=rows, why=why))

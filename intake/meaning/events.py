@@ -23,6 +23,12 @@ def settle_events(sheet: Sheet) -> None:
         _join_phases(sheet)
     if "count" in sheet.frame:
         _count_out(sheet)
+    if "level" in sheet.spots and "channel" in sheet.frame:
+        # A level beside the phases' is their summary, unless it is outside their range.
+        frame = sheet.frame
+        phases = frame["level"].where(frame["channel"].notna()).groupby(sheet.rows)
+        inside = frame["level"].between(phases.transform("min"), phases.transform("max"))
+        sheet.leave_out((frame["channel"].isna() & inside).to_numpy())
     if sheet.table == "its_scores":
         _drop_idle_scores(sheet)
     if sheet.table == "crews" and "skill" in sheet.frame:

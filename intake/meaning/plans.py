@@ -1,9 +1,10 @@
 """Telling what happened from what was only planned."""
 
 import re
-from pathlib import PurePath
+from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from remplan.intake.grid import Mask
 from remplan.intake.sheet import Sheet
@@ -37,7 +38,23 @@ def keep_facts(sheet: Sheet, confirmed: Mask, *, beside_facts: bool) -> None:
         if sheet.headers.pop(name, None):
             sheet.used.add(sheet.positions.pop(name))
     unsure = ~confirmed[sheet.rows]
-    if not why or not unsure.any() or sheet.given.planned == "done":
+    if why:
+        _leave_or_ask(sheet, unsure, why, beside_facts=beside_facts)
+
+
+def doubt_coming_dates(sheet: Sheet) -> None:
+    """After the values are read: a column "Дата КР" with dates that are yet to come is of plans."""
+    if sheet.table != "work_done" or "date" not in sheet.spots:
+        return
+    coming = (sheet.frame["date"] > pd.Timestamp(date.today())).to_numpy()
+    spots = [at for at in np.unique(sheet.spots["date"][coming]).tolist() if at in sheet.layout.matches]
+    if planned := [at for at in spots if not sheet.layout.matches[at].fact]:
+        why = say("intake.plan.future", header=sheet.layout.texts[planned[0]])
+        _leave_or_ask(sheet, np.isin(sheet.spots["date"], planned), why, beside_facts=False)
+
+
+def _leave_or_ask(sheet: Sheet, unsure: Mask, why: Message, *, beside_facts: bool) -> None:
+    if not unsure.any() or sheet.given.planned == "done":
         return
     if sheet.given.planned == "skip" or beside_facts:
         return sheet.leave_out(unsure, say("intake.why.planned"))
@@ -73,7 +90,7 @@ def _why_a_plan(sheet: Sheet) -> Message | None:
     if (sheet.spots.get("kind", np.zeros(0)) >= 0).any():
         return say("intake.plan.months")
     # The nearest name counts: a sheet "План" in the file "Выполненные работы" is a plan.
-    for title in (*sheet.remarks, sheet.grid.sheet or "", PurePath(sheet.grid.file).stem):
+    for title in sheet.titles:
         if _FACT.search(words := bare_words(title)):
             return None
         if _PLAN.fullmatch(words):

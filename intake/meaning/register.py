@@ -11,7 +11,7 @@ from remplan.intake.headers import Header
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, is_empty
 from remplan.intake.structure.layout import STAND_INS
-from remplan.intake.words.states import is_open
+from remplan.intake.words.states import is_open, tick_of
 from remplan.reliability.messages import say
 
 # A date of retirement for an item that has neither that nor a date of commissioning.
@@ -37,7 +37,14 @@ def read_positions(sheet: Sheet) -> None:
         cells = sheet.cells("position")
         if any(is_open(text) is not None for text in cells.texts()):
             return sheet.rename("position", column)
-        del sheet.headers["position"], sheet.positions["position"]
+        position = sheet.positions.pop("position")
+        del sheet.headers["position"]
+        if any(tick_of(text) is not None for text in cells.texts() if not is_empty(text)):
+            targets = {"closed": "normally_closed", "opened": column.name, "ignore": ""}
+            lines = {
+                key: sheet.line("columns", sheet.layout.texts[position], to=to) for key, to in targets.items()
+            }
+            return sheet.stop_at(say("intake.ask.switch_digits", **lines), position)
     for position in sheet.unread():
         header, cells = sheet.layout.texts[position], sheet.column(position)
         texts = cells.texts()
@@ -50,9 +57,8 @@ def read_positions(sheet: Sheet) -> None:
             )
         placed = all(is_open(text) is not None or is_empty(text) for text in texts)
         if opened.any() and (placed or re.search(r"(?i)положен|состоян|статус|position|stat", header)):
-            if re.search(
-                r"(?i)установк|исполнен|размещен", header
-            ):  # An outdoor switchyard is "открытое" too.
+            # An outdoor switchyard is "открытое" too.
+            if re.search(r"(?i)установк|исполнен|размещен", header):
                 continue
             lines = {
                 "read": sheet.line("columns", header, to=column.name),

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 
@@ -40,10 +39,12 @@ def state_units(sheet: Sheet) -> None:
         if _UNIT_HEADER.fullmatch(bare_words(sheet.layout.texts[position])):
             _from_column(sheet, position, numbers)
     bare = [name for name in numbers if not sheet.header(name).has_unit and sheet.header(name).rank >= 0]
-    for title in (*reversed(sheet.remarks), sheet.grid.sheet or "", PurePath(sheet.grid.file).stem):
+    for title in sheet.titles:
         for name, header in _from_title(title, {name: sheet.header(name) for name in bare}).items():
             sheet.headers[name] = header
             bare.remove(name)
+            if header.factor == 1 and header.column.unit:
+                continue
             sheet.doubt(
                 say("intake.unit_from_title", place=sheet.grid.place, header=header.text, unit=header.unit)
             )

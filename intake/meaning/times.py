@@ -20,6 +20,7 @@ Seconds = NDArray[np.float64]
 _RANGE = re.compile(
     r"(?i)(?:с|from)? ?(.+?)(?: ?[–—] ?| - |(?<=\d)-(?=\d\d?\.)|(?<=[^\W\d])-(?=[^\W\d])| (?:по|до|to) )(.+)"
 )
+_SEVERAL = re.compile(r"(?:с )?[\d.]+ ?(?:[-–—]|по) ?(\d\d?\.\d\d\.\d{2,4})|\d{4}(?:[,;] ?\d{4})+")
 _DATED = re.compile(r"\d[./-]\d+[./-]\d")
 
 
@@ -34,6 +35,7 @@ class Clocks:
 def part_times(sheet: Sheet) -> Clocks:
     """Before the values are read: leave dates in the columns of dates, and take the times of day out."""
     _join_months(sheet)
+    _last_of_several(sheet)
     _part_span(sheet)
     _end_months(sheet)
     if sheet.table == "failures" and "restoration_hours" in sheet.headers:
@@ -71,10 +73,38 @@ def join_times(sheet: Sheet, clocks: Clocks) -> None:
         sheet.reject(frame["end"].isna() & ~sheet.bad, "days", say("intake.required"))
     if sheet.table != "failures":
         return
+    if "minutes" in frame:
+        _add_minutes(sheet)
     if "end" in frame:
         _take_duration(sheet, frame["end"], clocks.end, "end")
     elif "restoration_hours" in frame and _is_bare_clock(sheet):
         _judge_clock(sheet)
+
+
+def _add_minutes(sheet: Sheet) -> None:
+    """Beside whole hours stand the odd minutes. Otherwise they are the same duration over again."""
+    frame, minutes = sheet.frame, sheet.frame["minutes"] / 60
+    hours = frame["restoration_hours"] if "restoration_hours" in frame else minutes * np.nan
+    odd = (minutes.dropna() < 1).all() and (hours.dropna() % 1 == 0).all()
+    frame["restoration_hours"] = hours.add(minutes, fill_value=0) if odd else hours.fillna(minutes)
+    column = sheet.layout.table.column("restoration_hours")
+    sheet.headers["restoration_hours"] = replace(
+        sheet.headers.get(column.name, sheet.header("minutes")), column=column, unit="h"
+    )
+
+
+def _last_of_several(sheet: Sheet) -> None:
+    """Work is dated by its last day, and a last repair by the latest of a list."""
+    if sheet.table == "work_done" and "date" in sheet.headers:
+        cells = sheet.cells("date")
+        found = [
+            _SEVERAL.fullmatch(cell.strip()) if isinstance(cell, str) else None for cell in cells.distinct
+        ]
+        last = [
+            each[1] or max(re.findall(r"\d{4}", each[0])) if each else cell
+            for each, cell in zip(found, cells.distinct, strict=True)
+        ]
+        sheet.make(sheet.header("date"), Cells.listed(last, cells.codes))
 
 
 def _seconds(cells: Cells, *, fractions: bool = True) -> Seconds:

@@ -1,22 +1,18 @@
 """Columns that are really rows: one for each phase, part, date, kind of work or item."""
 
-import re
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 
 from remplan.intake import limits
-from remplan.intake.dates import month_number
 from remplan.intake.description import constant
 from remplan.intake.grid import Cells, cell_text
 from remplan.intake.headers import Header
+from remplan.intake.meaning.months import settle_dates
 from remplan.intake.meaning.stated_units import with_units
 from remplan.intake.sheet import Sheet
-from remplan.intake.spelling import bare_words
 from remplan.intake.structure.implied import date_in
-from remplan.intake.structure.layout import Layout
-from remplan.intake.words.patterns import COUNTERS
+from remplan.intake.structure.layout import BY_HEADINGS, Layout
 from remplan.intake.words.phrases import column_named
 from remplan.reliability.messages import say
 from remplan.reliability.tables import TABLES
@@ -116,7 +112,7 @@ def unpivot(sheet: Sheet) -> None:
         headers = [sheet.layout.matches[group[name]] for group in groups.values() if name in group]
         sheet.make(next((each for each in headers if each.has_unit), header), _gathered(sheet, name, headers))
         sheet.positions.setdefault(name, next(group[name] for group in groups.values() if name in group))
-    for name in {name for facets in groups for name, _ in facets}:
+    for name in {name for facets in groups for name, _ in facets if name}:
         values = Cells.listed([dict(facets).get(name, "") for facets in groups], number)
         if name in sheet.headers:  # A column of its own gives what a header does not.
             values = values.where(values.filled, sheet.cells(name))
@@ -133,23 +129,25 @@ def _groups(sheet: Sheet) -> dict[Facets, dict[str, int]]:
     wide = {at: header for at, header in sheet.layout.matches.items() if header.facets and not header.table}
     if not wide:
         return {}
-    wide = _counted(sheet, _with_years(sheet, wide))
+    wide = settle_dates(sheet, wide)
     sheet.layout = replace(sheet.layout, matches={**sheet.layout.matches, **wide})
     groups: dict[Facets, dict[str, int]] = {}
     for position, header in wide.items():
-        first = groups.setdefault(tuple(sorted(header.facets)), {}).setdefault(header.column.name, position)
+        # Two kinds of test are both diagnoses, each with its own date.
+        apart = (("", str(position)),) if header.column.name == "date" else ()
+        first = groups.setdefault((*sorted(header.facets), *apart), {}).setdefault(
+            header.column.name, position
+        )
         if first != position:
             sheet.stop_at(say("intake.two_columns", other=header.text, key=sheet.table), first)
     facets = {name for header in wide.values() for name, _ in header.facets}
+    spread = {header.column.name for header in wide.values()}
     for name, header in list(sheet.headers.items()):
-        if name not in {each.column.name for each in wide.values()} and not (
-            "date" in facets and header.column.kind == "number"
-        ):
+        by_date = "date" in facets and header.column.kind == "number" and name != "weight"
+        if name not in spread and not by_date:
             continue
-        # Beside the parts stands the whole item's score. Beside phases or months, a mere summary.
-        if name == "weight":
-            continue
-        if facets <= {"part", "kind"} or ("date" in facets and "date" in sheet.headers):
+        # Beside the parts stands the whole item's score. Beside months, a total that has no date.
+        if facets <= {"part", "kind", "channel", "phase"} or "date" in sheet.headers:
             groups.setdefault((), {})[name] = sheet.positions[name]
         else:
             del sheet.headers[name], sheet.positions[name]
@@ -174,49 +172,13 @@ def _gathered(sheet: Sheet, name: str, headers: list[Header]) -> Cells:
     return with_units(cells, Cells.listed([*units, ""], np.where(spots < 0, len(units), spots)))
 
 
-def _with_years(sheet: Sheet, wide: dict[int, Header]) -> dict[int, Header]:
-    """Months with no year take it from the title, the name of the sheet or file, or a month before them."""
-    titles = (*sheet.remarks, sheet.grid.sheet or "", PurePath(sheet.grid.file).stem)
-    titled = (
-        re.search(r"(?<![\d.])(?:19|20)\d\d(?!\d)", t) for t in titles if not re.search(r"(?i)утвер|«|__", t)
-    )
-    year = sheet.given.year or next((int(found[0]) for found in titled if found), None)
-    dated, last = {}, 0
-    for position, header in sorted(wide.items()):
-        written = dict(header.facets).get("date", "")
-        stated = re.fullmatch(r"(\d{4})(?: ?г\w*\.?)? (\w+)|(\w+) (\d{4})", written)
-        if stated:
-            year, last = int(stated[1] or stated[4]), month_number(stated[2] or stated[3])
-        elif 0 < (month := month_number(written)) <= 12:
-            if year is None:
-                sheet.stop_at(say("intake.ask.year", line=sheet.line("year", to=2026)), position)
-            year, last = (year or 2000) + (month < last), month
-            header = replace(
-                header, facets=tuple((dict(header.facets) | {"date": f"{month:02}.{year}"}).items())
-            )
-        dated[position] = header
-    return dated
-
-
-def _counted(sheet: Sheet, wide: dict[int, Header]) -> dict[int, Header]:
-    """Under mere dates stand hours, unless the title or the name says starts or operations."""
-    titles = bare_words(" ".join((*sheet.remarks, sheet.grid.sheet or "", PurePath(sheet.grid.file).stem)))
-    named = [name for name, words in COUNTERS.items() if words.search(titles)]
-    if sheet.table != "counters" or not named or "hours" in named:
-        return wide
-    return {
-        position: replace(
-            header, column=column_named(header.column.name.replace("hours", named[0]), "counters")
-        )
-        if header.rank > 0 and not COUNTERS["hours"].search(bare_words(header.text)) and not header.has_unit
-        else header
-        for position, header in wide.items()
-    }
-
-
 def fill_in(sheet: Sheet) -> None:
     """Give every row what the settings, the title or the sheet's name say, unless it has its own."""
     for name, value in sheet.layout.implied.items():
+        if value is BY_HEADINGS:
+            column = sheet.layout.table.column(name)
+            sheet.make(Header(name, column), sheet.groups())
+            continue
         cells = Cells.alike(value, len(sheet.rows))
         if name in sheet.headers:
             own = sheet.cells(name)

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from remplan.intake.dates import clock_of, read_dates
-from remplan.intake.grid import is_filled
+from remplan.intake.grid import cell_text, is_filled
 from remplan.intake.headers import Header, nearest_header
 from remplan.intake.numbers import read_numbers
 from remplan.intake.recognise import COUNTS
@@ -15,6 +15,7 @@ from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
 from remplan.intake.words.patterns import CUMULATIVE, HELPERS, NOT_MEASURES
 from remplan.intake.words.phrases import RANK
+from remplan.intake.words.states import is_open, tick_of
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import Tables
 from remplan.reliability.tables.declaration import UNITS_RU, Column
@@ -50,6 +51,13 @@ def choose_columns(sheet: Sheet) -> bool:
             sheet.headers[name] = header
             if header.doubtful:
                 sheet.stop(_unknown_unit(sheet, header), name)
+        elif name == "restoration_hours" and {header.factor, sheet.header(name).factor} == {1, 1 / 60}:
+            hours, minutes = sorted((position, sheet.positions[name]), key=lambda at: -fitting[at].factor)
+            sheet.positions |= {name: hours, "minutes": minutes}
+            sheet.headers |= {
+                name: fitting[hours],
+                "minutes": Header(fitting[minutes].text, HELPERS["minutes"], -1),
+            }
         elif _are_rivals(sheet.header(name), header):
             sheet.stop(say("intake.two_columns", other=header.text, key=sheet.table), name)
     if sheet.table in ("equipment", "consumers") and "id" in layout.named and len(layout.matches) > 1:
@@ -85,8 +93,11 @@ def _fits(sheet: Sheet, position: int, header: Header) -> bool:
         timed = any(
             clock_of(cell) is not None or (isinstance(cell, float) and 0 < cell < 1) for cell in cells
         )
+        timed |= any(re.fullmatch(r"\d{4}[,;].*|.*[-–— ]\d\d?\.\d\d\.\d+", str(cell)) for cell in cells)
         months = any(isinstance(cell, str | float) and len(str(cell)) < 9 for cell in cells)
         return holds_dates(cells) or timed or (months and bool(re.search(r"(?i)месяц|month", header.text)))
+    if column.kind == "flag":
+        return any(tick_of(text) is not None or is_open(text) is not None for text in map(cell_text, cells))
     if column.kind == "number" and header.rank == RANK:
         dated = any(isinstance(cell, date) for cell in cells)
         return dated or not np.isnan(read_numbers(cells, column).values).all()

@@ -9,6 +9,7 @@ from remplan.intake.grid import Cells, Mask, Rows
 from remplan.intake.numbers import read_numbers
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, clean, is_empty
+from remplan.intake.structure.layout import BY_HEADINGS
 
 _PLACE = re.compile(
     r"(пс|рп|з?ру|цех|цднг|куст|участок|сетевой|район|месторождение|раздел|substation|site|area)\b"
@@ -28,6 +29,8 @@ def group_headings(sheet: Sheet, wanted: Mask, complete: Mask, counts: Rows, ban
         return []
     names = {row: name for row in data[~complete[data]][:_LOOKED_AT].tolist() if (name := _name(sheet, row))}
     names = {row: name for row, name in names.items() if row < data[-1]}
+    if BY_HEADINGS in sheet.layout.implied.values():
+        return [row for row in data[counts[data] == 1].tolist() if row < data[-1]]
     heads = sorted({*names, *banners})
     items = np.setdiff1d(data, heads)
     if not heads or not len(items):
@@ -50,6 +53,12 @@ def group_headings(sheet: Sheet, wanted: Mask, complete: Mask, counts: Rows, ban
         return heads[0] < items[0] or not tag_like or name in places or bool(_PLACE.match(bare_words(name)))
 
     return [row for row, name in names.items() if heads_a_group(row, name)]
+
+
+def heading_of(sheet: Sheet, row: int) -> str:
+    """The first text in a row."""
+    texts = [clean(text) for text in sheet.grid.row(row) if text.strip()]
+    return next((text for text in texts if re.search(r"[^\W\d]|\d\W\d+\W\d", text)), "")
 
 
 def _tags(sheet: Sheet, names: tuple[str, ...]) -> list[int]:
@@ -92,6 +101,6 @@ def _has_totals(sheet: Sheet, row: int, group: Rows, below: Rows) -> bool:
 
 def _write_down(sheet: Sheet, position: int, heads: list[int], items: Rows) -> None:
     grid = sheet.grid
-    names = [next((text for text in grid.row(row) if re.search(r"[^\W\d]", text)), "") for row in heads]
+    names = [heading_of(sheet, row) for row in heads]
     written = Cells.listed(["", *names], np.searchsorted(heads, np.arange(len(grid))))
     grid.columns[position] = written.where(np.isin(np.arange(len(grid)), items), grid.columns[position])

@@ -1,21 +1,24 @@
 """Columns that a sheet lacks because its title, its name or its other headers give their values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from remplan.intake.dates import PERIOD, period_of, read_dates
 from remplan.intake.description import constant
 from remplan.intake.headers import Header
-from remplan.intake.spelling import bare_words, clean, is_no_value
-from remplan.intake.structure.layout import Layout
+from remplan.intake.spelling import Speller, bare_words, clean, is_no_value
+from remplan.intake.structure.layout import BY_HEADINGS, Layout
 from remplan.intake.vocabulary import ROW_NUMBERS
+from remplan.intake.words.equipment_types import type_named
 from remplan.intake.words.kinds_of_work import kind_named
-from remplan.intake.words.patterns import MEASURES, NOT_MEASURES
-from remplan.intake.words.phrases import RANK, item_column
+from remplan.intake.words.patterns import MEASURES, NOT_MEASURES, PARTS
+from remplan.intake.words.phrases import RANK, column_named, item_column
+from remplan.reliability.catalogue.names import type_names
 
 _NUMBER = re.compile(r"-?\d[\d ]*([.,]\d+)? ?%?")
 _NAMELESS_SHEET = re.compile(r"(?i)(лист|sheet|table|таблица|page|стр\w*)\W*\d*|[\d\W]+")
+_PHASE = re.compile(r"(ф|фаза|phase)? ?([abcавс]|l[123])")
 _READINGS = ("its_scores", "pd_readings", "counters")
 
 Head = Sequence[Sequence[str]]
@@ -33,6 +36,8 @@ def with_settings(layout: Layout) -> Layout:
 def with_implied(layout: Layout, head: Head, sheet: str | None, stem: str) -> Layout:
     """For a sheet whose table is known, what its surroundings say. A column that may say it comes first."""
     table = layout.table.name
+    if table in (*MEASURES, "equipment", "jobs") and (name := _in_headings(layout, head)):
+        layout = replace(layout, implied={**layout.implied, name: BY_HEADINGS})
     if table not in MEASURES or not layout.matches:
         return layout
     below = {position: _cells(layout, head, position) for position in _unread(layout)}
@@ -40,6 +45,7 @@ def with_implied(layout: Layout, head: Head, sheet: str | None, stem: str) -> La
     worded = [cells for position, cells in below.items() if cells and position not in numeric]
     titles = [text for row in head[: layout.first] for text in map(clean, row) if text]
     implied = dict(layout.implied)
+    layout = _with_known_words(layout, below)
     if table == "its_scores":
         layout = _with_further_parts(layout, numeric)
     if "equipment" in layout.missing and not worded:
@@ -84,6 +90,34 @@ def _unread(layout: Layout) -> list[int]:
 def _cells(layout: Layout, head: Head, position: int) -> list[str]:
     texts = (clean(row[position]) for row in head[layout.last + 1 :])
     return [text for text in texts if not is_no_value(text)]
+
+
+def _in_headings(layout: Layout, head: Head) -> str | None:
+    """The one missing column, if a heading right under the header gives it for the rows below."""
+    rows = [texts for row in head[layout.last + 1 :] if (texts := {*map(clean, row)} - {""})]
+    rows = [texts for texts in rows if not all(map(str.isdecimal, texts))]
+    if len(layout.missing) != 1 or len(rows) < 2 or len(rows[0]) != 1 or len(rows[1]) < 2:
+        return None
+    (name,), (text,) = layout.missing, rows[0]
+    fits = {
+        "equipment": lambda: not _unread(layout) and MEASURES.get(layout.table.name) in layout.named,
+        "date": lambda: not read_dates([text]).faults,
+        "kind": lambda: kind_named(text),
+        "type": lambda: type_named(text, Speller(type_names({}))),
+    }
+    return name if name in fits and fits[name]() else None
+
+
+def _with_known_words(layout: Layout, below: Mapping[int, list[str]]) -> Layout:
+    """A column that holds mostly names of parts, or just phases, is that column under any header."""
+    name = {"its_scores": "part", "pd_readings": "channel", "trips": "phase"}.get(layout.table.name)
+    for position, cells in below.items() if name and name not in layout.named else ():
+        words = [bare_words(cell) for cell in set(cells)]
+        known = sum(bool((PARTS if name == "part" else _PHASE).fullmatch(each)) for each in words)
+        if name and known > 1 and (2 * known > len(words) if name == "part" else known == len(words) > 2):
+            header = Header(layout.texts[position], column_named(name, layout.table.name), RANK)
+            return replace(layout, matches={**layout.matches, position: header})
+    return layout
 
 
 def _with_further_parts(layout: Layout, numeric: list[int]) -> Layout:

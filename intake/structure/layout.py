@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from remplan.intake.description import Description
-from remplan.intake.headers import Header
+from remplan.intake.headers import Header, with_unit
 from remplan.intake.spelling import bare_words, clean, squeeze
 from remplan.intake.words.patterns import NOT_MEASURES
 from remplan.intake.words.phrases import RANK
@@ -15,7 +15,10 @@ from remplan.reliability.tables.declaration import Table
 # Under a header, says how its cells are written.
 _FORMAT = re.compile(r"\(?(дд\W?мм.*|dd\W?mm.*|(гггг|yyyy).*|да ?/ ?нет|yes ?/ ?no)\)?", re.IGNORECASE)
 _OVER_PARTS = re.compile(r"(итс|оценк\w+|scores?)( \w+){0,3}|(\w+ )?узлы|parts|components")
+_MEASURED_AT = re.compile(r"\b(ввод|сторон|обмотк|секци|муфт|датчик|[внс]н\b|[hlm]v\b|bushing|side|sensor)")
 _KEYS = ("id", "equipment", "consumer")
+# Implied for a column whose values are the headings of groups of rows.
+BY_HEADINGS = object()
 # Where a column is missing, the first of these that is there serves for it.
 STAND_INS = {
     "id": ("inventory_number", "name"),
@@ -147,6 +150,16 @@ def _under(upper: Layout, group: str, bottom: str, *, spread: bool) -> Header | 
     if spread and re.search(r"(?i)план|plan", group) and not re.search(r"(?i)факт|actual", group + bottom):
         return None
     alone = read(bottom, table)
+    if alone and spread and "channel" in dict(alone.facets):
+        # The heading may give the unit, and where on the item the phases were measured.
+        stated = with_unit(alone, unit) if not alone.has_unit else None
+        where = f"{name} " if _MEASURED_AT.search(bare_words(name)) else ""
+        facets = dict(alone.facets) | {"channel": where + dict(alone.facets)["channel"]}
+        return replace(
+            stated if stated and stated.has_unit else alone,
+            text=f"{name} {bottom}{unit}",
+            facets=tuple(facets.items()),
+        )
     if alone and (spread or not alone.facets):
         return alone
     over_parts = table.name == "its_scores" and spread and _OVER_PARTS.fullmatch(bare_words(name))

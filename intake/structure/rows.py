@@ -9,7 +9,8 @@ from remplan.intake.grid import Mask, Rows
 from remplan.intake.recognise import JOB_SHEET
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import clean, is_empty
-from remplan.intake.structure.groups import group_headings
+from remplan.intake.structure.groups import group_headings, heading_of
+from remplan.intake.structure.layout import BY_HEADINGS
 from remplan.reliability.messages import say
 from remplan.reliability.tables.work import JOB_SHEET_ENTRIES
 
@@ -53,6 +54,8 @@ def choose_rows(sheet: Sheet) -> None:
         np.all(needs, axis=0),
         len(needs) == 1 and sum(c.required for c in layout.table.columns) == 1,
     )
+    if BY_HEADINGS in layout.implied.values():
+        complete &= counts > 1
     _drop_headers(sheet, wanted, required[0])
 
     # With one required column every row is complete, so only its words can tell.
@@ -74,6 +77,7 @@ def choose_rows(sheet: Sheet) -> None:
         headings = group_headings(sheet, wanted, complete, counts, skipped)
         wanted[headings] = False
         skipped += headings
+        sheet.headings = {row: heading_of(sheet, row) for row in skipped}
     if skipped:
         sheet.doubt(say("intake.rows_skipped", place=grid.place, rows=sheet.numbers(sorted(skipped))))
     sheet.keep(np.flatnonzero(wanted))

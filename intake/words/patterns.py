@@ -15,6 +15,7 @@ _HELPER_KINDS: Mapping[str, Kind] = {
     "end": "moment",
     "end_time": "text",
     "phase": "text",
+    "minutes": "number",  # Beside the hours of a duration.
     "count": "number",  # Of like events or items in one row.
     "measure": "text",  # Which counter the row's value is of.
     "value": "number",
@@ -51,7 +52,8 @@ NOT_MEASURES = re.compile(
     r"|напряжение|мощность"
     r"|нагрузка|ток|длина|частота|норма|порог|предел|класс|категория|ранг|место|приоритет"
     r"|риск|износ|стоимость"
-    r"|измен|пред|прошл|средн|мин|макс|итого|всего|year|age|weight|number|id|count|temp|humidity|voltage|load"
+    r"|фон|шум|до |после |noise|измен|пред|прошл|средн|мин|макс|итого|всего|year|age"
+    r"|weight|number|id|count|temp|humidity|voltage|load"
     r"|limit|rank|priority|risk|cost|change|prev|mean|min|max|total)|^(n|no|t|u)?$"
 )
 
@@ -115,12 +117,12 @@ RULES: Mapping[str, tuple[tuple[re.Pattern[str], str], ...]] = {
     "equipment": _rules(
         (
             r"(норм\w* )?положение( \w+){0,3}|норм\w* (состояние|схема)( \w+)?|(normal"
-            r"|switch) (position|state)",
+            r"|switch) (position|state)|вкл (от|вы)кл",
             "position",
         ),
-        (r"нормально (включен|замкнут)[ао]?|normally closed", "normally_closed"),
+        (r"(нормально )?(включен|замкнут)[ао]?|normally closed", "normally_closed"),
         (
-            r"нормально (отключен|разомкнут|открыт)[аоы]?|нормальный разрыв|точка (\w+ )?разрыва",
+            r"(нормально )?(отключен|разомкнут|открыт)[аоы]?|нормальный разрыв|точка (\w+ )?разрыва",
             "normally_open",
         ),
         (_AMPERES, "capacity_kw, A"),
@@ -177,6 +179,9 @@ RULES: Mapping[str, tuple[tuple[re.Pattern[str], str], ...]] = {
         *((rf"{words}|{_either(words, _TOTAL)}", name) for name, words in _COUNTS.items()),
         (_PERIOD, "period_hours"),
         (rf"{_TOTAL}|показани[ея] (счетчика )?(моточасов|наработки)", "hours"),
+        (r"(дата )?(конец|конца|окончани[ея])( периода)?|period end", "date"),
+        (r"(дата )?начал[ао]( периода)?|period start", "begun"),
+        (r"(текущ|конечн)\w+ показани[ея]|current reading", "hours"),
         (r"показатель|параметр|(вид|тип) (наработки|счетчика)|счетчик|meter|counter|measure", "measure"),
         (r"значение( \w+)?|показани[ея]( счетчика)?|value|reading", "value"),
         *_DATED,
@@ -202,6 +207,8 @@ RULES: Mapping[str, tuple[tuple[re.Pattern[str], str], ...]] = {
             rf"|{_CLOCK}( (простоя|перерыва|ремонта|отключения|устранения)( \w+)?)?|repair time",
             "restoration_hours",
         ),
+        (r"час(ы|ов)?|hours", "restoration_hours, h"),
+        (r"мин(уты?)?|minutes", "minutes"),
         (r"(отказавший|поврежденный) (узел|элемент)|наименование узла|component", "part"),
     ),
     "work_done": _rules(

@@ -13,7 +13,7 @@ from remplan.intake.headers import Header, match_header, with_unit
 from remplan.intake.spelling import bare_words, fold, in_russian_letters
 from remplan.intake.units import unit_factor
 from remplan.intake.words.kinds_of_work import KIND_WORDS, kind_named
-from remplan.intake.words.patterns import HELPERS, MEASURES, PARTS, RULES
+from remplan.intake.words.patterns import HELPERS, MEASURES, NOT_MEASURES, PARTS, RULES
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Column
 
@@ -23,7 +23,7 @@ _FLAGS = re.IGNORECASE
 _DATE = re.compile(
     rf"(?:\b(?P<lead>(?:по состоянию )?на|за|от|в|as of|on|at|in|for) )?(?P<date>{PERIOD})", _FLAGS
 )
-_NUMBERED_MONTH = re.compile(r"^(?:(\d{4}|месяц\w*|months?)\D*? )?([IVX]{1,4}|(?<= )\d\d?)\b", _FLAGS)
+_NUMBERED_MONTH = re.compile(r"^(?:(\d{4}|месяц\w*|months?)\D*? )?([IVX]{1,4}|[0-3]?\d)\b", _FLAGS)
 _CHANNEL = re.compile(
     r"(?:\b(?:по )?(?:фаз[аыеы]|фазам|ф|phases?|ph)\b[. _]*)+[«\"]?(?P<phase>[ABCАВСЖЗК]|L?[123])\b[»\"]?"
     r"|(?P<sensor>\b(?:датчик|канал|точка|sensor|channel|ch)[ №_]*\d+)"
@@ -164,8 +164,11 @@ def _part(text: str) -> tuple[Header, str] | None:
     """ "ИТС обмоток, %" as the score's header and the part."""
     name, unit = re.split(r"(?=,? ?[(,]? ?(?:%|балл|\(\d))|$", text, maxsplit=1)
     name = re.sub(r"(?i)\b(итс|оценк[аи]|индекс|балл|score|its|(функциональн\w+ )?уз(ел|л\w+))\b", " ", name)
-    name = " ".join(name.split()).strip(" ,:()-–")
-    header = with_unit(Header(text, TABLES["its_scores"].column("score")), unit)
+    name, weighed = re.subn(r"(?i)\b(вес|весовой коэф\w*|weight)\b", " ", name)
+    name = " ".join(name.split()).strip(" ,.:()-–")
+    header = with_unit(Header(text, TABLES["its_scores"].column("weight" if weighed else "score")), unit)
+    if NOT_MEASURES.search(bare_words(name)):
+        return None
     return (header, in_russian_letters(name)) if header and PARTS.fullmatch(bare_words(name)) else None
 
 

@@ -4,7 +4,7 @@ All patterns are for ``bare_words``.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from remplan.intake.spelling import bare_words, clean, is_empty
@@ -18,19 +18,21 @@ _CANCELLED = (
     r"|cancell?ed|void|invalid|duplicate|entered in error"
 )
 _NOT_DONE = (
-    r"не ?(выполн|провед|провод|заверш|начат|сделан|исполн)\w*|запланирован[аоы]?|планируется|в плане|план"
+    r"не ?(вып|провед|провод|заверш|начат|сделан|исполн)\w*"
+    r"|запланирован[аоы]?|планируется|в плане"
     r"|not (done|completed?|started|performed)|incomplete"
 )
 _PUT_OFF = r"перен[ео]с\w*|отложен[аоы]?|postponed|deferred|rescheduled"
 _UNFINISHED = (
     r"в (работе|процессе|ожидании)|выполняется|открыт[аоы]?|просрочен[аоы]?|ожида\w+|приостановлен[аоы]?"
     r"|нов(ый|ая)|создан[аоы]?|отклонен[аоы]?|снят[аоы]?|к выполнению|на согласовании|(\w+ )?частично"
-    r"|plan|planned|scheduled|open|new|pending|in progress|on hold|overdue|rejected|partial\w*|inprg|wappr"
+    r"|план|п|plan|planned|scheduled|open|new|pending|in progress|on hold|overdue"
+    r"|rejected|partial\w*|inprg|wappr"
 )
 _DONE = (
     r"(работы? |ремонт )?(выполнен|завершен|закрыт|исполнен|проведен|принят|окончен"
     r"|закончен|сделан|готов)[аоы]?"
-    r"|вып|факт|фактически|ок|ok|done|completed?|closed?|finished|actual|teco|clsd|comp"
+    r"|вып|ф|факт|фактически|ок|ok|done|completed?|closed?|finished|actual|teco|clsd|comp"
 )
 _PLANNED_OUTAGE = (
     r"план|планов(ое|ый|ая|ые|о)( (откл|ремонт|работ|останов|предупр|вывод|то\b)\w*)*|ппр"
@@ -54,7 +56,11 @@ _IDLE = (
     r"|inactive|out of service"
 )
 _STATUS = r".*\b(статус|состояние|стадия|этап|status|state|stage)\b.*|план факт|plan actual|признак"
-_DELETED = r"пометка (на )?удалени\w|удален[ао]?|отменен[ао]?|аннулирован[ао]?|(is )?(deleted|cancell?ed)"
+_DELETED = r"(дата|причина) (отмены|аннулирования)|cancell?ed on"
+_DELETED += r"|пометка (на )?удалени\w|удален[ао]?|отменен[ао]?|аннулирован[ао]?|(is )?(deleted|cancell?ed)"
+_NOTES = r"примеч|коммент|причин|описан|заключен|note|comment|remark|cause|reason"
+# A date that finished work has, and other work lacks.
+PROOF_OF_WORK = r"дата (закрытия|акта|приемки|сдачи)( \w+)?|(closed|closing) (date|on)|date closed"
 _VALID = r"проведен|достоверн\w+|учитывать|актив(ен|на|ность)|(is )?(valid|posted)"
 
 
@@ -65,6 +71,7 @@ class States:
     heading: headers of a column of states, which must all be understood if ``strict``. yes, no: headers of
     ticks for a row that counts and for one that does not. counts, void: states in a column of states.
     anywhere: states that void a row in any column. doubtful: words that may, wherever they stand.
+    groups: headings of groups of rows that do not count.
     """
 
     heading: str = _STATUS
@@ -75,6 +82,20 @@ class States:
     void: str = r"удален[аоы]?|черновик|ошибочн\w+|deleted|draft"
     anywhere: str = _CANCELLED
     doubtful: str = r"недостоверн\w+|не учитывать"
+    groups: str = r"(отмененн|аннулированн|cancell?ed)\w*( .*)?"
+
+    def heads(self, header: str) -> bool:
+        """Whether the header is that of a column of states or ticks."""
+        return any(re.fullmatch(pattern, header) for pattern in (self.heading, self.yes, self.no))
+
+    def header_for(self, header: str, texts: list[str]) -> str:
+        """The header to judge a column by: one that holds mostly states is of states, under any name."""
+        if not self.strict or self.heads(header) or re.search(_NOTES, header):
+            return header
+        words = [bare_words(text) for text in texts if text]
+        known = [each for each in words if re.fullmatch(rf"{self.counts}|{self.void}|{self.anywhere}", each)]
+        counted = any(re.fullmatch(self.counts, each) for each in known)
+        return "признак" if counted and 2 * len(known) > len(words) else header
 
     def verdict(self, header: str, text: str) -> Verdict:
         """What a cell says of its row. ``header`` is in bare words. An empty cell is for the caller."""
@@ -95,7 +116,11 @@ class States:
                 return "counts"
             if self.strict:
                 return "void" if tick is False or re.match(r"[1-9]?\d$", words) else "unclear"
-        return "unclear" if re.search(rf"\b({self.doubtful})\b", words) else "counts"
+        return (
+            "unclear"
+            if any(re.search(rf"\b({self.doubtful})\b", each) for each in (words, f"{header} {words}"))
+            else "counts"
+        )
 
 
 _ANY = States()
@@ -105,13 +130,15 @@ _MEASURED = States(
     anywhere=rf"{_CANCELLED}|прогноз|план|forecast|не (измерял|оценивал|проводил)\w+|нет связи",
 )
 _OUTAGE = States(
-    heading=r"(вид|тип|характер|категория|класс) (откл|событ|останов|просто|перерыв)\w*|вид|характер"
+    heading=r"(вид|тип|характер|категория|класс) (откл|событ|останов|просто|перерыв)\w*"
+    r"|вид|характер|признак"
     r"|(outage|event) (type|kind|class)|(type|kind) of (outage|event)",
     strict=True,
     yes=r"аварийн(ое|ый)|forced|unplanned|учитывать",
     no=rf"{_DELETED}|планов(ое|ый)|planned",
-    counts=rf"{_FAILURE}|мтз|то|озз|\w*фазн\w+",
-    void=_PLANNED_OUTAGE,
+    counts=rf"{_FAILURE}|ао|ав|мтз|озз|\w*фазн\w+",
+    void=rf"{_PLANNED_OUTAGE}|по|пл|ремонт|тр|кр|испытани[ея]|maintenance",
+    groups=rf"{_ANY.groups}|(планов|оперативн)ые( \w+)?|(planned|scheduled)( \w+)?",
     anywhere=rf"{_CANCELLED}|{_PLANNED_OUTAGE}",
     doubtful=_TRANSIENT,
 )
@@ -121,6 +148,7 @@ _REGISTER = States(
     void=_GONE,
     anywhere=_GONE,
     doubtful=rf"^({_IDLE})$",
+    groups=r"(списанн|демонтированн|выведенн|retired|decommissioned)\w*( .*)?",
 )
 STATES = {
     "work_done": States(
@@ -128,12 +156,16 @@ STATES = {
         r"|докум)\w*)?|план факт|признак"
         r"|(\w+ ){0,2}status|state|plan actual",
         strict=True,
-        yes=rf"{_VALID}|(отметка |процент |признак )?(о |об )?(вы|ис)полнени[еия]"
+        groups=rf"{_ANY.groups}|(не ?выполненн|запланированн|планируем|перенесенн"
+        rf"|отложенн)\w+( .*)?|{_NOT_DONE}"
+        rf"|план( на .*| \d+.*| работ| ремонтов)?|planned( work)?",
+        yes=rf"{_VALID}|(\w+ )?(о |об )?(вы|ис)полнени[еия]( работы?)?|отметка|сделано|закрыт[аоы]?"
         rf"|выполнен[аоы]?|завершен[аоы]?|факт"
         r"|done|completed?|actual|progress",
         void=rf"{_ANY.void}|{_PUT_OFF}|{_UNFINISHED}",
         anywhere=rf"{_CANCELLED}|{_NOT_DONE}|({_PUT_OFF})( на .*| to .*)?",
-        doubtful=rf"отмен(ен[аоы]?|а)|не ?выполн\w+|не провод\w+|({_PUT_OFF}) (на|to)|cancell?ed|not done",
+        doubtful=rf"отмен(ен[аоы]?|а)|не ?выполн\w+|не провод\w+|({_PUT_OFF}) (на|to)|cancell?ed|not done"
+        r"|^план$",
     ),
     "jobs": States(void=rf"{_ANY.void}|отклонен[аоы]?|снят[аоы]?|исключен[аоы]?|rejected"),
     "failures": _OUTAGE,
@@ -142,7 +174,7 @@ STATES = {
     "pd_readings": _MEASURED,
     "counters": _MEASURED,
     "equipment": _REGISTER,
-    "consumers": _REGISTER,
+    "consumers": replace(_REGISTER, doubtful=rf"^({_IDLE}|отключен[аоы]?|остановлен[аоы]?|disconnected)$"),
     "sources": _REGISTER,
     "crews": _REGISTER,
     "blackouts": _ANY,

@@ -163,7 +163,8 @@ HTML = """<!DOCTYPE html><html><head><meta charset="{}"><title>x</title>
 <tr><th><tr><td>В&#8209;1<td rowspan=3>10.11.2026<td><b>2</b>0&nbsp;<tr class=x><td>ВЛ-1<td>5
 <tr><td>В-2<td>90<tr><td colspan=2>Итого<td>110</table></body></html>"""
 
-XML = """<?xml version="1.0" encoding="windows-1251"?>{}<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+XML = """<?xml version="1.0" encoding="windows-1251"?>{}
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
 xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Styles><Style ss:ID="x">
 <Font ss:StrikeThrough="1"/></Style>
 </Styles><Worksheet ss:Name="ИТС"><Table><Row ss:Index="3"><Cell ss:Index="2">

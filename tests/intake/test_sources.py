@@ -124,3 +124,15 @@ def test_a_sheet_that_only_corrects_items_needs_no_types(tmp_path):
     items = read(tmp_path, known=REGISTERS).tables.equipment
     assert items["work_cost"].tolist() == [70_000]
     assert keys(read(tmp_path).faults) == ["missing_column"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Оборудование;На 01.01.2026;январь 2026;февраль\nВ-1;70000;700;650",
+        "Оборудование;Дата;Наработка;За месяц\nВ-1;01.01.2026;70000;\nВ-1;31.01.2026;;700\nВ-1;28.02.2026;;650",
+    ],
+)
+def test_months_add_to_an_opening_total(tmp_path, text):
+    tables = read(write(tmp_path, "наработка.csv", text), known=REGISTERS).tables
+    assert tables.until(date(2026, 3, 1)).counters["hours"].tolist() == [70_000, 70_700, 71_350]
