@@ -6,7 +6,7 @@ from pandas.api.extensions import ExtensionArray
 
 from remplan.reliability.columns import dtypes_of, frame_of, rows_of
 from remplan.reliability.condition.arrays import Ints, days_of, numbers, positions
-from remplan.reliability.economics.demands import CHOICES, WAIT
+from remplan.reliability.economics.demands import CHOICES, SMALL, WAIT
 from remplan.reliability.economics.doubt import chances, failures_saved
 from remplan.reliability.economics.dynamic import LeastCost
 from remplan.reliability.economics.options import Appraisal, first_mending
@@ -50,7 +50,7 @@ def weigh_deferred(
     appraisal: Appraisal, schedule: Schedule, supply: Supply, programme: Programme, unit: str | Message
 ) -> pd.DataFrame:
     """``Economics.deferred``: listed items that are not mended, and work that would pay but does not fit."""
-    fleet, horizon = appraisal.fleet, appraisal.least.costs.horizon
+    fleet, horizon, demands = appraisal.fleet, appraisal.least.costs.horizon, appraisal.least.costs.demands
     tried = schedule.deferred[["equipment", "kind", "outage_cost", "rule", "reason"]]
     tried = tried.rename(columns={"reason": "rule_reason"})
     would_pay = tried[tried["rule"].isin(("budget", *_NO_ROOM))]
@@ -62,10 +62,14 @@ def weigh_deferred(
         cases = cases[~cases["equipment"].isin(taken.loc[taken["kind"].isin(MENDING), "equipment"])]
     cases = _with_options(cases, appraisal)
     rows, choice = positions(cases["equipment"], fleet), _choices(cases)
+    # The scheduler's outage is net of the routine repair that the job would cover, and so is the work.
+    covers = (
+        demands.coverable[rows] & (demands.small[0, -1, rows] > 0) & cases["rule"].isin(("budget", *_NO_ROOM))
+    )
     cases = cases.assign(
         outage_cost=cases["outage_cost"].fillna(cases["alone"]),
         work_cost=appraisal.work_costs[-len(CHOICES) :][choice, rows],
-        covered_cost=0.0,
+        covered_cost=appraisal.work_costs[SMALL - 1, rows] * covers,
         delay=0.0,
     )
     # The best year is the programme's, which keeps to the budgets.

@@ -106,5 +106,5 @@ def test_the_notes_name_assumed_prices_and_money_that_is_short():
     assert (notes["economics.note_assumed"]["share"], notes["economics.note_assumed"]["type"]) == (1, "pump")
     assert (notes["economics.note_unfunded"]["year"], notes["economics.note_unfunded"]["cost"]) == (
         "2027",
-        300_000,
+        300_000 + 15_000,  # A repair and a diagnosis.
     )
