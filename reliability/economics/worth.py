@@ -18,17 +18,21 @@ from remplan.reliability.planning.result import Schedule
 from remplan.reliability.work_kinds import MENDING
 
 # The scheduler's rules that keep out work which would pay.
-_NO_ROOM = ("crew", "window", "blackout", "crews_busy", "reserve", "delay", "held")
+_WOULD_PAY = ("budget", "crew", "window", "blackout", "crews_busy", "reserve", "delay", "held")
 # A gain under this share of the work's cost is not worth a reader's regret.
 _TRIFLE = 0.05
 
 
 class _Waiting(Weighed):
-    """rule, rule_reason: the scheduler's, if it was offered the job. forced: the later job is required."""
+    """rule, rule_reason: the scheduler's, if it was offered the job.
+
+    forced: the later job is required. wanted: a later job would be done if money were no limit.
+    """
 
     rule: str | None
     rule_reason: Message
     forced: bool
+    wanted: bool
 
 
 def weigh_jobs(appraisal: Appraisal, schedule: Schedule) -> pd.DataFrame:
@@ -53,7 +57,7 @@ def weigh_deferred(
     fleet, horizon, demands = appraisal.fleet, appraisal.least.costs.horizon, appraisal.least.costs.demands
     tried = schedule.deferred[["equipment", "kind", "outage_cost", "rule", "reason"]]
     tried = tried.rename(columns={"reason": "rule_reason"})
-    would_pay = tried[tried["rule"].isin(("budget", *_NO_ROOM))]
+    would_pay = tried[tried["rule"].isin(_WOULD_PAY)]
     repairs = fleet.loc[appraisal.listed, ["equipment"]].assign(
         kind="repair", alone=appraisal.outages.alone("repair", horizon.years[0])[appraisal.listed]
     )
@@ -63,9 +67,7 @@ def weigh_deferred(
     cases = _with_options(cases, appraisal)
     rows, choice = positions(cases["equipment"], fleet), _choices(cases)
     # The scheduler's outage is net of the routine repair that the job would cover, and so is the work.
-    covers = (
-        demands.coverable[rows] & (demands.small[0, -1, rows] > 0) & cases["rule"].isin(("budget", *_NO_ROOM))
-    )
+    covers = demands.coverable[rows] & (demands.small[0, -1, rows] > 0) & cases["rule"].isin(_WOULD_PAY)
     cases = cases.assign(
         outage_cost=cases["outage_cost"].fillna(cases["alone"]),
         work_cost=appraisal.work_costs[-len(CHOICES) :][choice, rows],
@@ -74,12 +76,13 @@ def weigh_deferred(
     )
     # The best year is the programme's, which keeps to the budgets.
     year, later = first_mending(programme.choices[:, rows], horizon)
-    forced = first_mending(programme.needs[:, rows], horizon)[0] == year
+    required_year, required = first_mending(programme.needs[:, rows], horizon)
     avoided = numbers(supply.items, "avoided_damage")
     weighed = _weighed(appraisal, cases).assign(
+        wanted=lambda own: own["best_year"].notna(),
         best_year=year,
         best_kind=_kinds(later),
-        forced=forced,
+        forced=(required_year == year) & (required == later),
         remaining_risk=lambda own: own["yearly_saving"] if appraisal.basis == "no_scheme" else avoided[rows],
         listed=appraisal.listed[rows],
     )
@@ -135,32 +138,30 @@ def _weighed(appraisal: Appraisal, cases: pd.DataFrame) -> pd.DataFrame:
 
 def _cause(row: _Waiting, appraisal: Appraisal, unit: str | Message) -> tuple[str, Message]:
     """Why not now, and what happens instead."""
-    sums = {"saving": row["yearly_saving"], "outage": row["outage_cost"], "unit": unit}
     waits = row["best_year"] is not None and not row["forced"]
-    trifle = _TRIFLE * row["work_cost"] * (waits and appraisal.basis != "energy")
-    if row["rule"] == "budget":
-        cause, why = "budget", say("economics.no_money", gain=row["net_benefit"], unit=unit)
-    elif row["rule"] in _NO_ROOM and row["net_benefit"] > trifle:
-        cause = "no_room"
-        why = say("economics.no_room", gain=row["net_benefit"], unit=unit, rule=row["rule_reason"])
-    elif appraisal.basis == "energy":
-        cause, why = "later" if waits else "outage", say("economics.loses_energy", **sums)
-    elif row["outage_cost"] > row["work_cost"] or 0 < -row["net_benefit"] < row["outage_cost"]:
-        cause, why = (
-            "later" if waits else "outage",
-            say("economics.outage_too_dear", work=row["work_cost"], **sums),
-        )
-    else:
-        cause = "later" if waits else "work"
-        why = say(
-            "economics.work_too_dear",
-            cost=row["work_cost"] + row["outage_cost"],
-            saving=row["yearly_saving"],
-            unit=unit,
-        )
+    cause, why = _why_not_now(row, unit, waits=waits, in_money=appraisal.basis != "energy")
+    kept_out = cause in ("budget", "no_room")
     if row["best_year"] is None:
-        years = len(appraisal.least.costs.horizon)
-        key = "economics.never_fits" if cause in ("budget", "no_room") else "economics.never"
-        return cause, say(key, why=why, years=years)
+        key = "economics.never_fits" if kept_out or row["wanted"] else "economics.never"
+        return cause, say(key, why=why, years=len(appraisal.least.costs.horizon))
     key = "economics.best_later" if waits else "economics.required_later"
-    return cause, say(key, why=why, kind=row["best_kind"], year=str(int(row["best_year"])))
+    reason = say(key, why=why, kind=row["best_kind"], year=str(int(row["best_year"])))
+    return "later" if waits and not kept_out else cause, reason
+
+
+def _why_not_now(row: _Waiting, unit: str | Message, *, waits: bool, in_money: bool) -> tuple[str, Message]:
+    gain, work, outage, saving = (
+        row["net_benefit"],
+        row["work_cost"],
+        row["outage_cost"],
+        row["yearly_saving"],
+    )
+    if row["rule"] == "budget":
+        return "budget", say("economics.no_money", gain=gain, unit=unit)
+    if row["rule"] in _WOULD_PAY and gain > _TRIFLE * work * (waits and in_money):
+        return "no_room", say("economics.no_room", gain=gain, unit=unit, rule=row["rule_reason"])
+    if not in_money:
+        return "outage", say("economics.loses_energy", outage=outage, saving=saving, unit=unit)
+    if outage > work or 0 < -gain < outage:
+        return "outage", say("economics.outage_too_dear", outage=outage, work=work, saving=saving, unit=unit)
+    return "work", say("economics.work_too_dear", cost=work + outage, saving=saving, unit=unit)

@@ -37,7 +37,7 @@ SETTINGS = Settings.model_validate(
 
 
 def field_of(truth, seed, items=300, *, varied=False):
-    """Repairs of a type cost alike; or, varied, from a quarter to twice that, with failures' prices as wide."""
+    """Planned and emergency repairs of a type cost alike; or, varied, from a quarter to twice that."""
     field = Field(truth, seed, items, today=date(2026, 12, 31))
     field.type_cost = field.repair_cost
     if varied:

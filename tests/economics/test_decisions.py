@@ -88,6 +88,16 @@ def test_a_replacement_is_chosen_where_it_costs_least():
     assert mended(plan) == {"L1": "replacement"}
 
 
+def test_a_critical_item_may_be_replaced_in_place_of_its_repair_and_is_weighed_against_that():
+    line = {"overhaul_cost": 1e9, "replacement_cost": 3.5e6}
+    field = lines(0.2, load_kw=1000, work_cost=3e6, live_work=True)
+    plan = plan_of(field, line, economics={"horizon_years": 1, "discount_rate": 0})
+    assert mended(plan) == {"L1": "replacement"} and not plan.schedule.jobs["days_late"].any()
+    gain = 10_050_000 * math.log(1 / 0.9) - 500_000
+    assert plan.economics.jobs["net_benefit"].item() == pytest.approx(gain, rel=0.01)
+    assert totals(plan)["critical_only"] - totals(plan)["plan"] == pytest.approx(gain, rel=0.01)
+
+
 def test_no_overhaul_is_proposed_on_a_catalogue_price_below_the_users_own_repair():
     field = lines(0.5, load_kw=1000, live_work=True, work_cost=1e9, type="transformer")
     assert not appraisal_of(tables_of(field)).options["offered"].any()
@@ -131,7 +141,7 @@ def test_with_no_prices_a_listed_repair_must_save_more_energy_than_its_outage_lo
         del consumer["cost_per_kwh"]
     plan = plan_of(field)
     assert plan.economics.basis == "energy" and mended(plan) == {"L1": "repair"}
-    assert "80,000 kWh" in said(plan.economics.deferred["reason"].item()).replace("80 k", "80,000")
+    assert "80,000 kWh" in said(plan.economics.deferred["reason"].item())
     assert totals(plan)["plan"] < min(1e6, totals(plan)["critical_only"])
 
 

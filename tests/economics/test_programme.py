@@ -14,7 +14,7 @@ BANDS = ["critical", "poor", "fair", "good", "very_good", "not_assessed"]
 
 
 def mixed_field():
-    """Worn lines of very different worth, one critical, one not assessed, and a routine repair every 2 years."""
+    """Lines of very different worth, one critical and one not assessed, with routine repairs."""
     field, random = lines(0.2, None, *np.linspace(0.4, 0.9, 10)), np.random.default_rng(1)
     for line, consumer in zip(field["equipment"], field["consumers"], strict=True):
         line |= {"work_cost": int(random.integers(1, 9)) * 100_000, "routine_years": 2}
