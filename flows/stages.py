@@ -57,7 +57,8 @@ def compute_plan(
     tables = with_scheme(tables.until(as_of), settings.types)
     fleet = fleet_in_service(tables.equipment, settings.types, as_of)
     condition = run("condition", assess_condition)(tables, fleet, settings.condition, as_of)
-    period = period_of(as_of, year, Earlier(approved, last), tables, condition)
+    earlier = Earlier(approved, last)
+    period = period_of(as_of, year, earlier, tables, condition)
     rates = run("rates", estimate_rates)(tables, fleet, condition, settings.rates, as_of)
     network = run("supply", solve_network)(
         fleet, tables.sources, tables.consumers, rates.items, settings.network
@@ -69,7 +70,7 @@ def compute_plan(
     shared = SharedOutages(fleet, tables, prices)
     upkeep = run("upkeep", plan_upkeep)(
         tables, fleet, condition, rates, supply, settings.intervals, as_of, network,
-        overhaul_outage=shared.alone("overhaul"), period=period,
+        overhaul_outage=shared.alone("overhaul"), period=earlier.counted_period(period, as_of),
     )  # fmt: skip
     appraisal = run("options", appraise_work)(
         tables, fleet, condition, outlook_of(fleet, condition, rates), network, supply, priorities, upkeep,
@@ -79,7 +80,8 @@ def compute_plan(
     schedule, variants = run("schedule", schedule_work)(
         tables, fleet, condition, rates, supply, priorities, upkeep, outages, appraisal.options,
         calendar=settings.calendar, settings=settings.schedule, as_of=as_of, period=period,
-        approved=approved, last=last, what_if=what_if, residual=residual_of(network),
+        approved=approved, last=last, methods=settings.methods(), what_if=what_if,
+        residual=residual_of(network),
     )  # fmt: skip
     economics = run("economics", judge_plan)(
         appraisal, supply, schedule, variants, settings.schedule, settings.currency
