@@ -69,7 +69,7 @@ def weigh_deferred(
     # The scheduler's outage is net of the routine repair that the job would cover, and so is the work.
     covers = demands.coverable[rows] & (demands.small[0, -1, rows] > 0) & cases["rule"].isin(_WOULD_PAY)
     cases = cases.assign(
-        outage_cost=cases["outage_cost"].fillna(cases["alone"]),
+        outage_cost=cases["outage_cost"].fillna(cases["alone"]).clip(lower=0),
         work_cost=appraisal.work_costs[-len(CHOICES) :][choice, rows],
         covered_cost=appraisal.work_costs[SMALL - 1, rows] * covers,
         delay=0.0,
@@ -116,17 +116,20 @@ def _weighed(appraisal: Appraisal, cases: pd.DataFrame) -> pd.DataFrame:
     instead = np.where(need < choice, need, WAIT)
     with_job, without = least.choices(choice), least.choices(instead)
     saved = failures_saved(costs, [costs.outlook], with_job, without)[0]
-    spared = least.onward(0, instead) + costs.work[instead, each] - least.onward(0, choice) - saved
-    spared = spared.round(2) + np.nan_to_num(numbers(cases, "covered_cost")) * in_money
+    covered = np.fmax(numbers(cases, "covered_cost") * in_money, costs.work[instead, each])
+    spared = (least.onward(0, instead) - least.onward(0, choice) - saved).round(2) + covered
+    # A job may make the other outages cheaper: by covering due work, or else by mending their reserve.
+    outage, eased = np.maximum([[1], [-1]] * numbers(cases, "outage_cost"), 0)
     waiting = numbers(cases, "waiting_cost") * numbers(cases, "delay") * (instead == WAIT)
-    margin = spared - waiting - numbers(cases, "work_cost") * in_money - numbers(cases, "outage_cost")
+    margin = spared + eased - waiting - numbers(cases, "work_cost") * in_money - outage
     diagnosis = appraisal.work_costs[0] * in_money + appraisal.outages.alone("diagnosis")
     chance, advised = chances(costs, with_job, without, margin, diagnosis[rows])
     yearly = np.array([least.yearly(option) for option in range(len(CHOICES))])
     best_year, best = first_mending(without, costs.horizon)
     return cases.assign(
-        failures_saved=saved - waiting,
-        later_work_saved=spared,
+        failures_saved=saved - waiting + eased * (covered == 0),
+        later_work_saved=spared + eased * (covered > 0),
+        outage_cost=outage,
         net_benefit=saved + margin,
         yearly_saving=np.maximum(yearly[instead, each] - yearly[choice, each], 0),
         chance_pays=chance,
@@ -156,7 +159,7 @@ def _why_not_now(row: _Waiting, unit: str | Message, *, waits: bool, in_money: b
         row["outage_cost"],
         row["yearly_saving"],
     )
-    if row["rule"] == "budget":
+    if row["rule"] == "budget" and gain >= 0:
         return "budget", say("economics.no_money", gain=gain, unit=unit)
     if row["rule"] in _WOULD_PAY and gain > _TRIFLE * work * (waits and in_money):
         return "no_room", say("economics.no_room", gain=gain, unit=unit, rule=row["rule_reason"])

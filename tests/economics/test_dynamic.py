@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -11,6 +12,11 @@ from tests.economics.fields import appraisal_of, lines, tables_of
 
 RESTORED = {"repair": 0.9, "overhaul": 0.95, "replacement": 1.0}
 STEPS, OVERHAUL_YEARS = 5, 3.5
+
+
+@cache
+def discounted_years(start, length, discount_rate):
+    return length * sum((1 + discount_rate) ** -(start + length * (n + 0.5) / 50) for n in range(50)) / 50
 
 
 def sequence_cost(item, kinds, days, discount_rate, as_of):
@@ -25,9 +31,7 @@ def sequence_cost(item, kinds, days, discount_rate, as_of):
             total += (item[kind] + bool(step) * item["outage"][kind]) / (1 + discount_rate) ** start
         if kind in ("overhaul", "replacement"):
             due = first + (after - first) / 2 + timedelta(days=365 * item["overhaul_years"])
-        moments = start + length * (np.arange(50) + 0.5) / 50
-        years = length * np.mean((1 + discount_rate) ** -moments)
-        total += years * item["failure"] * (0.05 - math.log(its))
+        total += discounted_years(start, length, discount_rate) * item["failure"] * (0.05 - math.log(its))
         its -= 0.02 * length
     return total
 
