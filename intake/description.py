@@ -8,12 +8,12 @@ from datetime import date
 from functools import lru_cache
 
 from remplan.intake.grid import cell_text
-from remplan.intake.headers import Header, match_header, own_headers, with_unit
 from remplan.intake.settings import InputSettings, Source
 from remplan.intake.spelling import clean, fold, squeeze
-from remplan.intake.vocabulary import TABLE_NAMES
+from remplan.intake.words.headers import Header, match_header, own_headers, with_unit
 from remplan.intake.words.patterns import HELPERS, MEASURES
 from remplan.intake.words.phrases import column_named, is_about_another_time, read_phrase
+from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Table
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from remplan.intake.cells.values import Reading, read_values
 from remplan.intake.description import describe
 from remplan.intake.grid import Grid
 from remplan.intake.meaning.amounts import part_counters, settle_periods, share_merged
@@ -24,7 +25,6 @@ from remplan.intake.structure.implied import with_implied, with_settings
 from remplan.intake.structure.layout import find_layout
 from remplan.intake.structure.repeats import repeat_cells
 from remplan.intake.structure.rows import choose_rows
-from remplan.intake.values import Reading, read_values
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.tables import TABLES, Tables
 

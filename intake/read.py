@@ -14,7 +14,7 @@ from remplan.intake.prepare import read_sheets, settle_together
 from remplan.intake.recognise import Recogniser
 from remplan.intake.settings import InputSettings
 from remplan.intake.sheet import Sheet
-from remplan.intake.vocabulary import TABLE_NAMES
+from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, InputError, Problem, say
 from remplan.reliability.tables import Tables

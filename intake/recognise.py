@@ -6,15 +6,15 @@ from functools import cache, cached_property
 from pathlib import PurePath
 
 from remplan.intake import limits
-from remplan.intake.dates import PERIOD
+from remplan.intake.cells.dates import PERIOD
 from remplan.intake.description import Description, describe, key_of, wildcard
 from remplan.intake.grid import Grid
-from remplan.intake.headers import match_header, names_of
 from remplan.intake.settings import InputSettings
 from remplan.intake.spelling import bare_words, fold, nearest, squeeze, words_of
 from remplan.intake.structure.implied import with_implied, with_settings
 from remplan.intake.structure.layout import Layout, find_layout
-from remplan.intake.vocabulary import TABLE_NAMES
+from remplan.intake.words.headers import match_header, names_of
+from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import REJECT_NUMBER

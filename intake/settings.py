@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 
 from pydantic import field_validator, model_validator
 
-from remplan.intake.headers import match_header
 from remplan.intake.spelling import Speller
-from remplan.intake.vocabulary import KINDS, TABLE_NAMES
+from remplan.intake.words.headers import match_header
 from remplan.intake.words.patterns import HELPERS
+from remplan.intake.words.vocabulary import KINDS, TABLE_NAMES
 from remplan.reliability.messages import InputError, Message, Problem, say
 from remplan.reliability.section import Section, setting
 from remplan.reliability.tables import TABLES

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from remplan.intake import limits
 from remplan.intake.batch import Reject
 from remplan.intake.grid import Cells, Grid, Mask, Rows
-from remplan.intake.headers import Header
 from remplan.intake.settings import Source
 from remplan.intake.structure.layout import Layout
-from remplan.intake.vocabulary import ROW_NUMBERS
+from remplan.intake.words.headers import Header
+from remplan.intake.words.vocabulary import ROW_NUMBERS
 from remplan.reliability.messages import Finding, Message, Problem, say
 from remplan.reliability.tables.declaration import REJECT_HEADERS, Column
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from remplan.intake.dates import PERIOD, period_of
+from remplan.intake.cells.dates import PERIOD, period_of
 from remplan.intake.grid import Cells
-from remplan.intake.headers import Header
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
+from remplan.intake.words.headers import Header
 from remplan.intake.words.patterns import COUNTERS, CUMULATIVE, PER_PERIOD
 from remplan.reliability.messages import say
 from remplan.reliability.tables import TABLES

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from remplan.intake.description import key_of, wildcard
 from remplan.intake.grid import Cells, Mask, cell_text
-from remplan.intake.headers import Header
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, clean, fold, is_empty
+from remplan.intake.words.headers import Header
 from remplan.intake.words.patterns import HELPERS
 from remplan.intake.words.states import DONE, PROOF_OF_WORK, STATES, tick_of
 from remplan.reliability.messages import Message, say

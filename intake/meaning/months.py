@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from remplan.intake.dates import DAY, month_number, period_of
-from remplan.intake.headers import Header
-from remplan.intake.numbers import read_numbers
+from remplan.intake.cells.dates import DAY, month_number, period_of
+from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
 from remplan.intake.structure.implied import date_in
+from remplan.intake.words.headers import Header
 from remplan.intake.words.patterns import COUNTERS
 from remplan.intake.words.phrases import column_named
 from remplan.reliability.messages import say

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from remplan.intake.cells.units import scaled
 from remplan.intake.grid import Mask
-from remplan.intake.headers import DISCHARGE_LEVELS
 from remplan.intake.sheet import Sheet
-from remplan.intake.units import scaled
+from remplan.intake.words.headers import DISCHARGE_LEVELS
 from remplan.reliability.condition.units import conversion
 from remplan.reliability.messages import say
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from remplan.intake.grid import Cells
-from remplan.intake.headers import Header
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, is_empty
 from remplan.intake.structure.layout import STAND_INS
+from remplan.intake.words.headers import Header
 from remplan.intake.words.states import is_open, tick_of
 from remplan.reliability.messages import say
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from remplan.intake.cells.numbers import Quantity, unit_of
 from remplan.intake.grid import Cells
-from remplan.intake.headers import Header, with_unit
-from remplan.intake.numbers import Quantity, unit_of
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, is_empty
+from remplan.intake.words.headers import Header, with_unit
 from remplan.reliability.messages import say
 
 _MONEY = re.compile(

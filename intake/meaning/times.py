@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from remplan.intake.dates import DAY, clock_of
+from remplan.intake.cells.dates import DAY, clock_of
+from remplan.intake.cells.values import LAST_DAYS
 from remplan.intake.grid import Cells, cell_text
-from remplan.intake.headers import Header
 from remplan.intake.sheet import Sheet
 from remplan.intake.structure.columns import holds_dates
-from remplan.intake.values import LAST_DAYS
+from remplan.intake.words.headers import Header
 from remplan.intake.words.patterns import HELPERS
 from remplan.reliability.messages import say
 
@@ -156,7 +156,7 @@ def _take_duration(sheet: Sheet, end: "pd.Series[pd.Timestamp]", clock: Seconds 
     """An end with no date of its own is the next time that the clock shows it."""
     frame, start = sheet.frame, sheet.frame["date"]
     clock = np.full(len(frame), np.nan) if clock is None else clock
-    hours = (_at(end.fillna(start.where(~np.isnan(clock))), clock) - start) / pd.Timedelta(hours=1)
+    hours = (_at(end.fillna(start.where(~np.isnan(clock))), clock) - start).dt.total_seconds() / 3600
     hours = hours.where(end.notna() | (hours >= 0), hours + 24)
     timed = [
         bool((each.dropna() != each.dropna().dt.normalize()).any())

@@ -7,12 +7,12 @@ import numpy as np
 from remplan.intake import limits
 from remplan.intake.description import constant
 from remplan.intake.grid import Cells, cell_text
-from remplan.intake.headers import Header
 from remplan.intake.meaning.months import settle_dates
 from remplan.intake.meaning.stated_units import with_units
 from remplan.intake.sheet import Sheet
 from remplan.intake.structure.implied import date_in
 from remplan.intake.structure.layout import BY_HEADINGS, Layout
+from remplan.intake.words.headers import Header
 from remplan.intake.words.phrases import column_named
 from remplan.reliability.messages import say
 from remplan.reliability.tables import TABLES

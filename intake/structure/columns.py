@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from remplan.intake.dates import clock_of, read_dates
+from remplan.intake.cells.dates import clock_of, read_dates
+from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.grid import cell_text, is_filled
-from remplan.intake.headers import Header, nearest_header
-from remplan.intake.numbers import read_numbers
 from remplan.intake.recognise import COUNTS
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
+from remplan.intake.words.headers import Header, nearest_header
 from remplan.intake.words.patterns import CUMULATIVE, HELPERS, NOT_MEASURES
 from remplan.intake.words.phrases import RANK
 from remplan.intake.words.states import is_open, tick_of

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
+from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.grid import Cells, Mask, Rows
-from remplan.intake.numbers import read_numbers
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, clean, is_empty
 from remplan.intake.structure.layout import BY_HEADINGS

@@ -1,19 +1,19 @@
 """Columns that a sheet lacks because its title, its name or its other headers give their values."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from remplan.intake.dates import PERIOD, period_of, read_dates
+from remplan.intake.cells.dates import PERIOD, period_of, read_dates
 from remplan.intake.description import constant
-from remplan.intake.headers import Header
 from remplan.intake.spelling import Speller, bare_words, clean, is_no_value
 from remplan.intake.structure.layout import BY_HEADINGS, Layout
-from remplan.intake.vocabulary import ROW_NUMBERS
 from remplan.intake.words.equipment_types import type_named
+from remplan.intake.words.headers import Header
 from remplan.intake.words.kinds_of_work import kind_named
 from remplan.intake.words.patterns import MEASURES, NOT_MEASURES, PARTS
 from remplan.intake.words.phrases import RANK, column_named, item_column
+from remplan.intake.words.vocabulary import ROW_NUMBERS
 from remplan.reliability.catalogue.names import type_names
 
 _NUMBER = re.compile(r"-?\d[\d ]*([.,]\d+)? ?%?")
@@ -99,7 +99,7 @@ def _in_headings(layout: Layout, head: Head) -> str | None:
     if len(layout.missing) != 1 or len(rows) < 2 or len(rows[0]) != 1 or len(rows[1]) < 2:
         return None
     (name,), (text,) = layout.missing, rows[0]
-    fits = {
+    fits: dict[str, Callable[[], object]] = {
         "equipment": lambda: not _unread(layout) and MEASURES.get(layout.table.name) in layout.named,
         "date": lambda: not read_dates([text]).faults,
         "kind": lambda: kind_named(text),

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from remplan.intake.description import Description
-from remplan.intake.headers import Header, with_unit
 from remplan.intake.spelling import bare_words, clean, squeeze
+from remplan.intake.words.headers import Header, with_unit
 from remplan.intake.words.patterns import NOT_MEASURES
 from remplan.intake.words.phrases import RANK
 from remplan.reliability.tables.declaration import Table

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from remplan.intake.dates import PERIOD
-from remplan.intake.headers import Header, match_header, with_unit
+from remplan.intake.cells.dates import PERIOD
+from remplan.intake.cells.units import unit_factor
 from remplan.intake.spelling import bare_words, fold, in_russian_letters
-from remplan.intake.units import unit_factor
+from remplan.intake.words.headers import Header, match_header, with_unit
 from remplan.intake.words.kinds_of_work import KIND_WORDS, kind_named
 from remplan.intake.words.patterns import HELPERS, MEASURES, NOT_MEASURES, PARTS, RULES
 from remplan.reliability.tables import TABLES

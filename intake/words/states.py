@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from remplan.intake.spelling import bare_words, clean, is_empty
-from remplan.intake.vocabulary import NO, YES
+from remplan.intake.words.vocabulary import NO, YES
 
 Verdict = Literal["counts", "void", "unclear"]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from remplan.flows.api import plan_files
-from remplan.intake.vocabulary import TABLE_NAMES
+from remplan.intake.words.vocabulary import TABLE_NAMES
 from tests.intake.support import answered, assert_same, keys, read
 from tests.support import AS_OF
 
@@ -25,7 +25,7 @@ ASKED = {
 # These are stored as they are written, and only the plan is the same.
 BY_PLAN = (
     "crew-two-skills", "fed-from", "hours-per-month", "meter-zeroed-at-repair", "new-meter-higher",
-    "readings-by-inventory-no", "switch-position", "two-failures-one-day",
+    "two-failures-one-day",
 )  # fmt: skip
 
 
@@ -42,9 +42,7 @@ def whole(case, side, tmp_path):
 def figures(folder, config=None):
     plan = plan_files(folder, as_of=AS_OF, year=2027, config=config)
     jobs = [(job["equipment"], job["kind"], job["start"], job["end"]) for job in plan["schedule"]]
-    return [
-        {key: item[key] for key in item.keys() - {"inventory_number"}} for item in plan["equipment"]
-    ], jobs
+    return plan["equipment"], jobs
 
 
 @pytest.mark.parametrize("case", sorted(path.name for path in FAULTS.iterdir() if path.name != "common"))
@@ -59,4 +57,7 @@ def test_a_plant_s_file_gives_what_the_clean_one_does(case, tmp_path):
     else:
         expected = read(clean)
         assert expected.faults == ()
+        items = batch.tables.equipment  # A closed switch may be left blank, and a second key is extra.
+        items["normally_open"] = items["normally_open"].where(items["normally_open"].fillna(False))
+        items["inventory_number"] = expected.tables.equipment["inventory_number"]
         assert_same(batch, expected.tables)

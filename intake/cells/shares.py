@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from remplan.intake.cells.numbers import Mark, Numbers
 from remplan.intake.grid import Cells, Mask
-from remplan.intake.headers import Header
-from remplan.intake.numbers import Mark, Numbers
 from remplan.intake.sheet import Sheet
+from remplan.intake.words.headers import Header
 from remplan.reliability.messages import say
 
 # A largest score above 1 and up to this may be points rather than a share of 100.
