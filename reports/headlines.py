@@ -94,7 +94,8 @@ def cost_header(plan: Plan, words: Words, unit: str) -> list[str]:
     """What the sums are, and the ways of working."""
     economics = plan.economics
     title = words("page.costs.title", years=economics.horizon_years, rate=economics.discount_rate, unit=unit)
-    return [title, *(words.term("page.way", way) for way in economics.verdict["variant"])]
+    names = {"all_listed": "listed_in_budget"} if economics.programme["budget"].notna().any() else {}
+    return [title, *(words.term("page.way", names.get(way, way)) for way in economics.verdict["variant"])]
 
 
 def cost_table(plan: Plan, words: Words) -> CostTable | None:

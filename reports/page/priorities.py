@@ -25,7 +25,12 @@ def first_table(page: Page, first: pd.DataFrame) -> Table:
     """The first repairs, for the first screen."""
     make = Columns(page)
     gain = _gain(page) if page.weighed else _avoided(page)
-    why = make.text(page.words("page.column.why"), "reason", "wide")
+
+    def reason(row: Row) -> Cell:
+        """It is cut to two lines on the screen."""
+        return Cell(page.words.show(row["reason"]), hint=page.words.show(row["reason"]))
+
+    why = Column(Head(page.words("page.column.why"), css="wide"), reason)
     return make.table(first, [make.item(), make.its(), why, *gain, _when(page)], css="repairs")
 
 
@@ -108,7 +113,7 @@ def _when(page: Page, *, crew: bool = False) -> Column:
         if row["start"] is None:
             return Cell(text)
         late = words("page.late_by", days=row["days_late"]) if row["days_late"] else ""
-        kind = words.term("kind", row["kind"]) if row["kind"] != "repair" else ""
+        kind = words.term("page.short_kind", row["kind"]) if row["kind"] != "repair" else ""
         note = ", ".join(filter(None, (kind, late or (page.crew(row["crew"]) if crew else ""))))
         return Cell(text, note, "late" if late else "", order=row["start"].toordinal())
 

@@ -15,11 +15,12 @@ from remplan.templates.words import Words
 def summary_sheet(plan: Plan, words: Words) -> TableSheet:
     """A row per statement. Those of the costs have a sum for each way of working."""
     ways: list[str] = plan.economics.verdict["variant"].tolist()
+    title, *names = headlines.cost_header(plan, words, damage_unit(plan, words)) if ways else [""]
     said: list[tuple[object, ...]] = [("book.warning", warning) for warning in headlines.warnings(plan)]
     if answer := headlines.answer(plan):
         said.append(("page.summary.worth", answer))
     if lines := headlines.cost_lines(plan):
-        said.append(("page.summary.worth", headlines.cost_header(plan, words, damage_unit(plan, words))[0]))
+        said.append(("page.summary.worth", title))
         for name, sums in lines.items():
             said.append(("page.summary.worth", say(f"page.costs.{name}", currency=plan.currency), *sums))
     said += [("page.summary.worth", note) for note in plan.economics.notes]
@@ -30,7 +31,7 @@ def summary_sheet(plan: Plan, words: Words) -> TableSheet:
         "summary",
         frame.assign(topic=frame["topic"].map(words)),
         " ".join(["topic statement", *(f"{way}:money" for way in ways)]),
-        headers={way: words.term("page.way", way) for way in ways},
+        headers=dict(zip(ways, names, strict=True)),
     )
 
 
