@@ -6,7 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from remplan.reliability.columns import rows_of
-from remplan.reliability.economics.result import Verdict
+from remplan.reliability.economics.result import Verdict, Year
 from remplan.reliability.messages import Message, say
 from remplan.reliability.network.result import Bottleneck, ConsumerSupply
 from remplan.reliability.plan import Plan
@@ -135,7 +135,11 @@ def facts(plan: Plan) -> list[Point]:
             )
         points.append(Point(say("page.fact.at_risk", damage=total, unit=unit), detail, "risk"))
     if plan.rates.forecast.summary:
-        points.append(Point(plan.rates.forecast.summary, anchor="lifetimes"))
+        years = rows_of(plan.economics.programme, Year)
+        planned = [
+            say("page.fact.failures", count=year["failures"]) for year in years if year["variant"] == "plan"
+        ]
+        points.append(Point(plan.rates.forecast.summary, planned[:1], "lifetimes"))
     return points
 
 
