@@ -113,7 +113,7 @@ class Words(Formatter):
 
     def number(self, value: float | None, decimals: int | None = None) -> str:
         """With that many decimals; by default the whole part and at least three significant digits."""
-        if value is None or value is pd.NA or not math.isfinite(value):
+        if value is None or _unknown(value) or math.isinf(value):
             return UNKNOWN if _unknown(value) else "∞" if value and value > 0 else "−∞"
         if decimals is not None:
             text = f"{value:z,.{decimals}f}"

@@ -67,7 +67,7 @@ def troubled_plan():
     return replace(
         plan,
         changes=Changes(say("run.name_approved", number=7, as_of=AS_OF), compare_plans(before, plan)),
-        notices=(say("run.rejects", count=1),),
+        notices=(say("page.alert.rejects", count=1),),
         rejects=(
             Problem(say("run.empty_store"), "its_scores", "ВЛ-9", "scores.xlsx", "ИТС", 1234, "score", "7"),
         ),

@@ -89,7 +89,7 @@ def test_the_first_screen_names_what_is_late_left_out_changed_and_set_aside():
     reading = read(troubled_plan())
     assert_sound(reading)
     first = reading.texts["first-screen"]
-    assert first.startswith("Faults in input rows that were set aside: 1.")
+    assert first.startswith("1 fault in rejected input rows")
     for answer in (
         "ВЛ-1 ВЛ 6 кВ на ДНС 0.40 critical",
         "1 urgent repair misses its deadline ВЛ-1",
@@ -139,7 +139,7 @@ def test_transfers_diesel_advice_limits_and_open_points_are_shown():
     texts = read(plan).texts
     assert "1 consumer is over its interruption limit pad" in texts["first-screen"]
     assert "> limit 0.5" in texts["consumers"]
-    assert re.search(r"Load moved kW ATS [\d,]+ TIE [\d,]+", texts["risk"])
+    assert re.search(r"ATS breaker [\d,]+ .*TIE \w+ [\d,]+", texts["risk"])
     assert re.search(r"pad planned 8\.0 0\.25 [\d,]+", texts["risk"])  # a shift, once in four years
     assert "ATS ATS, open" in texts["diagrams"] and "TIE open" in texts["diagrams"]
 

@@ -58,11 +58,20 @@ def figures(text, title, count):
 
 
 def card(tag):
-    return next(text for key, text in page().items() if key.startswith("item-") and f"{tag} J " in text[:25])
+    return next(
+        text
+        for key, text in page().items()
+        if key.startswith("item-") and f"{tag} overhead line J " in text[:40]
+    )
 
 
 def test_the_verdict_adds_up_in_one_unit_on_the_page_and_at_the_terminal(monkeypatch):
-    titles = ("Required work, with its outages", "Other work", "Outages for other work", "emergency repairs")
+    titles = (
+        "Required work, with its outages",
+        "Work by choice",
+        "Outages for work by choice",
+        "emergency repairs",
+    )
     for text in (page()["verdict"], terminal(choices_plan(), monkeypatch)):
         assert "Is this plan worth its cost? Yes." in text
         assert "million ₽ This plan Mend only what is critical Repair everything listed" in text
@@ -74,7 +83,7 @@ def test_the_verdict_adds_up_in_one_unit_on_the_page_and_at_the_terminal(monkeyp
 def test_deferred_work_says_so_where_a_date_would_be():
     plan = choices_plan()
     book, document = sheets(plan), json.loads(render_json(plan, EN))
-    assert re.search(r"dear overhead line West .*? deferred", page()["priority-list"])
+    assert re.search(r"load dear [\d,]+ -[\d,]+ under 5% deferred", page()["priority-list"])
     assert "dear" not in page()["first-screen"] and "1 job is deferred" in page()["first-screen"]
     assert "900 M" in page()["deferred"] and "Why it is deferred" in card("dear")
     assert [row["Equipment"] for row in book["Priorities"] if row["Start"] == "deferred"] == ["dear"]

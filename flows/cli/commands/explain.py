@@ -27,9 +27,9 @@ from remplan.flows.stages import compute_plan
 from remplan.intake.spelling import fold, nearest
 from remplan.reliability.messages import InputError, Message, Problem, say
 from remplan.reliability.plan import Plan
+from remplan.reports.explanation.consumer import explain_consumer, explain_survival
 from remplan.reports.explanation.item import explain_item
 from remplan.reports.explanation.passages import Explainer, Passage, TextTable, network_of
-from remplan.reports.explanation_of_consumer import explain_consumer, explain_survival
 from remplan.sql.store.runs import approved_run, list_runs
 from remplan.sql.store.store import open_store
 
