@@ -78,7 +78,8 @@ class Transfer(TypedDict):
     peak_kw: float | None  # The same at peak.
     capacity_kw: float | None  # Its own.
     available_kw: float | None  # What it and the network behind it can then give; missing if that is ample.
-    shed_kw: float | None  # The most that cannot be carried after a failure that needs it.
+    other_ties_kw: float | None  # What it cannot take, but other ties can.
+    shed_kw: float | None  # The most that is shed in its part of the network after a failure that needs it.
     bottleneck: str | None  # The item or source that then limits the most.
 
 

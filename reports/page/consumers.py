@@ -130,6 +130,7 @@ def _rated_transfers(page: Page) -> list[Block]:
         make.item(),
         make.number(words("capacity.column.peak"), "peak_kw", 0, kw),
         noted(make.number(words("capacity.column.available"), "available_kw", 0, kw), own),
+        make.number(words("capacity.column.other_ties"), "other_ties_kw", 0, kw),
         make.number(words("capacity.column.shed"), "shed_kw", 0, kw),
         make.text(words("capacity.column.limit"), "bottleneck", "tag"),
     ]

@@ -59,6 +59,33 @@ def test_the_needed_capacity_removes_the_shortfall_unless_a_next_limit_is_named(
     assert (row["needed_kw"], row["shed_kw"]) == (1400, 200)
 
 
+def test_a_transfer_is_not_blamed_for_a_shortfall_elsewhere():
+    items = [Item(f"M{n}", "breaker", "S", f"main{n}") for n in (1, 2)] + [
+        Item("BUS", "busbar", "main1", None, 1, 5)
+    ]
+    for name, kw in (("small", 1000), ("large", 2000)):
+        items.append(Item(f"ATS-{name}", "breaker", f"{name}1", f"{name}2", normally_open=True))
+        items += [Item(f"{name}-{n}", "breaker", f"main{n}", f"{name}{n}", capacity_kw=kw) for n in (1, 2)]
+    loads = [consumer(f"{name}{n}", load_kw=700) for name in ("small", "large") for n in (1, 2)]
+    transfers = Scheme(items, ["S"], loads).supply().transfers.fillna({"bottleneck": ""})
+    rows = transfers[["equipment", "available_kw", "shed_kw"]].to_numpy().tolist()
+    assert rows == [["ATS-large", 1300, 0], ["ATS-small", 300, 400]]
+    assert transfers["bottleneck"].tolist() == ["", "small-2"]
+
+
+def test_substations_in_series_shed_the_same_consumer_each_for_itself():
+    items = []
+    for level, (start, end) in enumerate((("S", "middle"), ("middle", "C"))):
+        for n, kw in ((f"{level}a", 700), (f"{level}b", 400)):
+            items += [
+                Item(f"H{n}", "breaker", start, f"h{n}"),
+                Item(f"T{n}", "transformer", f"h{n}", f"l{n}", 0.1, 10, capacity_kw=kw),
+                Item(f"L{n}", "breaker", f"l{n}", end),
+            ]
+    row = figures(Scheme(items, ["S"], [consumer("C", load_kw=1000)]), "C")
+    assert row["shortfall_damage"] == pytest.approx(2 * 0.1 * 10 * (600 + 300))
+
+
 def test_capacities_carry_the_peak_and_the_mean_load_is_lost():
     scheme = replace(TWO, consumers=[TWO.consumers[0], TWO.consumers[1] | {"peak_kw": 1000}])
     assert figures(scheme, "cheap")["shortfall_damage"] == pytest.approx(0.04 * 80 * 0.8 * 600 * 50, rel=1e-4)

@@ -1,4 +1,4 @@
-"""The limits that bind, what they cost, and what each tie can take.
+"""The limits that bind, what they cost, and how they limit each tie.
 
 The damage of what is shed goes to the least cut that it lies behind, shared among the cut's chains by
 their capacities, and equally among a chain's weakest items. So the bottlenecks add up to the damage of all
@@ -13,7 +13,8 @@ import pandas as pd
 
 from remplan.reliability.columns import frame_of
 from remplan.reliability.messages import Finding
-from remplan.reliability.network.capacity.flow import PER_KW
+from remplan.reliability.network.capacity.arcs import PER_KW
+from remplan.reliability.network.capacity.flow import Cut
 from remplan.reliability.network.capacity.limits import LEAST_KW
 from remplan.reliability.network.capacity.shortfalls import Shortfalls
 from remplan.reliability.network.capacity.study import Event
@@ -76,6 +77,9 @@ class Bottlenecks:
 
         graph, limits = self._study.graph, self._study.limits
         self._chain: list[int] = graph.chain.tolist()
+        self._edges_of = defaultdict[int, list[int]](list)
+        for edge, chain in enumerate(self._chain):
+            self._edges_of[chain].append(edge)
         self._names: list[str] = limits.names.tolist()
         self._kw: list[float] = limits.kw.tolist()
         self._limits_of = defaultdict[int, list[int]](list)
@@ -91,9 +95,10 @@ class Bottlenecks:
         shortfalls, size = self._shortfalls, len(self._network.consumers)
         cuts: dict[tuple[int, ...], int] = {}
         parts = [
-            (number * size + who, amount, cuts.setdefault(edges, len(cuts)))
+            (number * size + who, amount, cuts.setdefault(cut.edges, len(cuts)))
             for number, event in enumerate(shortfalls.events)
-            for who, amount, edges in event.outcome.behind
+            for cut in event.outcome.cuts
+            for who, amount in cut.shed.items()
             if who in event.shares
         ]
         key, amount, cut = np.array(parts, np.int64).reshape(-1, 3).T
@@ -134,27 +139,40 @@ class Bottlenecks:
         """For each of the event's outages, the item that is out the most hours a year."""
         return tuple(self._names[self._chief[outage]] for outage in event.outages)
 
+    def _shed_behind(self, event: Event, cuts: list[Cut]) -> tuple[float, str | None]:
+        """What is shed behind these cuts of an event, in kW, and their limit that is short of the most."""
+        edges = [edge for cut in cuts for edge in cut.edges]
+        if not edges:
+            return 0.0, None
+        tightest = self._limits_of[self._chain[max(edges, key=event.outcome.lacking.__getitem__)]][0]
+        return sum(sum(cut.shed.values()) for cut in cuts if cut.edges) / PER_KW, self._names[tightest]
+
     def by_element(self) -> tuple[Floats, "pd.Series[str]"]:
         """What each element's outage sheds, in kW, and the limit that is short of the most."""
-        count, singles = len(self._study.graph.outages) + 1, self._study.singles
+        count = len(self._study.graph.outages) + 1
         shed, limit = np.zeros(count), np.full(count, None)
-        for outage, event in singles.items():
-            if lacking := event.outcome.lacking:
-                shed[outage] = sum(amount for _, amount, edges in event.outcome.behind if edges) / PER_KW
-                limit[outage] = self._names[
-                    self._limits_of[self._chain[max(lacking, key=lacking.__getitem__)]][0]
-                ]
+        for outage, event in self._study.singles.items():
+            shed[outage], limit[outage] = self._shed_behind(event, event.outcome.cuts)
         return shed[self._study.graph.outage], pd.Series(limit[self._study.graph.outage], dtype="str")
 
-    def available_kw(self, ties: Ints, elements: Ints) -> Floats:
-        """What each tie can take while this element is out; infinite where no limit is near."""
-        graph, flow = self._study.graph, self._study.flow
-        by_chain, available = np.argsort(graph.chain, kind="stable"), np.full(len(ties), np.inf)
-        lo, hi = within(graph.chain[by_chain], graph.chain_of[ties], graph.chain_of[ties] + 1)
-        for place in np.flatnonzero((lo < hi) & (graph.outage[elements] >= 0)).tolist():
-            arcs = [2 * edge + way for edge in by_chain[lo[place] : hi[place]].tolist() for way in (0, 1)]
-            available[place] = flow.available(graph.outages[graph.outage[elements[place]]], arcs) / PER_KW
-        return available
+    def of_tie(self, tie: int, elements: Ints) -> tuple[float, float, str | None]:
+        """A tie's available_kw, shed_kw and bottleneck, from the elements whose outage needs it.
+
+        What is available is for the first of them, and is infinite where no limit is near.
+        """
+        graph, singles = self._study.graph, self._study.singles
+        edges, outages = self._edges_of[graph.chain_of[tie]], graph.outage[elements].tolist()
+        if not edges or outages[0] < 0:
+            return np.inf, 0.0, None
+        ends = [*graph.tail[edges].tolist(), *graph.head[edges].tolist()]
+        found = [
+            self._shed_behind(
+                event, [cut for cut in event.outcome.cuts if any(end in cut.behind for end in ends)]
+            )
+            for event in (singles[outage] for outage in outages if outage in singles)
+        ]
+        shed, limit = max(found, key=lambda each: each[0], default=(0.0, None))
+        return self._study.flow.available(graph.outages[outages[0]], edges) / PER_KW, shed, limit
 
     def listed(self) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
         """``Supply.bottlenecks``, and the finding on those that are too tight to believe."""
@@ -193,7 +211,10 @@ class Bottlenecks:
                 following[worst] = self._next_limit(shortfalls.events[worst])
             weakest = self._weakest(chain_number)
             for limit in weakest:
-                name, enough = self._names[limit], self._kw[limit] + lacking[tightest[place]]
+                name, enough = (
+                    self._names[limit],
+                    np.ceil(self._kw[limit] + lacking[tightest[place]] - LEAST_KW),
+                )
                 needed[limit] = 0 if second else enough
                 rows.append(
                     Bottleneck(
@@ -231,7 +252,7 @@ class Bottlenecks:
             edge: min((self._kw[limit] for limit in left(edge)), default=np.inf)
             for edge in event.outcome.lacking
         }
-        out = frozenset().union(*(self._study.graph.outages[outage] for outage in event.outages))
+        out = self._study.edges(event.outages)
         lacking = self._study.flow.solve_widened(
             out, {e: float(np.ceil(kw * PER_KW)) for e, kw in wider.items()}
         ).lacking

@@ -64,8 +64,7 @@ class Shedding:
 
     def _find_shares(self, outages: frozenset[int]) -> Mapping[int, float]:
         assert self._study
-        edges = frozenset().union(*(self._study.graph.outages[outage] for outage in outages))
-        return self._study.shares(self._study.flow.solve(edges))
+        return self._study.shares(self._study.solve(outages))
 
     def _find_more(self, outages: frozenset[int]) -> frozenset[int]:
         assert self._study

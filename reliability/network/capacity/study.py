@@ -1,13 +1,14 @@
 """The outages that are judged with capacity: each single one; pairs of transformers, sources or machines."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
 
-from remplan.reliability.network.capacity.flow import PER_KW, Flow, Outcome
+from remplan.reliability.network.capacity.arcs import PER_KW
+from remplan.reliability.network.capacity.flow import Flow, Outcome, Rerouted
 from remplan.reliability.network.capacity.graph import FlowGraph
 from remplan.reliability.network.capacity.limits import LEAST_KW, Limits
 from remplan.reliability.network.ranges import Flags, Floats, Ints, distinct
@@ -42,6 +43,19 @@ class Study:
         self.limits = limits.raised_to(np.r_[self.flow.normal / PER_KW, 0][graph.chain_of] + graph.bridge_kw)
         self.singles: dict[int, Event] = {}
         self.pairs: list[Event] = []
+        self._rerouted: dict[int, Rerouted] = {}
+
+    def edges(self, outages: Collection[int]) -> frozenset[int]:
+        """What these outages take out."""
+        return frozenset().union(*(self.graph.outages[outage] for outage in outages))
+
+    def solve(self, outages: Collection[int]) -> Outcome:
+        """Outages of one block at once. The one that moves the most is moved once for all its partners."""
+        for outage in outages:
+            if outage not in self._rerouted:
+                self._rerouted[outage] = self.flow.reroute(self.graph.outages[outage])
+        start = max((self._rerouted[outage] for outage in sorted(outages)), key=lambda each: len(each.moved))
+        return self.flow.solve(self.edges(outages), start)
 
     def shares(self, outcome: Outcome) -> dict[int, float]:
         """The share of each consumer's load that is shed."""
@@ -70,7 +84,7 @@ class Study:
             if outage in units:
                 alone[outage] = outcome
         for first, second in sorted(set(self._meeting(alone))):
-            outcome = self.flow.solve(graph.outages[first] | graph.outages[second])
+            outcome = self.solve((first, second))
             if outcome.shed:
                 one, other = self.shares(alone[first]), self.shares(alone[second])
                 apart = {who: one.get(who, 0) + other.get(who, 0) for who in one | other}
@@ -84,13 +98,14 @@ class Study:
         """
         losing, shedding = defaultdict(list), defaultdict(list)
         moving = defaultdict[int, list[tuple[float, int]]](list)
+        block = dict(zip(self.graph.outage.tolist(), self.graph.block.tolist(), strict=True))
         for outage, outcome in alone.items():
             for edge in self.graph.outages[outage]:
                 losing[edge].append(outage)
             for edge, change in outcome.moved.items():
                 moving[edge].append((change, outage))
             for consumer in outcome.shed:
-                shedding[consumer].append(outage)
+                shedding[block[outage], consumer].append(outage)
         for outages in set(map(tuple, shedding.values())):
             yield from combinations(outages, 2)
         for edge, changes in moving.items():
