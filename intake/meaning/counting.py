@@ -146,7 +146,9 @@ def _worded(cells: Cells, *, many: bool) -> list[str]:
 
 def _finished_undated(sheet: Sheet, texts: list[str], cells: Cells) -> Mask:
     """A job that is marked as done, but with no date, would be planned again."""
-    done = np.array([DONE.match(bare_words(text)) is not None and tick_of(text) is None for text in texts])
+    done = np.array(
+        [DONE.match(bare_words(text)) is not None and tick_of(text) is None for text in texts], bool
+    )
     dated = sheet.cells("completed").filled if "completed" in sheet.headers else False
     return np.asarray(done[cells.codes] & ~np.asarray(dated))
 

@@ -48,8 +48,8 @@ def read_positions(sheet: Sheet) -> None:
     for position in sheet.unread():
         header, cells = sheet.layout.texts[position], sheet.column(position)
         texts = cells.texts()
-        opened = np.array([is_open(text) is True for text in texts])
-        normal = np.array([_SAYS_NORMAL.search(bare_words(text)) is not None for text in texts])
+        opened = np.array([is_open(text) is True for text in texts], bool)
+        normal = np.array([_SAYS_NORMAL.search(bare_words(text)) is not None for text in texts], bool)
         if (opened & normal).any() and not (opened & ~normal).any():  # As a note: "нормально отключён".
             sheet.positions[column.name] = position
             return sheet.make(

@@ -167,7 +167,8 @@ def _gathered(sheet: Sheet, name: str, headers: list[Header]) -> Cells:
     if len({(each.factor, each.discharge) for each in headers if each.has_unit}) < 2:
         return cells
     units = [
-        sheet.layout.matches[at].unit if at in sheet.layout.matches else "" for at in range(spots.max() + 1)
+        sheet.layout.matches[at].unit if at in sheet.layout.matches else ""
+        for at in range(len(sheet.layout.texts))
     ]
     return with_units(cells, Cells.listed([*units, ""], np.where(spots < 0, len(units), spots)))
 

@@ -48,3 +48,17 @@ def test_each_line_that_a_question_offers_answers_it(tmp_path, name):
 )
 def test_a_slip_is_not_taken_for_a_form(tmp_path, name, text, fault):
     assert keys(saved(tmp_path, name, text).faults)[0] == fault
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [
+        ("оборудование", f"{ITEMS};Статус;Последний КР"),
+        ("работы", "Оборудование;Вид;Статус"),
+        ("отказы", "Оборудование;Дата;Время;Время включения;Вид отключения"),
+        ("ЧР", "Оборудование;Дата;ф.А, пКл;ф.В, нКл"),
+    ],
+)
+def test_a_form_that_is_not_filled_in_gives_no_rows(tmp_path, name, header):
+    batch = saved(tmp_path, name, header)
+    assert (batch.faults, [sheet.rows for sheet in batch.sheets]) == ((), [0])
