@@ -1,6 +1,7 @@
 """A year of nightly plans on a small synthetic field, through 1 October and New Year.
 
-The store, the pull, the reports and the mail server are real; Prefect is left out, and the clock is turned.
+The store, the pull, plan.json and the mail server are real, and the clock is turned. Prefect, the page and
+the workbook are left out for speed; it still takes several minutes.
 The first month has no approved plan, and neither have the first three weeks of January.
 
     python -m benchmarks.nights [SEED [NIGHTS]]

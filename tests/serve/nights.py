@@ -19,7 +19,7 @@ import time_machine
 from remplan.flows.ingest.into_store import import_paths
 from remplan.flows.serving.unattended import run_unattended
 from remplan.sql.store.runs import approve_run
-from tests.serve.plant import READER, Plant
+from tests.serve.plant import READER, Plant, only_json
 
 DAY = timedelta(days=1)
 WATCHER = "changes@field.test"
@@ -110,6 +110,7 @@ class Life:
             source.execute("insert into scores values (?, ?, ?)", (tag, str(day), score))
         self.unseen_scores.append((tag, day, score))
 
+    @only_json()
     def live(self):
         """Every night of the story."""
         nights = []

@@ -5,14 +5,17 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
+from unittest import mock
 
 import openpyxl
 import psutil
 
 from remplan.flows.ingest.into_store import import_paths
 from remplan.flows.serving.field import Field
+from remplan.reports.snapshot import load_plan
 from remplan.sql.store.runs import list_runs
 from remplan.sql.store.store import open_store
 from tests.mail.post import free_port
@@ -38,6 +41,26 @@ def alive(processes):
         with suppress(psutil.Error):
             found += [process] if process.is_running() and process.status() != psutil.STATUS_ZOMBIE else []
     return found
+
+
+@contextmanager
+def only_json():
+    """Leave the page and the workbook blank, and parse each stored plan once. That halves a small run."""
+
+    def blank_workbook(plan, words, target):
+        if isinstance(target, Path):
+            target.touch()
+
+    load = lru_cache(maxsize=4)(load_plan)
+    with (
+        mock.patch.multiple(
+            "remplan.reports.publish", write_workbook=blank_workbook, render_page=lambda *_: ""
+        ),
+        mock.patch("remplan.flows.mail.drafts.write_workbook", blank_workbook),
+        mock.patch("remplan.flows.mail.sending.load_plan", load),
+        mock.patch("remplan.flows.run.load_plan", load),
+    ):
+        yield
 
 
 def scores(tag, score, day="2026-11-20"):

@@ -23,7 +23,7 @@ from remplan.reports.publish import REPORTS
 from remplan.sql.store import runs
 from tests.mail.post import text_of
 from tests.mail.two_sites import plan_with, settings_for, store_run
-from tests.serve.plant import ADMINISTRATOR, READER
+from tests.serve.plant import ADMINISTRATOR, READER, only_json
 
 # The functions at whose entry the process is killed: before the run is recorded as done, and after.
 # The stages between reading and the reports write nothing, so one stands for all; the benchmark tries each.
@@ -98,6 +98,7 @@ def test_a_run_that_is_killed_twice_is_not_tried_again_at_once(plant):
         assert owed(plant.store) == "new-data"
 
 
+@only_json()
 def test_requests_that_piled_up_give_one_run(plant):
     for nights, trigger in ((2, "nightly"), (3, "nightly"), (1, "catch-up"), (0, "new-data")):
         run(plant, trigger, datetime.now(UTC) - timedelta(days=nights))
@@ -106,6 +107,7 @@ def test_requests_that_piled_up_give_one_run(plant):
     assert len(plant.runs()) == 2
 
 
+@only_json()
 def test_catching_up_at_the_start(plant):
     from remplan.flows.orchestration.environment import configure_prefect
 
@@ -128,6 +130,7 @@ def test_catching_up_at_the_start(plant):
     assert at(now, priorities=plant.field.settings().priorities.model_copy(update={"strategy": "benefit"}))
 
 
+@only_json()
 def test_a_run_waits_for_the_command_line_s_lock(plant):
     with plant.store.plan_lock():
         waiting = threading.Thread(target=run, args=(plant,))
@@ -154,6 +157,7 @@ def test_a_store_that_has_gone_is_mailed_without_the_outbox(plant, post):
     assert post.addresses() == [ADMINISTRATOR]
 
 
+@only_json()
 def test_the_administrator_hears_of_a_refused_address(plant, post):
     post.answers[READER] = "550 No such user"
     run(plant)

@@ -23,15 +23,17 @@ from remplan.sql.store import outbox, runs
 from remplan.templates.words import Words
 from tests.mail.post import text_of
 from tests.mail.two_sites import plan_with, store_run
-from tests.serve.plant import ADMINISTRATOR, READER
+from tests.serve.plant import ADMINISTRATOR, READER, only_json
 from tests.support import in_process
 
 MINUTE, DAY = timedelta(minutes=1), timedelta(days=1)
 
 
 @pytest.fixture
-def clock():
-    with time_machine.travel(datetime(2026, 12, 15, 6, tzinfo=UTC)) as traveller:
+def clock(monkeypatch):
+    """Every run gives the same plan, as planning is not what these tests are about."""
+    monkeypatch.setattr("remplan.flows.run.compute_plan", lambda *_, **__: plan_with())
+    with time_machine.travel(datetime(2026, 12, 15, 6, tzinfo=UTC)) as traveller, only_json():
         yield traveller
 
 
@@ -117,12 +119,12 @@ def test_a_wrong_password_is_offered_once(plant, post, clock, monkeypatch):
     watch = watch_of(plant, told)
     for _ in range(2):
         run(plant)
-        for _ in range(24):
+        for minutes in (1, 1, 10, 60, 24 * 60):
             watch.do_chores()
-            clock.shift(60 * MINUTE)
+            clock.shift(minutes * MINUTE)
     assert (offered, subjects(post), post.to(READER)) == ([b"outdated"], ["Mail has stopped"], [])
     assert [message.key for message in told] == ["mail.stopped_since"]
-    assert "No mail has gone since" in (plant.reports / "latest" / "plan.html").read_text(encoding="utf-8")
+    assert "No mail has gone since" in (plant.reports / "latest" / "plan.json").read_text(encoding="utf-8")
     monkeypatch.setenv("REMPLAN_MAIL_PASSWORD", "correct")
     assert not mail_run(plant.store, 2, plant.field.settings()).faults
     assert ["No mail has gone" in text_of(message) for message in post.to(READER)] == [False]
@@ -152,12 +154,12 @@ def test_a_run_that_answers_to_nothing_is_ended_from_outside(plant, post):
     def stuck(name, stage):
         os.kill(os.getpid(), signal.SIGSTOP)
 
-    plant.configure(time_limit_minutes=0.05)
+    plant.configure(time_limit_minutes=0.03)
     arguments = (plant.field, plant.field.settings(), "nightly", datetime.now(UTC), print, stuck)
     process = multiprocessing.get_context("fork").Process(target=run_unattended, args=arguments)
     process.start()
     try:
-        assert "more than 0.05 min" in text_of(plant.wait_for_mail(1, ADMINISTRATOR))
+        assert "more than 0.03 min" in text_of(plant.wait_for_mail(1, ADMINISTRATOR))
         with plant.store.plan_lock(60):
             assert (runs.get_run(plant.store, 1).status, owed(plant.store)) == ("failed", None)
         assert not process.is_alive()

@@ -1,6 +1,7 @@
 """The inbox and the request for a re-plan, on a clock that the test turns."""
 
 from datetime import UTC, datetime
+from functools import cache
 from io import BytesIO
 
 import openpyxl
@@ -13,8 +14,13 @@ from remplan.sql.store import runs
 from remplan.templates.words import Words
 from tests.mail.post import text_of
 from tests.mail.two_sites import plan_with
-from tests.serve.plant import ADMINISTRATOR, READER, scores
+from tests.serve.plant import ADMINISTRATOR, READER, only_json, scores
 from tests.support import AS_OF
+
+
+@cache
+def snapshot():
+    return dump_plan(plan_with())
 
 
 class Watched:
@@ -35,7 +41,7 @@ class Watched:
             store,
             number,
             input_state=store.input_state(),
-            snapshot=dump_plan(plan_with()),
+            snapshot=snapshot(),
             summary={},
             folder="",
         )
@@ -156,15 +162,13 @@ def test_a_refused_file_is_moved_aside_with_its_errors_and_stops_no_other(field,
     assert "KEDR-T7" in text_of(post.to(ADMINISTRATOR)[0])
 
 
+@only_json()
 def test_the_mail_that_follows_a_dropped_file_names_the_row_that_made_an_item_critical(plant, post):
-    def plan():
-        run_unattended(plant.field, plant.field.settings(), "manual", datetime.now(UTC), lambda _: None)
-
-    plan()
     field = Watched(plant)
+    field.watch.do_chores()
     field.drop("its_scores.csv", scores("KEDR-L1", 0.2))
     field.wait(8)
-    plan()
+    run_unattended(plant.field, plant.field.settings(), "manual", datetime.now(UTC), lambda _: None)
     (effect,) = [Words("en").show(each) for each in field.told if each.key.startswith("effect.")]
     assert all(each in effect for each in ("KEDR-L1", "critical", "its_scores.csv", "row 2"))
     assert effect in text_of(post.to(READER)[-1])
