@@ -139,10 +139,7 @@ def _options(least: LeastCost, fleet: pd.DataFrame, outage: Floats, listed: Flag
     waiting = least.onward(0, WAIT)
     gain = np.array([waiting - least.onward(0, choice) for choice in (WAIT, *mending)]) - costs.work
     saving = np.array([least.yearly(WAIT) - least.yearly(choice) for choice in (WAIT, *mending)])
-    # A job that ends on the period's last day is as good as one at the start of the next year.
-    at_end = waiting - horizon.annuities[0] * least.yearly(WAIT) - horizon.discounts[1] * costs.work
-    if len(horizon) > 1:
-        at_end -= np.array([least.onward(1, choice) for choice in (WAIT, *mending)])
+    waiting_cost = _waiting_costs(least, saving)
     offered = _offered(gain, outage[0], least, listed)
     best_year, _ = first_mending(least.choices(np.full(len(fleet), WAIT)), horizon)
     frames = [
@@ -151,7 +148,7 @@ def _options(least: LeastCost, fleet: pd.DataFrame, outage: Floats, listed: Flag
                 "equipment": fleet["equipment"],
                 "kind": kind,
                 "gain": gain[choice],
-                "waiting_cost": np.maximum(gain[choice] - at_end[choice], 0) / horizon.lengths[0],
+                "waiting_cost": waiting_cost[choice],
                 "yearly_saving": np.maximum(saving[choice], 0),
                 "later_outage": outage[min(1, len(horizon) - 1), choice],
                 "offered": offered[choice],
@@ -161,6 +158,24 @@ def _options(least: LeastCost, fleet: pd.DataFrame, outage: Floats, listed: Flag
         for choice, kind in zip(mending, MENDING, strict=True)
     ]
     return pd.concat(frames).sort_index(kind="stable", ignore_index=True).astype(dict(dtypes_of(Option)))
+
+
+def _waiting_costs(least: LeastCost, saving: Floats) -> Floats:
+    """By choice and item: the failures meanwhile, less the interest on the work, and less the wear spared.
+
+    A job that ends on the period's last day is as good as one at the start of the next year, unless other
+    work is required then.
+    """
+    costs, horizon, choices = least.costs, least.costs.horizon, np.arange(len(saving))
+    lost = horizon.annuities[0] * saving - (1 - horizon.discounts[1]) * costs.work
+    if len(horizon) > 1:
+        spared = [
+            least.onward(0, choice) - horizon.annuities[0] * least.yearly(choice) - least.onward(1, choice)
+            for choice in choices.tolist()
+        ]
+        need = least.prospect(1, np.zeros(saving.shape[1], np.int64)).need
+        lost -= np.where((need <= choices[:, None]) & (costs.demands.asked[1] == WAIT), spared, 0)
+    return np.asarray(np.maximum(lost, 0) / horizon.lengths[0])
 
 
 def _offered(gain: Floats, outage: Floats, least: LeastCost, listed: Flags) -> Flags:

@@ -2,7 +2,8 @@
 
 A way's cost is its work, outages and expected failures in the four years, plus the least cost of the next
 ten from the condition that it leaves: putting work off earns nothing. The least possible cost knows each
-item's true J, pace and rate, and may choose any month. None of this shares code with the product.
+item's true J, pace and rate, and may choose any month. It must mend what is truly critical, of which a
+plan hears only with the next score, so a plan can be a shade below it. None of this is the product's code.
 """
 
 from copy import deepcopy

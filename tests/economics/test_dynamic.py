@@ -84,3 +84,11 @@ def test_each_gain_is_the_least_cost_without_the_job_less_the_least_with_it(as_o
         later = best[None][1] + 1
         assert option["best_year"] == end + later if later < STEPS else math.isnan(option["best_year"])
     assert signs == {True, False}
+
+
+def test_delay_costs_all_of_the_saving_where_next_years_overhaul_restores_the_item_anyway():
+    field = lines(0.5, overhaul_years=10, commissioned=date(2018, 6, 1))
+    options = appraisal_of(tables_of(field), line={"overhaul_cost": 3e7, "replacement_cost": 9e7}).options
+    repair, saving = options.set_index("kind").loc["repair"], 1_050_000 * math.log(0.9 / 0.5)
+    assert repair["gain"] == pytest.approx(saving * discounted_years(0, 1, 0.1) - 200_000, rel=1e-3)
+    assert repair["waiting_cost"] == pytest.approx(repair["gain"] + 200_000 / 1.1)
