@@ -33,6 +33,8 @@ KNEE_SIDE = 0.02
 WILD = 1000.0
 # A law is trusted this far below the J under which the record holds one failure's worth.
 BEYOND_RECORD = 0.1
+# One steeper than the default is trusted only down to the J under which this many failures were logged.
+TAIL_FAILURES = 10
 # Condition predicts nothing if no effect is this many times likelier than the default slope, and the laws
 # with an effect are not this many times likelier than it.
 REFUTED, SUPPORTED = math.log(20), math.log(3)
@@ -90,6 +92,10 @@ def fit_shapes(
     types = pd.DataFrame([_choose(laws, fit, contrast, default) for fit in judged]).assign(
         lowest_its=lowest, apart=apart, failures=np.where(apart, failures, failures[~apart].sum()).astype(int)
     )
+    below = np.cumsum(np.bincount(row[inside], stretches.events[inside], len(_GRID)))
+    thin = np.fmin(round(_GRID[np.argmax(below >= min(TAIL_FAILURES, below[-1] / 4))], 2), types["knee"] - 0.1)
+    steep = types["law"].isin(["proportional", "threshold"]) & (types["steepness"] > default)
+    types["lowest_its"] = np.where(steep, np.maximum(np.round(thin, 2), lowest), lowest)
     # What is added to every item alike says nothing of a type that the log has not seen.
     unseen = (types["law"] == "per_item") & (failures == 0)
     types.loc[unseen] = default_shapes(record, default).types.loc[unseen, types.columns]
