@@ -19,15 +19,16 @@ _BREAKERS = {
     35: ("ВБЭ-35", 1.6, 20_000, 25, 50),
     6: ("ВВ/TEL-10", 0.63, 30_000, 16, 20),
 }
-# The field's own practice: yearly inspections, longer repairs than the catalogue's, and waits for parts.
+# The field's own practice: yearly inspections, longer repairs, waits for parts, and machines' repair bills.
 _NORMS: dict[str, Row] = {
     "overhead_line": {"diagnosis_years": 1, "work_days": 5},
     "transformer": {"diagnosis_years": 1, "lead_days": 45},
     "busbar": {"diagnosis_years": 1},
     "cable": {"work_days": 4},
     "breaker": {"work_days": 3},
-    "motor": {"lead_days": 60},
-    "gas_compressor": {"lead_days": 60},
+    "motor": {"lead_days": 60, "emergency_cost": 2_000_000},
+    "pump": {"emergency_cost": 800_000},
+    "gas_compressor": {"lead_days": 60, "emergency_cost": 6_000_000},
 }
 _POWER_FACTOR = 0.9
 # What a 6 kV feeder's conductor carries, and a pad's peak load over its mean.

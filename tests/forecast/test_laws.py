@@ -54,8 +54,8 @@ def on_a_calculator(text):
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("its", [0, 0.2, 0.62, 0.9])
 def test_each_law_shows_arithmetic_that_gives_its_rate(law, its):
-    shape = {"law": law, "steepness": 1.0 if law == "index" else 2.5, "knee": 0.6, "lowest_its": 0.95}
-    shape["lowest_its"] = 0.95 if law == "flat" else 0.3
+    shape = {"law": law, "steepness": 1.0 if law == "index" else 2.5, "knee": 0.6}
+    shape["lowest_its"] = {"flat": 0.95, "index": 0, "additive": 0}.get(law, 0.3)
     factors = {"ageing_factor": 1.1, "age_factor": 0.8, "record_factor": 2.0, "ordinary_factor": 1.6}
     base = 0.5 * 1.1 * 0.8 * 2 / 1.6
     rate = Curves.of(pd.DataFrame([shape]), 4).rate(np.array([base]), np.array([float(its)])).item()

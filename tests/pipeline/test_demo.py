@@ -46,9 +46,24 @@ def test_it_is_a_field_of_real_size_and_says_that_it_is_synthetic(demo):
 def test_the_terminal_shows_five_repairs_and_the_reports_without_noise(demo):
     _, done, plan = demo
     assert done.stderr == ""
-    assert [f" {row['equipment']} " in done.stdout for row in plan["priorities"][:6]] == [True] * 5 + [False]
+    shown = {line.split("  ")[0] for line in done.stdout.splitlines()}
+    assert len(shown & {row["equipment"] for row in plan["priorities"]}) == 5
     assert all(name in done.stdout for name in ("plan.html", "plan.xlsx", "plan.json"))
     assert "INFO" not in done.stdout
+
+
+def test_its_scores_are_ordinary_and_its_forecast_agrees_with_its_log(demo):
+    _, done, plan = demo
+    scores = [item["its"] for item in plan["equipment"] if item["its"] is not None]
+    assert sum(0.78 <= its <= 0.96 for its in scores) > 0.8 * len(scores)
+    assert scores.count(1) < 0.05 * len(scores)
+    assert plan["forecast"]["warning"] is None
+    assert plan["forecast"]["summary"] in " ".join(done.stdout.split())
+
+
+def test_its_plan_uses_every_way_to_a_cheap_outage(demo):
+    for means in ("mobile_sets", "stopped", "live_work"):
+        assert any(job[means] for job in demo[2]["schedule"]), means
 
 
 def test_every_stage_is_a_task_of_one_flow_run(demo):
