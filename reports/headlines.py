@@ -78,13 +78,14 @@ def cost_lines(plan: Plan) -> dict[str, list[float]]:
         "work": [way["work"] for way in verdict],
         "outages": [way["outages"] for way in verdict],
         "failures": [way["failures"] for way in verdict],
+        "unsupplied": [way["failures"] for way in verdict],
         "emergency": [way["failures"] for way in verdict],
         "total": [way["total"] for way in verdict],
         "spending": [way["spending"] for way in verdict],
     }
     shown = {
         "money": ("required", "work", "outages", "failures", "total"),
-        "energy": ("required_outages", "outages", "failures", "total", "spending"),
+        "energy": ("required_outages", "outages", "unsupplied", "total", "spending"),
         "no_scheme": ("required_work", "work", "emergency", "total"),
     }
     return {name: lines[name] for name in shown[plan.economics.basis] if verdict}
@@ -102,7 +103,9 @@ def cost_table(plan: Plan, words: Words) -> CostTable | None:
     """The plan beside the other ways of working, in one unit."""
     if not (lines := cost_lines(plan)):
         return None
-    unit, form = words.scale(min(lines["total"]), damage_unit(plan, words))
+    unit, form = words.scale(
+        min(plan.economics.verdict["failures"]) or max(lines["total"]), damage_unit(plan, words)
+    )
     forms = {"spending": words.rounded}
     return CostTable(
         cost_header(plan, words, unit),

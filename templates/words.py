@@ -49,7 +49,7 @@ def _pieces(key: str, language: Language) -> tuple[tuple[str, str | None, str | 
     return tuple(Formatter().parse(all_texts()[key][language]))
 
 
-def _unknown(value: Any) -> bool:
+def _unknown(value: object) -> bool:
     return (
         value is None or value is pd.NaT or value is pd.NA or (isinstance(value, float) and math.isnan(value))
     )
@@ -162,7 +162,7 @@ class Words(Formatter):
         """A month's short name."""
         return str(self._months[number]).rstrip(".")
 
-    def term(self, group: str, name: Any) -> str:
+    def term(self, group: str, name: object) -> str:
         """The text ``group.name``; the name itself where there is none, as for a user's own type."""
         key = f"{group}.{name}"
         return self(key) if key in all_texts() else self.show(name)

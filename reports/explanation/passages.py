@@ -14,6 +14,9 @@ from remplan.reliability.plan import Plan
 from remplan.reports.views import damage_unit
 from remplan.templates.words import Words
 
+# A row of a frame whose columns are not declared.
+Record = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class TextTable:
@@ -58,7 +61,7 @@ class Explainer:
         def cells(label: str, times: tuple[float | str, ...], damage: float) -> tuple[str, ...]:
             return label, *map(words.show, (*times, damage)), words.percent(damage / total if total else None)
 
-        def single(row: dict[str, Any]) -> tuple[str, ...]:
+        def single(row: Record) -> tuple[str, ...]:
             # What sticking adds is part new interruptions and part longer ones, so it has no one duration.
             each = "" if "stuck" in row["kind"] or not row["rate"] else row["hours"] / row["rate"]
             return cells(
@@ -91,12 +94,12 @@ class Explainer:
         return Passage(self.words("explain.doubts"), list(dict.fromkeys(map(self.words.show, (*more, *own)))))
 
 
-def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+def records(frame: pd.DataFrame) -> list[Record]:
     """A frame's rows."""
     return [{str(name): value for name, value in row.items()} for row in frame.to_dict("records")]
 
 
-def rows_about(frame: pd.DataFrame, column: str, tag: str) -> list[dict[str, Any]]:
+def rows_about(frame: pd.DataFrame, column: str, tag: str) -> list[Record]:
     """The rows with this tag."""
     return records(frame[frame[column] == tag])
 

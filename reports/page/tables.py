@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pandas as pd
 
@@ -28,7 +27,7 @@ class Columns:
     def __init__(self, page: Page) -> None:
         self.page, self.words = page, page.words
 
-    def _figure(self, head: Head, name: str, form: Callable[[Any], str]) -> Column:
+    def _figure(self, head: Head, name: str, form: Callable[[float | None], str]) -> Column:
         return Column(head, lambda row: Cell(form(row[name]), order=row[name]))
 
     def number(self, title: str, name: str, decimals: int | None = None, unit: str = "") -> Column:
