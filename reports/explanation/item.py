@@ -32,7 +32,7 @@ def explain_item(explainer: Explainer, tag: str) -> list[Passage]:
         rows_about(plan.fleet, "equipment", tag),
         declared_about(plan.supply.items, ItemRisk, tag),
     )
-    place = "explain.item.at_node" if pd.isna(item["to_node"]) else "explain.item.between"
+    place: str = "explain.item.at_node" if pd.isna(item["to_node"]) else "explain.item.between"
     about: list[str | TextTable] = [
         words(place, **item),
         words("explain.item.summary", unit=explainer.unit, **risk),
