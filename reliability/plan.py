@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Annotated
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, Message, Problem
 from remplan.reliability.network.result import Supply
 from remplan.reliability.planning.result import Schedule
+from remplan.reliability.priorities import Priority
 from remplan.reliability.upkeep.result import Upkeep
 
 
@@ -20,8 +22,7 @@ class Changes:
     """How a plan differs from an earlier one.
 
     against: which plan that is, in words.
-    rows: equipment, kind (missing for a change of condition), change (critical, condition, new, moved,
-        dropped, done), old_start, new_start, old_its, new_its, cause (a Message naming the reading).
+    rows: as ``planning.replanning.diff.Change`` declares them.
     """
 
     against: Message
@@ -36,8 +37,7 @@ class Plan:
     consumer's; dates are datetime64; what is unknown is missing, never 0.
 
     fleet: the items in service with their types' defaults filled in; see ``catalogue.fleet``.
-    priorities, by rank: rank, equipment, consumer, its, critical, avoided_damage, risk, reason (a
-        Message), and the rank in each order: risk_rank, condition_rank, benefit_rank.
+    priorities: the items listed for repair, by rank.
     title: the field's name. currency: the label for money.
     has_scheme: the register says what feeds what; without that, supply damage is left out.
     notices: what a reader must see first, such as a source that was down.
@@ -54,7 +54,7 @@ class Plan:
     condition: Condition
     rates: Rates
     supply: Supply
-    priorities: pd.DataFrame
+    priorities: Annotated[pd.DataFrame, Priority]
     upkeep: Upkeep
     schedule: Schedule
     settings: Mapping[str, object]

@@ -1,15 +1,32 @@
 """The list of repairs, in one of three orders."""
 
-from typing import Literal
+from typing import Literal, TypedDict
 
 import pandas as pd
 
 from remplan.reliability.condition.result import Condition
+from remplan.reliability.messages import Message
 from remplan.reliability.network.figures import numbers, significant
 from remplan.reliability.network.result import Supply
 from remplan.reliability.section import Section, setting
 
 Strategy = Literal["risk", "condition", "benefit"]
+
+
+class Priority(TypedDict):
+    """A listed item, with its rank in the order in force and in each of the three."""
+
+    rank: int
+    equipment: str
+    its: float | None
+    critical: bool
+    reason: Message
+    consumer: str | None
+    avoided_damage: float
+    risk: float
+    risk_rank: int
+    condition_rank: int
+    benefit_rank: int
 
 
 class PrioritySettings(Section):
@@ -30,7 +47,7 @@ class PrioritySettings(Section):
 
 
 def rank_repairs(condition: Condition, supply: Supply, settings: PrioritySettings) -> pd.DataFrame:
-    """The items to repair, critical ones first; see ``Plan.priorities`` for the columns.
+    """The items to repair, critical ones first, as rows of ``Priority``.
 
     A critical item is listed whatever its J. Ties fall to the lower J, then to the tag.
     """

@@ -12,8 +12,10 @@ from remplan.reliability.messages import Message, say
 _SAME = 1e-6
 
 
-def answer_to(plan: Verdict, idle: Verdict, listed: Verdict, *, years: int, unit: str | Message) -> Message:
-    """Whether the plan is worth its cost."""
+def answer_to(
+    plan: Verdict, idle: Verdict, listed: Verdict, *, years: int, unit: str | Message, currency: str
+) -> Message:
+    """Whether the plan is worth its cost; with damage in another unit than money, there is no saying."""
 
     def against(other: Verdict) -> Message:
         saving = other["total"] - plan["total"]
@@ -22,6 +24,15 @@ def answer_to(plan: Verdict, idle: Verdict, listed: Verdict, *, years: int, unit
         key = "economics.less_than" if saving > 0 else "economics.more_than"
         return say(key, difference=abs(saving), unit=unit, other=other["variant"])
 
+    if unit != currency:
+        return say(
+            "economics.unpriced",
+            years=years,
+            critical=against(idle),
+            listed=against(listed),
+            cost=plan["work"],
+            unit=currency,
+        )
     margin = (idle["total"] - plan["total"]) / (plan["total"] or 1)
     key = (
         "economics.pays"

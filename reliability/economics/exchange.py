@@ -14,7 +14,6 @@ class Option(TypedDict):
         finished on the period's first day. The job's work is paid for in it; its own outage is not.
     waiting_cost: how much the gain falls for each year by which the job ends later. Never negative.
     yearly_saving: the fall in the yearly cost of the item's failures; a required job's cost of waiting.
-    later_outage: what the outage of such a job is taken to cost next year.
     offered: it gains before its outage, and no smaller kind does as well with an outage as short.
     best_year: of the item's first mending, if none is done in this period; None for none in the horizon.
     """
@@ -24,7 +23,6 @@ class Option(TypedDict):
     gain: float
     waiting_cost: float
     yearly_saving: float
-    later_outage: float
     offered: bool
     best_year: int | None
 

@@ -150,7 +150,6 @@ def _options(least: LeastCost, fleet: pd.DataFrame, outage: Floats, listed: Flag
                 "gain": gain[choice],
                 "waiting_cost": waiting_cost[choice],
                 "yearly_saving": np.maximum(saving[choice], 0),
-                "later_outage": outage[min(1, len(horizon) - 1), choice],
                 "offered": offered[choice],
                 "best_year": best_year,
             }

@@ -71,7 +71,7 @@ def judge_plan(
         basis=appraisal.basis,
         horizon_years=len(horizon),
         discount_rate=horizon.discount_rate,
-        answer=answer_to(*verdict, years=len(horizon), unit=unit),
+        answer=answer_to(*verdict, years=len(horizon), unit=unit, currency=currency),
         notes=(*period_alone(alone, verdict[1], currency), *notes_on(plan, years, currency, unit)),
     )
 

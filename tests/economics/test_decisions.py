@@ -142,6 +142,7 @@ def test_with_no_prices_a_listed_repair_must_save_more_energy_than_its_outage_lo
     plan = plan_of(field)
     assert plan.economics.basis == "energy" and mended(plan) == {"L1": "repair"}
     assert "80,000 kWh" in said(plan.economics.deferred["reason"].item())
+    assert said(plan.economics.answer).startswith("Without prices that cannot be said")
     assert totals(plan)["plan"] < min(1e6, totals(plan)["critical_only"])
 
 
