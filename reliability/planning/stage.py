@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from math import inf
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from remplan.reliability.messages import Finding, OperationError, say
 from remplan.reliability.network.outages import Outages
 from remplan.reliability.network.result import Supply
 from remplan.reliability.plan import Plan
+from remplan.reliability.planning import bits
 from remplan.reliability.planning.analysis import frames
 from remplan.reliability.planning.analysis.outcomes import DamageOverTime
 from remplan.reliability.planning.analysis.residual import Residual, after_each
@@ -22,7 +24,7 @@ from remplan.reliability.planning.analysis.variants import variant_of, with_ever
 from remplan.reliability.planning.analysis.what_if import WhatIf, budget_curve
 from remplan.reliability.planning.check import check_schedule
 from remplan.reliability.planning.jobs.build import Built, ProblemBuilder
-from remplan.reliability.planning.problem import Job, Slot, Slots
+from remplan.reliability.planning.problem import Job, ScheduleProblem, Slot, Slots
 from remplan.reliability.planning.replanning.earlier import Earlier
 from remplan.reliability.planning.replanning.replan import replan
 from remplan.reliability.planning.result import BudgetPoint, CrewWorth, Outcome, Period, Schedule, SetWorth
@@ -138,12 +140,28 @@ def _solve(
             )
             solution = Solution(state, bound_of(state, expired))
         else:
-            solution, moves = solve(place_firm(built.problem), expired), pd.DataFrame()
+            solution, moves = _solve_afresh(built.problem, expired), pd.DataFrame()
         jobs = solution.state.model.jobs
         if not (unfit := {job.id for j, job in enumerate(jobs) if job.covers and solution.state.is_open(j)}):
             break
         apart |= unfit
     return built, solution, moves
+
+
+def _solve_afresh(problem: ScheduleProblem, expired: SafetyStop) -> Solution:
+    """Without the budgets first, so that one which does not bind changes nothing."""
+    start = place_firm(problem)
+    years = range(problem.period.start.year, problem.period.end.year + 1)
+    needed = sum(job.work_cost for job in problem.jobs if job.required)
+    if not problem.budgets or needed > 2 * sum(max(0.0, problem.budgets.get(year, inf)) for year in years):
+        return solve(start, expired)
+    free = solve(place_firm(replace(problem, budgets={}), start.objective), expired)
+    same = State(start.model, free.state.places())
+    if all(same.money[year] >= min(0.0, left) - 1e-7 for year, left in start.money.items()):
+        return Solution(same, free.bound)
+    start = greedy.as_given(start, free.state.slots())
+    greedy.fill(start)
+    return solve(start, expired)
 
 
 def _baselines(plan: State, priorities: pd.DataFrame) -> dict[str, State]:
@@ -218,13 +236,20 @@ def _ending_today(built: Built) -> list[tuple[Job, Slot]]:
 
 
 def _upsets(built: Built, state: State) -> Iterator[Finding]:
-    """Fixed days that could not be kept, and started work that is unsafe."""
+    """Fixed days that could not be kept, urgent work that waits for money, and started work that is unsafe."""
     model = state.model
     for j, (asked, job) in enumerate(zip(built.problem.jobs, model.jobs, strict=True)):
         released = asked.hold and (asked.hold.why == "frozen" or not job.hold)
         if asked.hold and released and (state.start[j] < 0 or model.days[state.start[j]] != asked.hold.start):
             key = "planning.pin_gave_way" if asked.hold.why == "pinned" else "planning.thawed"
             yield Finding("jobs", job.equipment, say(key, kind=job.kind, start=asked.hold.start))
+    for j, place in state.places().items():
+        job, task = model.jobs[j], model.tasks[j]
+        year = model.days[bits.lowest(task.window)].year
+        waits = year < model.days[place.start].year and job.work_cost > state.money.get(year, inf)
+        if job.urgent and waits and state.is_avoidably_late(j):
+            money = say("planning.urgent_waits_for_money", cost=job.work_cost, year=str(year))
+            yield Finding("jobs", job.equipment, money)
     started = {job.equipment: job.zone for job in model.jobs if job.hold and job.hold.why == "started"}
     zones = {tag: zone for tag, zone in started.items() if zone is not None}
     if consumers := lost_only_together(model.problem.outages, set(zones.values())):

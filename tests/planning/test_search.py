@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from itertools import count
+from operator import le
 from random import Random
 
 import pytest
 
 from remplan.reliability.planning.check import check_schedule
 from remplan.reliability.planning.objective import Objective
-from remplan.reliability.planning.problem import Hold, Slot
+from remplan.reliability.planning.problem import Hold, Slot, covered_by
 from remplan.reliability.planning.solver.greedy import baseline
 from remplan.reliability.planning.solver.solve import SafetyStop, solve
 from tests.planning.brute import aim_of, every_schedule
@@ -22,7 +23,13 @@ def compare_with_exhaustive_search(posed):
     assert check_schedule(posed, slots) == []
     assert aim == pytest.approx(min(aims))
     assert solution.state.cost == pytest.approx(aim[-1])
-    as_punctual = [own[-1] for own in aims if all(a <= b for a, b in zip(own[:-1], aim, strict=False))]
+    state = solution.state
+    needed = [] if state.leaves_out() else [task.job.id for task in state.tasks if task.job.required and task.window]
+    as_punctual = [
+        its_aim[-1]
+        for own, its_aim in zip(schedules, aims, strict=True)
+        if all(map(le, its_aim[:-1], aim)) and {*own, *covered_by(posed, own)}.issuperset(needed)
+    ]
     assert solution.bound <= min(as_punctual) * (1 + 1e-9)
     for own, its_aim in list(zip(schedules, aims, strict=True))[:: 1 + len(aims) // 20]:
         assert solution.state.objective.evaluate(own).aim == pytest.approx(its_aim)

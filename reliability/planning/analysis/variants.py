@@ -27,11 +27,25 @@ def variant_of(
         for job in before
         if job.hold
     ]
-    owed, sound_from = sum(map(objective.dearest_outage, left_out)), objective.sound_from(slots)
-    required = [(job, slot) for job, slot in dated if job.required]
+    if left_out and state.money:
+        state = _with_money_for(state, [state.model.number[job.id] for job in left_out])
+        slots = state.slots()
+        dated = [(job, slots[job.id]) for job in jobs if job.id in slots]
+    owed = sum(objective.dearest_outage(job) for job in left_out if job.id not in slots)
+    required, sound_from = [(job, slot) for job, slot in dated if job.required], objective.sound_from(slots)
     whole = sum(objective.outage_cost(dated, sound_from))
     part = whole if len(required) == len(dated) else sum(objective.outage_cost(required, sound_from))
     return Variant(name, tuple(work), whole + owed, min(part, whole) + owed, budget)
+
+
+def _with_money_for(plan: State, left_out: list[int]) -> State:
+    """Required work that waits for money will share outages when it is done, and is priced so."""
+    state, model = plan.copy(), plan.model
+    state.money = {}
+    greedy.fill(state, options=False)
+    sharing = {mate for j in left_out for mate in (j, *model.mates(j)) if model.jobs[mate].required}
+    greedy.resettle(state, sorted(sharing))
+    return state
 
 
 def without_options(plan: State) -> State:

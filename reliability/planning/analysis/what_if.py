@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 
 from remplan.reliability.planning.analysis.outcomes import DamageOverTime, spending
 from remplan.reliability.planning.objective import Objective
@@ -23,15 +24,15 @@ class WhatIf:
         self._plan, self._problem, self._expired = plan, plan.model.problem, expired
         self._slots = plan.slots()
         # The same further search with nothing added, so that its gain is not put down to what is.
-        self._control = self._solved(self._problem, [self._slots])
+        self._control = self._solved(self._problem, [self._slots], plan.cost)
 
     def _fixed(self, problem: ScheduleProblem, objective: Objective | None = None) -> State:
         fixed = place_firm(problem, objective or self._plan.objective)
         place_frozen(fixed)
         return fixed
 
-    def _solved(self, problem: ScheduleProblem, known: Sequence[Slots]) -> State:
-        return solve_from(self._fixed(problem), known, self._expired)
+    def _solved(self, problem: ScheduleProblem, known: Sequence[Slots], ceiling: float = inf) -> State:
+        return solve_from(self._fixed(problem), known, self._expired, ceiling)
 
     def by_budget(self) -> dict[float, State]:
         """Plans for yearly budgets from what is already committed up to what all the work needs.
@@ -63,7 +64,7 @@ class WhatIf:
                 problem, budgets={year: budget - problem.spent.get(year, 0.0) for year in years}
             )
             last = list(points.values())[-1:]
-            point = known.get(budget) or self._solved(limited, [self._slots, *(own.slots() for own in last)])
+            point = known.get(budget) or self._solved(limited, [self._slots, *(own.slots() for own in last)], min([inf, *(own.cost for own in last)]))
             for before in last:
                 if point.late > before.late or point.cost > before.cost:
                     point = greedy.as_given(self._fixed(limited), before.slots())
@@ -83,10 +84,10 @@ class WhatIf:
         name, rows = "+" * (1 + max(len(crew.id) for crew in problem.crews)), []
         for skill in skills:
             larger = self._solved(
-                replace(problem, crews=(*problem.crews, Crew(name, skill))), [control.slots()]
+                replace(problem, crews=(*problem.crews, Crew(name, skill))), [control.slots()], control.cost
             )
             late = sum(control.days_late) - sum(larger.days_late)
-            rows.append(CrewWorth(skill=skill, saving=control.cost - larger.cost, days_late_saved=late))
+            rows.append(CrewWorth(skill=skill, saving=max(0.0, control.cost - larger.cost), days_late_saved=late))
         return rows
 
     def set_worth(self) -> list[SetWorth]:
@@ -96,7 +97,7 @@ class WhatIf:
         problem = replace(self._problem, sets=self._problem.sets + 1)
         start = greedy.as_given(self._fixed(problem, Objective(problem)), self._control.slots())
         greedy.settle(start)
-        larger = solve_from(self._fixed(problem, start.objective), [start.slots()], self._expired)
+        larger = solve_from(self._fixed(problem, start.objective), [start.slots()], self._expired, start.cost)
         carried = sum(bool(place.sets) for place in larger.place)
         used = larger.sets_in_use[0][problem.sets - 1 :]
         saving = max(0.0, self._control.cost - larger.cost) if any(used) else 0.0

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from remplan.reliability.network.ranges import Floats, Ints, expand
-from remplan.reliability.planning.solver.model import OUT, kinds_of_lateness
+from remplan.reliability.planning.solver.model import OUT, Task, kinds_of_lateness
 from remplan.reliability.planning.solver.state import State
 
 # Shared costs are split anew in each stretch of days. Small problems get more stretches.
@@ -39,6 +39,12 @@ def matrix_of(cells: list[tuple[int, int, float]], shape: tuple[int, int]) -> cs
     """From rows, columns and values."""
     row, column, value = np.array(cells).reshape(-1, 3).T
     return csr_array((value, (row.astype(int), column.astype(int))), shape)
+
+
+def _takes_as_much(option: Task, due: Task) -> bool:
+    """Whether an option has at least the due work's outage, and no crews that it could not have."""
+    as_long = option.length >= due.length and option.round_the_clock >= due.round_the_clock
+    return as_long and option.zone == due.zone and option.starts.keys() <= due.starts.keys()
 
 
 class Columns:
@@ -103,7 +109,7 @@ class Columns:
             most = late - int(least[:, kind].sum())
             keep &= amounts <= most
             excess.append((amounts.astype(float), most))
-        if not any(own.job.required and own.window and self.state.is_open(j) for j, own in enumerate(tasks)):
+        if not self.state.leaves_out():
             keep &= self.dated | ~np.array([own.job.required and own.window > 0 for own in tasks])[task]
         self._may_go = task[keep & ~self.dated].tolist()
         return keep | (~self.dated & np.isin(task, list(model.replaceable))), excess
@@ -117,12 +123,7 @@ class Columns:
             if covered:
                 due = max(covered, key=lambda j: (tasks[j].zone is not None, tasks[j].length))
                 hosts = [j for j in options if due in model.replaces[j]]
-                alike = (
-                    tasks[j].zone == tasks[due].zone and tasks[j].length >= tasks[due].length for j in hosts
-                )
-                self.sure[due] = all(alike) and all(
-                    tasks[j].starts.keys() <= tasks[due].starts.keys() for j in hosts
-                )
+                self.sure[due] = all(_takes_as_much(tasks[j], tasks[due]) for j in hosts)
                 self.opens[due] = min(self.opens[j] for j in (due, *hosts))
                 self.closes[due] = max(
                     self.closes[due], tasks[due].on_time.bit_length() + tasks[due].length - 1

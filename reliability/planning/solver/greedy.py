@@ -9,7 +9,8 @@ from remplan.reliability.planning.solver.constraints import clash_at, keeps_rese
 from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.state import Place, State, better
 
-_MOST_FRUITLESS, _MATES_CALLED = 6, 8
+_MOST_PASSES, _MOST_PLACED = 50, 60_000
+_MATES_CALLED = 8
 
 
 def in_order(fixed: State, order: Iterable[int], choose: placing.Choice) -> State:
@@ -100,23 +101,24 @@ def deadlines_first(fixed: State) -> State:
     return state
 
 
-def by_turns(fixed: State, turns: Sequence[float], passes: int) -> State:
-    """In the order of ``turns``, then again with the late tasks moved up, while that helps."""
-    model, turns, best, fruitless = fixed.model, list(turns), fixed, 0
+def by_turns(fixed: State, turns: Sequence[float], rival: State) -> State:
+    """In the order of ``turns``; the rival if that is better.
+
+    While the result is cheaper than the rival but later, it is made again with the late tasks moved up.
+    """
+    model, turns = fixed.model, list(turns)
     required, options = by_ratio(model), options_by_worth(model)
-    for _ in range(passes):
+    for _ in range(max(3, min(_MOST_PASSES, _MOST_PLACED // len(turns)))):
         state = fixed.copy()
         _with_mates(state, sorted([*required, *options], key=turns.__getitem__))
-        best, fruitless = (
-            (state, 0) if best is fixed or better(state.score, best.score) else (best, fruitless + 1)
-        )
-        late = [j for j in required if state.is_avoidably_late(j)]
-        if not late or fruitless == (_MOST_FRUITLESS if state.cost < best.cost or best is state else 1):
+        if state.late <= rival.late or (state.cost >= rival.cost and not state.leaves_out()):
             break
-        for j in late:
-            last = model.tasks[j].on_time.bit_length() - 1
-            turns[j] = min(turns[j], len(model.days)) - 1 - min(5.0, abs(state.start[j] - last) / 2)
-    return best
+        for j in filter(state.is_avoidably_late, required):
+            days = abs(state.start[j] + 1 - model.tasks[j].on_time.bit_length())
+            turns[j] = min(turns[j], len(model.days)) - 1 - min(5.0, days / 2)
+    if better(state.score, rival.score) and better(made_safe(state).score, rival.score):
+        return state
+    return rival
 
 
 def made_safe(state: State, choose: placing.Choice = placing.cheapest) -> State:

@@ -6,6 +6,7 @@ The effort is counted in jobs handled and the dice are seeded, so a problem alwa
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import accumulate
+from math import inf
 from random import Random
 
 from remplan.reliability.planning import bits
@@ -24,12 +25,16 @@ def improve(
     done: Callable[[State], bool],
     seed: int,
     heat: float = 0.0,
+    ceiling: float = inf,
 ) -> State:
-    """The best schedule met. ``stakes``: what each task might save. At first a step may lose ``heat``."""
+    """The best schedule met. ``stakes``: what each task might save. 
+
+    At first a step may lose about ``heat``. None may take the cost above ``ceiling``.
+    """
     search = _Search(state.copy(), stakes, Random(seed))
     best, spent = state, 0
     while search.movable and spent < effort and not done(search.state):
-        search.step(heat * (1 - spent / effort) ** 2)
+        search.step(heat * (1 - spent / effort) ** 2, ceiling)
         spent += 1 + len(search.removed)
         if heat and better(search.state.score, best.score):
             best = search.state.copy()
@@ -72,7 +77,7 @@ class _Search:
             chance.shuffle(self.queue)
         return self.queue.pop()
 
-    def step(self, heat: float) -> None:
+    def step(self, heat: float, ceiling: float) -> None:
         state, chance, j = self.state, self.chance, self._next()
         mark, self.removed = state.mark(), {}
         was, pool, _ = state.place[j]
@@ -98,7 +103,7 @@ class _Search:
         limit = mark.score[0], mark.score[1] + (heat * chance.expovariate(1) if heat else 0.0)
         whole = self._refill()
         kept = better(state.score, limit) if self.holding else not better(limit, state.score)
-        if not (whole and kept and self._is_safe()):
+        if not (whole and kept and state.cost <= ceiling and self._is_safe()):
             state.undo(mark)
         state.forget()
 

@@ -19,7 +19,8 @@ from remplan.reliability.network.ranges import Floats
 from remplan.reliability.planning.solver.columns import Total
 from remplan.reliability.planning.solver.mending import mending_credits
 from remplan.reliability.planning.solver.relaxation import Relaxation
-from remplan.reliability.planning.solver.sharing import SharedOutages
+from remplan.reliability.planning.solver.layers import Layers
+from remplan.reliability.planning.solver.splitting import Splitting
 
 # How soft the picks are at first and at last, in days of a task's waiting.
 SOFTEST, _SHARPEST = 100.0, 0.15
@@ -106,9 +107,10 @@ class LowerBound:
     def __init__(self, relaxation: Relaxation, scales: Floats) -> None:
         self.relaxation, self._columns = relaxation, relaxation.columns
         columns = relaxation.columns
-        self._shared, self._days = SharedOutages(columns), columns.days_by_stretch()
-        exposure, self._credits = mending_credits(columns, self._shared)
-        self._cost = relaxation.cost + self._shared.fixed + exposure
+        layers = Layers(columns)
+        self._shared, self._days = Splitting(columns, layers), columns.days_by_stretch()
+        exposure, self._credits = mending_credits(columns, layers)
+        self._cost = relaxation.cost + layers.fixed + exposure
         self._limits = _DayPrices(relaxation)
         self._totals = [_TotalPrice(total, relaxation) for total in relaxation.totals]
         self._scales = np.maximum.reduceat(scales[columns.task], columns.first)

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.planning.solver.columns import Columns
-from remplan.reliability.planning.solver.sharing import SharedOutages
+from remplan.reliability.planning.solver.layers import Layers
 
 _STRETCHES = 12
 
@@ -55,7 +55,7 @@ class Credits:
         self._weight /= self._weight.sum(axis=1, keepdims=True)
 
 
-def mending_credits(columns: Columns, shared: SharedOutages) -> tuple[Floats, list[Credits]]:
+def mending_credits(columns: Columns, layers: Layers) -> tuple[Floats, list[Credits]]:
     """By column, the exposure that mending could take off; and the credits for doing so."""
     tasks, exposure = columns.state.tasks, columns.state.objective.exposure
     menders: dict[str, list[int]] = {}
@@ -63,10 +63,10 @@ def mending_credits(columns: Columns, shared: SharedOutages) -> tuple[Floats, li
         if tasks[j].job.mends:
             menders.setdefault(tasks[j].job.equipment, []).append(j)
     charges, pairs = np.zeros(columns.count), []
-    for zone, leads in shared.leads.items():
+    for zone, leads in layers.leads.items():
         share = max(0.0, 1 - sum(own for _, own in exposure.stoppages(zone)))
         for j in leads if exposure.daily(zone).savings else ():
-            days = shared.shortest_span(j) if tasks[j].round_the_clock else tasks[j].length
+            days = layers.shortest_span(j) if tasks[j].round_the_clock else tasks[j].length
             savings = exposure.daily(zone, days * tasks[j].round_the_clock).savings
             charges[j] = share * days * sum(savings.values())
             pairs += [

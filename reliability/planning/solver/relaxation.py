@@ -1,6 +1,6 @@
 """A linear model that admits every schedule as punctual as a given one, at no more than its true cost.
 
-This file has the jobs' own charges and the limits; ``sharing`` and ``mending`` have the outages.
+This file has the jobs' own charges and the limits; ``layers`` and ``mending`` have the outages.
 """
 
 from collections import defaultdict

@@ -5,6 +5,7 @@ Effort follows the gap: the search stops once the bound shows that little is lef
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from math import inf
 from operator import le
 from time import monotonic
 
@@ -21,10 +22,10 @@ from remplan.reliability.planning.solver.relaxation import Relaxation
 from remplan.reliability.planning.solver.state import State, better
 
 # The gap that ends the search; with no more than _FEW_TASKS, only none does.
-_CLOSE_ENOUGH, _FEW_TASKS = 0.005, 30
+_CLOSE_ENOUGH, _FEW_TASKS, _EXACT = 0.005, 30, 1e-7
 # A round of search that gains less than this share of the cost is the last.
 _WORTH_GOING_ON = 0.001
-_MOST_ROUNDS = 6
+_MOST_ROUNDS, _PRICE_ROUNDS = 8, 40
 # HiGHS is asked where no more columns than this could be in a better schedule.
 _MOST_COLUMNS = 1500
 
@@ -71,46 +72,51 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     if not _has_choices(start):
         return Solution(start, start.cost)
     fixed, model = only_fixed(start), start.model
-    state = best_of([start, _simple_start(fixed)])
-    bound = LowerBound(Relaxation(state), _scales(model))
-    tolerance = _CLOSE_ENOUGH if _size(model) > _FEW_TASKS else 1e-9
-    priced = bound.improve(_price_rounds(model), state.cost / (1 + tolerance), expired)
-    lateness = state.late
+    tolerance = _CLOSE_ENOUGH if _size(model) > _FEW_TASKS else _EXACT
+    first = state = best_of([start, _simple_start(fixed)])
+    priced = _price(state, _PRICE_ROUNDS, tolerance, expired)[1]
 
     def done(own: State) -> bool:
         return expired() or (own.late == sum(model.least_late) and own.cost <= priced.bound * (1 + tolerance))
 
     if not done(state):
-        guided = greedy.by_turns(fixed, priced.turns.tolist(), min(30, 3 + 30_000 // _size(model)))
-        if better(guided.score, state.score):
-            state = best_of([state, greedy.made_safe(guided)])
-        state = _search(state, done)
+        state = _search(greedy.by_turns(fixed, priced.turns.tolist(), state), done)
         state = _less_late_exactly(state, fixed, expired)
-    if state.cost > priced.bound * (1 + 4 * tolerance) or (
-        state.late != lateness and state.cost > priced.bound * (1 + tolerance)
-    ):
-        bound = LowerBound(Relaxation(state), _scales(model))
-        again = bound.improve(2 * _price_rounds(model), state.cost / (1 + tolerance), expired)
-        state, least = _cheaper_exactly(state, fixed, bound.relaxation, again, expired)
-        return Solution(_tidy(state), max(least, priced.bound))
-    return Solution(_tidy(state), priced.bound)
+    state = _tidy(state)
+    # A bound that took every required job to be dated says nothing once one is not.
+    bound = priced.bound if first.leaves_out() or not state.leaves_out() else 0.0
+    if state.cost > bound * (1 + 4 * tolerance) and not (bound and expired()):
+        relaxation, priced = _price(state, 3 * _PRICE_ROUNDS, 2 * tolerance, expired)
+        found, least = _cheaper_exactly(state, fixed, relaxation, priced, expired)
+        if found.leaves_out() and not state.leaves_out():
+            return Solution(found, bound_of(found, expired))
+        state, bound = found, max(bound, least)
+    return Solution(state, bound)
+
+
+def _price(state: State, rounds: int, tolerance: float, expired: SafetyStop) -> tuple[Relaxation, Priced]:
+    relaxation = Relaxation(state)
+    bound = LowerBound(relaxation, _scales(state.model))
+    return relaxation, bound.improve(rounds, state.cost / (1 + tolerance), expired)
 
 
 def bound_of(state: State, expired: SafetyStop) -> float:
     """A cost that no schedule as punctual as this one can beat."""
-    if not _has_choices(state):
-        return state.cost
-    bound = LowerBound(Relaxation(state), _scales(state.model))
-    return bound.improve(2 * _price_rounds(state.model), state.cost / (1 + 1e-9), expired).bound
+    return _price(state, 2 * _PRICE_ROUNDS, _CLOSE_ENOUGH, expired)[1].bound if _has_choices(state) else state.cost
 
 
-def solve_from(fixed: State, known: Sequence[Slots], expired: SafetyStop) -> State:
-    """A shorter search, with no bound, that may start from the schedules of like problems."""
+def solve_from(fixed: State, known: Sequence[Slots], expired: SafetyStop, ceiling: float = inf) -> State:
+    """A shorter search, with no bound, that starts from the schedules of like problems.
+
+    It gains no punctuality at a cost above ``ceiling``, if some start is within that.
+    """
     starts = [greedy.as_given(fixed, slots) for slots in known]
     for own in starts:
         greedy.fill(own)
-    state = best_of([*starts, *([_simple_start(fixed)] if fixed.model.problem.budgets else ())])
-    return _tidy(improve(state, _effort(state.model), _stakes(state), lambda _: expired(), 0))
+    starts += [_simple_start(fixed)] if fixed.model.problem.budgets else []
+    state = best_of([own for own in starts if own.cost <= ceiling] or starts)
+    ceiling = ceiling if state.cost <= ceiling else inf
+    return _tidy(improve(state, _effort(state.model), _stakes(state), lambda _: expired(), 0, ceiling=ceiling))
 
 
 def _has_choices(state: State) -> bool:
@@ -124,11 +130,7 @@ def _size(model: Model) -> int:
 def _effort(model: Model) -> int:
     """Of one round of search."""
     count = _size(model)
-    return min(30 * count + 15 * count**2, 1000 + 2 * count)
-
-
-def _price_rounds(model: Model) -> int:
-    return 40
+    return min(15 * count + 6 * count**2, 1000 + 2 * count)
 
 
 def _simple_start(fixed: State) -> State:
@@ -231,5 +233,5 @@ def _cheaper_exactly(
     if not expired() and answer.chosen is not None and bound < state.cost * (1 - 1e-4):
         found = _realised(fixed, relaxation.columns.starts_of(answer.chosen), expired)
         if all(map(le, kinds_of_lateness(found.late), kinds_of_lateness(state.late))):
-            state = best_of([state, found])
+            state = _tidy(best_of([state, found]))
     return state, bound

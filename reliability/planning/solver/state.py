@@ -132,6 +132,10 @@ class State:
             return task.charges.dated(self.model.offset[start + task.length - 1], start != task.approved)
         return task.charges.undated if self.covered_by[j] == OUT else task.charges.covered
 
+    def leaves_out(self) -> bool:
+        """Whether a required task that has some start is open."""
+        return any(own.job.required and own.window and self.is_open(j) for j, own in enumerate(self.tasks))
+
     def is_avoidably_late(self, j: int) -> bool:
         """Whether a task is later than its own dates force it to be."""
         return self.covered_by[j] == OUT and self.model.lateness(j, self.start[j]) > self.model.least_late[j]
