@@ -42,6 +42,9 @@ class Outages(Protocol):
     def damage(self, name: str, hours: float) -> float:
         """κ × the damage to a consumer of one unbroken outage of its whole load."""
 
+    def cut(self, zones: frozenset[int]) -> frozenset[str]:
+        """The consumers without supply while all these zones are out."""
+
     def shares(self, zones: frozenset[int]) -> Mapping[str, float]:
         """By consumer, the share of its load that is lost while all these zones are out; 1 if it is cut."""
 
@@ -128,7 +131,6 @@ class NetworkOutages:
         return limited | dict.fromkeys(sorted(self.cut(zones)), 1.0)
 
     def cut(self, zones: frozenset[int]) -> frozenset[str]:
-        """The consumers without supply while all these zones are out."""
         by_mesh = defaultdict(list)
         for zone in zones:
             by_mesh[self.group(zone)].append(zone)

@@ -100,7 +100,7 @@ class ScheduleSettings(Section):
     time_limit_seconds: float = setting(
         300,
         "A safety stop for the search; a plan that hits it says so",
-        "Предельное время поиска, с; если оно исчерпано, в плане будет отметка",
+        "Предельное время оптимизации, с; если оно исчерпано, в плане будет отметка",
         gt=0,
     )
 

@@ -236,7 +236,7 @@ def _ending_today(built: Built) -> list[tuple[Job, Slot]]:
 
 
 def _upsets(built: Built, state: State) -> Iterator[Finding]:
-    """Fixed days that could not be kept, urgent work that waits for money, and started work that is unsafe."""
+    """Fixed days that were not kept, urgent work that waits for money, and unsafe started work."""
     model = state.model
     for j, (asked, job) in enumerate(zip(built.problem.jobs, model.jobs, strict=True)):
         released = asked.hold and (asked.hold.why == "frozen" or not job.hold)

@@ -6,13 +6,18 @@ import pandas as pd
 
 from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
-from remplan.reliability.planning.cells import records
 from remplan.reliability.tables import Tables
 from remplan.templates.words import Words
 
 # A Friday. With no holidays, the period starts on Saturday and work on Monday 1 March.
 TODAY = date(2027, 2, 26)
 NO_UPKEEP = {"diagnosis_years": 50, "routine_years": 50, "overhaul_years": 50}
+
+
+def records(frame):
+    """The rows, with None for what is missing and ``date`` for dates."""
+    dates = {name: frame[name].dt.date for name in frame.select_dtypes("datetime")}
+    return frame.assign(**dates).astype(object).where(frame.notna(), None).to_dict("records")
 
 
 def march(day):

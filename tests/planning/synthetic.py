@@ -62,6 +62,9 @@ class Branches:
         near = (load for zone in sorted(zones) for load in self.loads[zone])
         return {load.name: load.lost(zones) for load in near if load.lost(zones)}
 
+    def cut(self, zones):
+        return frozenset(name for name, share in self.shares(zones).items() if share == 1)
+
     def unreserved(self, zone):
         return frozenset(load.name for load in self.loads[zone] if not load.lost({zone}))
 

@@ -24,7 +24,11 @@ def compare_with_exhaustive_search(posed):
     assert aim == pytest.approx(min(aims))
     assert solution.state.cost == pytest.approx(aim[-1])
     state = solution.state
-    needed = [] if state.leaves_out() else [task.job.id for task in state.tasks if task.job.required and task.window]
+    needed = (
+        []
+        if state.leaves_out()
+        else [task.job.id for task in state.tasks if task.job.required and task.window]
+    )
     as_punctual = [
         its_aim[-1]
         for own, its_aim in zip(schedules, aims, strict=True)

@@ -9,7 +9,6 @@ import pytest
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.network.solve import solve_network
 from remplan.reliability.planning.analysis.residual import after_each, residual_of
-from remplan.reliability.planning.cells import records
 from remplan.reliability.tables import Tables
 from tests.planning.field import (
     TODAY,
@@ -19,6 +18,7 @@ from tests.planning.field import (
     jobs,
     march,
     plan,
+    records,
     row,
     said,
     score_of,

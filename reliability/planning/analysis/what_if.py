@@ -64,7 +64,11 @@ class WhatIf:
                 problem, budgets={year: budget - problem.spent.get(year, 0.0) for year in years}
             )
             last = list(points.values())[-1:]
-            point = known.get(budget) or self._solved(limited, [self._slots, *(own.slots() for own in last)], min([inf, *(own.cost for own in last)]))
+            point = known.get(budget) or self._solved(
+                limited,
+                [self._slots, *(own.slots() for own in last)],
+                min([inf, *(own.cost for own in last)]),
+            )
             for before in last:
                 if point.late > before.late or point.cost > before.cost:
                     point = greedy.as_given(self._fixed(limited), before.slots())
@@ -87,7 +91,9 @@ class WhatIf:
                 replace(problem, crews=(*problem.crews, Crew(name, skill))), [control.slots()], control.cost
             )
             late = sum(control.days_late) - sum(larger.days_late)
-            rows.append(CrewWorth(skill=skill, saving=max(0.0, control.cost - larger.cost), days_late_saved=late))
+            rows.append(
+                CrewWorth(skill=skill, saving=max(0.0, control.cost - larger.cost), days_late_saved=late)
+            )
         return rows
 
     def set_worth(self) -> list[SetWorth]:

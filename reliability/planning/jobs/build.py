@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import TypedDict
 
 import pandas as pd
 
@@ -17,7 +18,6 @@ from remplan.reliability.network.outages import Outages
 from remplan.reliability.network.result import Supply
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.calendar import DAY, WorkCalendar
-from remplan.reliability.planning.cells import by_item, records
 from remplan.reliability.planning.jobs.generate import listed_repairs, mark_mending, recurring_work
 from remplan.reliability.planning.jobs.merge import cover
 from remplan.reliability.planning.jobs.norms import Norms, failure_rates
@@ -35,6 +35,18 @@ from remplan.reliability.work_kinds import SIZE
 
 # Approved work stays although its due date has drifted up to this far past the period's end.
 _MOST_DRIFT_DAYS = 90
+
+
+class _Assessed(TypedDict):
+    equipment: str
+    last_diagnosis: date | None
+
+
+class _CrewRow(TypedDict):
+    id: str
+    skill: str | None
+    site: str | None
+    availability: float
 
 
 @dataclass(frozen=True)
@@ -166,9 +178,9 @@ def _is_before(job: Job, period: Period, first_day: date) -> bool:
 
 def _history(tables: Tables, upkeep: Upkeep, as_of: date, approved: Plan | None) -> FinishedWork:
     work = defaultdict(list)
-    for row in records(finished_work(tables, as_of), "equipment", "kind", "date"):
+    for row in rows_of(finished_work(tables, as_of), FinishedRow):
         work[row["equipment"]].append((row["kind"], row["date"]))
-    assessed = {tag: row["last_diagnosis"] for tag, row in by_item(upkeep.items, "last_diagnosis").items()}
+    assessed = {row["equipment"]: row["last_diagnosis"] for row in rows_of(upkeep.items, _Assessed)}
     if approved is None:
         return FinishedWork(work, assessed)
     old = approved.schedule
@@ -211,9 +223,7 @@ def _spent(
 def _crews(table: pd.DataFrame, fleet: pd.DataFrame) -> tuple[Crew, ...]:
     """The table's crews; without any, one for each site, named after it."""
     if len(table):
-        rows = records(
-            table.sort_values("id").fillna({"availability": 1.0}), "id", "skill", "site", "availability"
-        )
+        rows = rows_of(table.sort_values("id").fillna({"availability": 1.0}), _CrewRow)
         return tuple(Crew(**row) for row in rows)
     sites = {name_key(site): site for site in sorted(fleet["site"].dropna().unique())}
     return tuple(Crew(site, site=site) for site in sorted(sites.values())) or (Crew("1"),)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from typing import TypedDict
 
 import pandas as pd
 
@@ -10,7 +11,6 @@ from remplan.reliability.columns import rows_of
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.messages import say
 from remplan.reliability.planning.calendar import DAY
-from remplan.reliability.planning.cells import by_item, records
 from remplan.reliability.planning.jobs.norms import Norms
 from remplan.reliability.planning.problem import Job
 from remplan.reliability.planning.result import Period
@@ -23,25 +23,33 @@ SHORTEST_INTERVAL_DAYS = 7
 ASSUMED_INTERVAL_DAYS = 365
 
 
+class _State(TypedDict):
+    equipment: str
+    part: str | None
+    critical: bool
+    critical_since: date | None
+    evidence_date: date | None
+    pd_state: str | None
+    pd_limit_date: date | None
+
+
 def listed_repairs(
     norms: Norms, priorities: pd.DataFrame, condition: Condition, settings: ScheduleSettings, as_of: date
 ) -> Iterator[Job]:
     """A repair for each listed item. Critical condition or rapid discharge makes it urgent."""
     items = condition.items[condition.items["equipment"].isin(priorities["equipment"])]
-    states = by_item(
-        items, "part", "critical", "critical_since", "evidence_date", "pd_state", "pd_limit_date"
-    )
-    for listed in records(priorities, "equipment", "reason"):
-        state, deadlines = states[listed["equipment"]], []
+    states = {row["equipment"]: row for row in rows_of(items, _State)}
+    for tag, reason in zip(priorities["equipment"].tolist(), priorities["reason"].tolist(), strict=True):
+        state, deadlines = states[tag], []
         allowed = (state["critical_since"] or state["evidence_date"] or as_of) + DAY * settings.critical_days
         if state["critical"]:
             deadlines.append(allowed)
         if state["pd_state"] == "rapid":
             deadlines.append(state["pd_limit_date"] or allowed)
         yield norms.job(
-            listed["equipment"],
+            tag,
             "repair",
-            listed["reason"],
+            reason,
             part=state["part"],
             deadline=min(deadlines, default=None),
             urgent=bool(deadlines),

@@ -2,17 +2,28 @@
 
 from datetime import date, timedelta
 from math import ceil
+from typing import TypedDict
 
 import pandas as pd
 
+from remplan.reliability.columns import rows_of
 from remplan.reliability.messages import Message
 from remplan.reliability.network.outages import Outages
-from remplan.reliability.planning.cells import by_item
 from remplan.reliability.planning.problem import Job
 from remplan.reliability.work_kinds import KINDS
 
 # A longer job fits no period either, and would only overflow the calendar.
 LONGEST_JOB_DAYS = 5000
+
+
+class _Item(TypedDict):
+    equipment: str
+    type: str
+    site: str | None
+    skill: str | None
+    diagnosis_outage: bool
+    live_work: bool | None
+    lead_days: float | None
 
 
 def whole_days(days: float | None) -> int:
@@ -30,19 +41,23 @@ class Norms:
     """Makes jobs. Lead times run from ``as_of``."""
 
     def __init__(self, fleet: pd.DataFrame, outages: Outages, as_of: date | None = None) -> None:
-        norms = [f"{kind}_{norm}" for kind in KINDS for norm in ("days", "cost")]
-        self.items = by_item(
-            fleet, "type", "site", "skill", "diagnosis_outage", "live_work", "lead_days", *norms
+        self.items = {row["equipment"]: row for row in rows_of(fleet, _Item)}
+        self._costs, self._days = (
+            {
+                kind: dict(zip(self.items, fleet[f"{kind}_{norm}"].fillna(0).tolist(), strict=True))
+                for kind in KINDS
+            }
+            for norm in ("cost", "days")
         )
         self._outages, self._as_of = outages, as_of
 
     def cost(self, equipment: str, kind: str) -> float:
         """What this kind of work on the item costs."""
-        return float(self.items[equipment][f"{kind}_cost"] or 0.0)
+        return float(self._costs[kind][equipment])
 
     def days(self, equipment: str, kind: str) -> int:
         """How many working days it takes."""
-        return whole_days(self.items[equipment][f"{kind}_days"])
+        return whole_days(self._days[kind][equipment])
 
     def zone(self, equipment: str, kind: str, live_work: bool | None = None) -> int | None:
         """What it takes out. ``live_work`` overrides the item's own."""

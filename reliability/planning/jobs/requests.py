@@ -4,22 +4,40 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from typing import Literal, TypedDict
 
 import pandas as pd
 
+from remplan.reliability.columns import rows_of
 from remplan.reliability.messages import Finding, Message, say
 from remplan.reliability.planning.calendar import DAY, WorkCalendar
-from remplan.reliability.planning.cells import records
 from remplan.reliability.planning.jobs.norms import Norms, whole_days
 from remplan.reliability.planning.problem import Hold, Job
 from remplan.reliability.planning.result import Period
 from remplan.reliability.work_kinds import SIZE
 
-Row = Mapping[str, Any]
 # Work recorded this many days before a row's pin, due date or deadline still counts as that work.
 EARLY_DAYS = 30
-_DATES = ("due", "earliest", "deadline", "pinned_start", "started")
+_Date = Literal["due", "earliest", "deadline", "pinned_start", "started"]
+_DATES: tuple[_Date, ...] = ("due", "earliest", "deadline", "pinned_start", "started")
+
+
+class Row(TypedDict):
+    """A row of the table."""
+
+    equipment: str
+    kind: str
+    work_days: float | None
+    work_cost: float | None
+    earliest: date | None
+    deadline: date | None
+    pinned_start: date | None
+    due: date | None
+    started: date | None
+    completed: date | None
+    part: str | None
+    live_work: bool | None
+    lead_days: float | None
 
 
 @dataclass(frozen=True)
@@ -60,7 +78,7 @@ class Requests:
         jobs: dict[tuple[str, str], list[Job]] = defaultdict(list)
         for job in generated:
             jobs[job.equipment, job.kind].append(job)
-        for row in sorted(records(table), key=lambda row: (row["due"] is None, repr(row))):
+        for row in sorted(rows_of(table, Row), key=lambda row: (row["due"] is None, repr(row))):
             if row["equipment"] in self.norms.items:
                 self._apply(row, jobs[row["equipment"], row["kind"]])
             elif not row["completed"]:
@@ -72,7 +90,7 @@ class Requests:
         if row["completed"] and row["completed"] <= self.as_of:
             self._close(row, row["completed"])
             return
-        key = "|".join(str(row[name]) for name in ("equipment", "kind", *_DATES))
+        key = "|".join([row["equipment"], row["kind"], *(str(row[name]) for name in _DATES)])
         dated = any(row[name] for name in _DATES)
         done = self._done_on(row, named)
         if (done or key in self.history.closed_rows) and (dated or not named):
@@ -109,7 +127,7 @@ class Requests:
         if named and row["due"] and named.due == row["due"]:
             return None
         days = [day for done, day in history.work.get(item, ()) if SIZE[done] >= SIZE[kind]]
-        begun = next((row[name] for name in ("started", "pinned_start") if row[name]), None)
+        begun = row["started"] or row["pinned_start"]
         read = history.assessed.get(item) if kind == "diagnosis" else None
         if read and (row["due"] or (begun and begun <= read)):
             days.append(read)
@@ -117,11 +135,9 @@ class Requests:
 
     def _counts_from(self, row: Row, named: Job | None) -> date:
         """The first day on which recorded work can be the work that a row asks for."""
-        since: date
         pin, due, early = row["pinned_start"], row["due"], DAY * EARLY_DAYS
-        if row["started"] or row["earliest"]:
-            since = row["started"] or row["earliest"]
-            return since
+        if opened := row["started"] or row["earliest"]:
+            return opened
         if due:
             # Once the work is done, the next turn falls due a whole interval on, far from the row's date.
             if named and named.earliest and named.earliest <= due:
@@ -146,7 +162,7 @@ class Requests:
         work_days = job.work_days if row["work_days"] is None else whole_days(row["work_days"])
         start = row["started"] or row["pinned_start"]
         hold, overdue = None, False
-        if row["started"] and start <= self.as_of:
+        if start and row["started"] and start <= self.as_of:
             end = self.calendar.last_day(start, work_days)
             overdue = end < self.as_of
             hold = Hold("started", start, self.calendar.last_day(self.as_of + DAY, 1) if overdue else end)

@@ -52,7 +52,8 @@ class Columns:
     calendar days). first: by group, its first column. live: the tasks that have a dated column.
 
     late: by kind of lateness, what a schedule may have beyond the least.
-    By task: opens and closes, its first day and the day after its last; sure, it or an option in its place is dated.
+    By task: opens and closes, its first day and the day after its last;
+    sure, it or an option in its place is dated.
     edges: the first day of each stretch, and the day after the last.
     """
 

@@ -49,7 +49,11 @@ class Layers:
         widest = {load.consumer: load for load in sorted(objective.loads, key=lambda load: len(load.zones))}
         for load in objective.loads:
             if tasks := [j for zone in load.zones for j in in_zone[zone]]:
-                price = self._with_a_set(load, tasks, widest[load.consumer] is load) if load.consumer else load.cut
+                price = (
+                    self._with_a_set(load, tasks, widest[load.consumer] is load)
+                    if load.consumer
+                    else load.cut
+                )
                 self._add(tasks, self._calendar(load.running), price)
         for tasks in _linked(self._uncarried):
             self._add_shortage_of_sets(tasks)
@@ -60,13 +64,17 @@ class Layers:
     def leading(self, tasks: list[int]) -> list[int]:
         """The one group that is charged what cannot be split: the surest to be dated, and for long."""
         start, group_of = self._columns.state.start, self._columns.group_of
-        lead = max(tasks, key=lambda j: (start[j] >= 0, self._tasks[j].round_the_clock, self._tasks[j].length))
+        lead = max(
+            tasks, key=lambda j: (start[j] >= 0, self._tasks[j].round_the_clock, self._tasks[j].length)
+        )
         return [j for j in tasks if group_of[j] == group_of[lead]]
 
     def shortest_span(self, j: int) -> int:
         """The fewest calendar days that a task can span."""
         task, offset = self._tasks[j], self._model.offset
-        start = bits.lowest(next(filter(None, (own & task.window for own in self._model.by_span(task.length)))))
+        start = bits.lowest(
+            next(filter(None, (own & task.window for own in self._model.by_span(task.length))))
+        )
         return offset[start + task.length - 1] - offset[start] + 1
 
     def _calendar(self, running: int) -> int:
@@ -86,7 +94,7 @@ class Layers:
             self._extras[j, calendar] = self._extras[j, calendar].plus(price)
 
     def _with_a_set(self, load: Load, tasks: list[int], deployed: bool) -> Price:
-        """A booking lasts no longer than all the tasks together, so each day bears that part of a deployment."""
+        """The least price. No booking outlasts all the tasks, so each day bears a part of a deployment."""
         assert load.consumer
         by_length = sorted(tasks, key=lambda j: self._tasks[j].length)
         longest = {self._columns.group_of[j]: self._tasks[j].length for j in by_length}
@@ -110,8 +118,12 @@ class Layers:
         for season in seasons:
             shortage = {}
             for j in tasks:
-                costs = {name: own for name, own in self._uncarried[j].items() if not stopped.get(name, 0) & season}
-                saved = sorted((own for name, own in costs.items() if name in self._tasks[j].carriable), reverse=True)
+                costs = {
+                    name: own for name, own in self._uncarried[j].items() if not stopped.get(name, 0) & season
+                }
+                saved = sorted(
+                    (own for name, own in costs.items() if name in self._tasks[j].carriable), reverse=True
+                )
                 shortage[j] = round(sum(costs.values()) - sum(saved[: self._model.problem.sets]), 6)
             below = 0.0
             for step in sorted(own for own in set(shortage.values()) if own > 0):
@@ -129,7 +141,9 @@ class Layers:
             calendar = len(self.calendars)
             self.calendars.append(1 - np.array([share for _, share in stoppages]) @ stopped)
         unbroken = any(self._tasks[j].round_the_clock for j in tasks)
-        price = Price(all_mended(exposure.daily(zone)), all_mended(exposure.daily(zone, 1)) if unbroken else 0.0)
+        price = Price(
+            all_mended(exposure.daily(zone)), all_mended(exposure.daily(zone, 1)) if unbroken else 0.0
+        )
         self._add(tasks, calendar, price)
         for j in (j for j in self.leads[zone] if self._tasks[j].round_the_clock):
             days = self.shortest_span(j)
@@ -153,5 +167,7 @@ def _linked(consumers: dict[int, dict[str, float]]) -> Iterable[list[int]]:
     for j, own in consumers.items():
         joined = [each for each in sets if not each[0].isdisjoint(own)]
         sets = [each for each in sets if each[0].isdisjoint(own)]
-        sets.append((set(own).union(*(names for names, _ in joined)), [j, *(k for _, tasks in joined for k in tasks)]))
+        sets.append(
+            (set(own).union(*(names for names, _ in joined)), [j, *(k for _, tasks in joined for k in tasks)])
+        )
     return (sorted(tasks) for _, tasks in sets)

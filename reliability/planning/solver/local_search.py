@@ -27,7 +27,7 @@ def improve(
     heat: float = 0.0,
     ceiling: float = inf,
 ) -> State:
-    """The best schedule met. ``stakes``: what each task might save. 
+    """The best schedule met. ``stakes``: what each task might save.
 
     At first a step may lose about ``heat``. None may take the cost above ``ceiling``.
     """

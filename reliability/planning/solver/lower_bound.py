@@ -17,9 +17,9 @@ import numpy as np
 
 from remplan.reliability.network.ranges import Floats
 from remplan.reliability.planning.solver.columns import Total
+from remplan.reliability.planning.solver.layers import Layers
 from remplan.reliability.planning.solver.mending import mending_credits
 from remplan.reliability.planning.solver.relaxation import Relaxation
-from remplan.reliability.planning.solver.layers import Layers
 from remplan.reliability.planning.solver.splitting import Splitting
 
 # How soft the picks are at first and at last, in days of a task's waiting.
@@ -33,8 +33,8 @@ class Priced:
     """The bound and what its prices say.
 
     turns: by task, the mean of its group's picks: a start, or a day far past the last for none.
-    cost: by column, over ``constant``, with its outages. regret: how much more than the bound any schedule that
-    uses the column must cost.
+    cost: by column, over ``constant``, with its outages. regret: how much more than the bound any
+    schedule that uses the column must cost.
     """
 
     bound: float

@@ -102,7 +102,11 @@ def _price(state: State, rounds: int, tolerance: float, expired: SafetyStop) -> 
 
 def bound_of(state: State, expired: SafetyStop) -> float:
     """A cost that no schedule as punctual as this one can beat."""
-    return _price(state, 2 * _PRICE_ROUNDS, _CLOSE_ENOUGH, expired)[1].bound if _has_choices(state) else state.cost
+    return (
+        _price(state, 2 * _PRICE_ROUNDS, _CLOSE_ENOUGH, expired)[1].bound
+        if _has_choices(state)
+        else state.cost
+    )
 
 
 def solve_from(fixed: State, known: Sequence[Slots], expired: SafetyStop, ceiling: float = inf) -> State:
@@ -116,7 +120,9 @@ def solve_from(fixed: State, known: Sequence[Slots], expired: SafetyStop, ceilin
     starts += [_simple_start(fixed)] if fixed.model.problem.budgets else []
     state = best_of([own for own in starts if own.cost <= ceiling] or starts)
     ceiling = ceiling if state.cost <= ceiling else inf
-    return _tidy(improve(state, _effort(state.model), _stakes(state), lambda _: expired(), 0, ceiling=ceiling))
+    return _tidy(
+        improve(state, _effort(state.model), _stakes(state), lambda _: expired(), 0, ceiling=ceiling)
+    )
 
 
 def _has_choices(state: State) -> bool:

@@ -51,7 +51,9 @@ class Splitting:
         self._counted[list(counted)] = 0.5
 
     def _normalised(self, weight: Floats) -> Floats:
-        return np.asarray(weight / np.add.reduceat(weight, self._first)[self._layer]) if len(weight) else weight
+        return (
+            np.asarray(weight / np.add.reduceat(weight, self._first)[self._layer]) if len(weight) else weight
+        )
 
     def constant(self) -> float:
         """What is paid whatever the tasks do."""

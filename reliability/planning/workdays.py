@@ -1,5 +1,0 @@
-"""Moved to ``calendar``."""
-
-from remplan.reliability.planning.calendar import DAY, WorkCalendar
-
-__all__ = ["DAY", "WorkCalendar"]
