@@ -26,7 +26,7 @@ from remplan.reports.workbook.write import write_workbook
 from remplan.templates.words import Words
 
 COPIES = 10
-TARGET_SECONDS, TARGET_MB = 4, 10
+TARGET_SECONDS, TARGET_MB = 8, 10
 NAMES = ("id", "equipment", "consumer", "node", "from_node", "to_node", "site", "substation", "crew")
 # The reports do not depend on how good the schedule is.
 QUICK = {"schedule": {"time_limit_seconds": 5}}

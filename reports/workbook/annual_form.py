@@ -12,8 +12,7 @@ from remplan.reliability.upkeep.decisions import half_years
 from remplan.reliability.work_kinds import KINDS
 from remplan.reports import headlines
 from remplan.reports.views import equipment_figures
-from remplan.reports.workbook.bodies import BodyColumn, Value
-from remplan.reports.workbook.cells import BOXED, HEADER, Cells, lines_of
+from remplan.reports.workbook.cells import BOXED, HEADER, Cells, fit_rows, lines_of, write_down
 
 _FILL = {"routine": "#E4F0E0", "repair": "#FBE3C8", "overhaul": "#D9E4F5", "replacement": "#D9E4F5"}
 _HEADER_ROW = 9
@@ -148,36 +147,37 @@ class AnnualForm:
             .mask(never, words("book.form.run_to_failure")),
             last_kind=items["last_repair_kind"].where(items["last_repair"].notna()),
         )
-        columns, lines = [], [1] * len(items)
+        top, lines = _HEADER_ROW + 2, [1] * len(items)
         for index, (name, kind, width) in enumerate(_LEADING):
             values, look = cells.column(items[name], kind), _CENTRED if index in _GROUPS["interval"] else {}
-            columns.append(BodyColumn(values, cells.body_style(kind, **look)))
+            write_down(self.sheet, top, index, values, cells.style(kind, **BOXED, **look))
             if kind == "text":
                 lines = list(map(max, lines, lines_of(values, width)))
         works = [by_item.get(tag) for tag in items["equipment"].tolist()]
-        columns += self._marks(works)
-        columns.append(
-            BodyColumn([work.hours if work else None for work in works], cells.body_style("money"))
+        self._marks(top, works)
+        hours, costs = (
+            [work.hours if work else None for work in works],
+            [work.cost if work else None for work in works],
         )
-        columns.append(BodyColumn([work.cost if work else None for work in works], cells.body_style("money")))
-        cells.body(self.sheet, _HEADER_ROW + 2, columns, lines)
+        for column, totals in enumerate((hours, costs), self.hours_column):
+            write_down(self.sheet, top, column, totals, cells.style("money", **BOXED))
+        fit_rows(self.sheet, top, lines)
         return len(items)
 
-    def _marks(self, works: list[_Work | None]) -> list[BodyColumn]:
+    def _marks(self, top: int, works: list[_Work | None]) -> None:
         """A column per month, with the kinds of work that start in it."""
-        plain = self.cells.body_style(**_CENTRED)
+        cells, plain = self.cells, self.cells.style(**BOXED, **_CENTRED)
         filled = {
-            kind: self.cells.body_style(**_CENTRED, bg_color=fill, bold=True) for kind, fill in _FILL.items()
+            kind: cells.style(**BOXED, **_CENTRED, bg_color=fill, bold=True) for kind, fill in _FILL.items()
         }
-        names = {kind: self.words.term("mark", kind) for kind in KINDS}
-        marks: dict[int, list[Value]] = {month: [None] * len(works) for month in self.months}
-        styles = {month: [plain] * len(works) for month in self.months}
-        for row, work in enumerate(works):
-            for month, kinds in work.kinds.items() if work else ():
-                ordered = sorted(kinds, key=KINDS.index)
-                marks[month][row] = ", ".join(names[kind] for kind in ordered)
-                styles[month][row] = filled.get(ordered[-1], plain)
-        return [BodyColumn(marks[month], styles[month]) for month in self.months]
+        for column, month in enumerate(self.months, len(_LEADING)):
+            for row, work in enumerate(works, top):
+                if work and month in work.kinds:
+                    kinds = sorted(work.kinds[month], key=KINDS.index)
+                    marks = [self.words.term("mark", kind) for kind in kinds]
+                    cells.write(self.sheet, row, column, marks, filled.get(kinds[-1], plain))
+                else:
+                    self.sheet.write_blank(row, column, None, plain)
 
     def _totals(self, top: int, by_month: dict[int, _Work]) -> None:
         cells, works = self.cells, [by_month[month] for month in self.months]

@@ -10,8 +10,9 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from remplan.reports.views import each_of
-from remplan.reports.workbook.bodies import Body, BodyColumn, Value
 from remplan.templates.words import Words
+
+Value = str | float | date | None
 
 HEADER: Mapping[str, object] = {
     "bold": True,
@@ -33,7 +34,8 @@ NUMBER_FORMATS: Mapping[str, str] = {
     "year": "0",
 }
 _INDENTED = {"align": "left", "indent": 1}
-LONGEST_TEXT = 32_000
+_LONGEST_TEXT = 32_000
+_DAY_ZERO = date(1899, 12, 30).toordinal()
 
 
 def lines_of(values: Iterable[Value], width: float) -> list[int]:
@@ -41,12 +43,34 @@ def lines_of(values: Iterable[Value], width: float) -> list[int]:
     return [math.ceil(len(value) / (width - 4)) if isinstance(value, str) else 1 for value in values]
 
 
+def write_down(
+    sheet: Worksheet, top: int, column: int, values: Iterable[Value], style: Format, *, blanks: bool = True
+) -> None:
+    """Write values that ``Cells.plain`` gave, down a column. Without ``blanks``, an empty cell is skipped."""
+    text, number = sheet.write_string, sheet.write_number
+    for row, value in enumerate(values, top):
+        if isinstance(value, str):
+            text(row, column, value, style)
+        elif isinstance(value, date):
+            number(row, column, value.toordinal() - _DAY_ZERO, style)
+        elif value is not None:
+            number(row, column, value, style)
+        elif blanks:
+            sheet.write_blank(row, column, None, style)
+
+
+def fit_rows(sheet: Worksheet, top: int, lines: Iterable[int]) -> None:
+    """Give each row from ``top`` down the height of so many lines of text."""
+    for row, count in enumerate(lines, top):
+        if count > 1:
+            sheet.set_row(row, 15 * count)
+
+
 class Cells:
-    """Writes the cells of one workbook in one language. ``bodies`` are for ``with_bodies`` to put in."""
+    """Writes the cells of one workbook in one language."""
 
     def __init__(self, book: Workbook, words: Words) -> None:
         self.book, self.words = book, words
-        self.bodies: list[Body] = []
         self._styles: dict[tuple[object, ...], Format] = {}
         self._formats = {**NUMBER_FORMATS, "date": "dd.mm.yyyy" if words.language == "ru" else "d mmm yyyy"}
 
@@ -59,10 +83,6 @@ class Cells:
             self._styles[key] = self.book.add_format({"valign": "top", **base, **look})
         return self._styles[key]
 
-    def body_style(self, kind: str = "text", /, **look: object) -> int:
-        """The number of a boxed style, for a ``BodyColumn``."""
-        return int(self.style(kind, **BOXED, **look)._get_xf_index())
-
     def plain(self, value: object) -> Value:
         """A value as a cell holds it: text, a number, a date, or nothing."""
         if isinstance(value, bool):
@@ -74,29 +94,20 @@ class Cells:
         if isinstance(value, date) and value.year > 1900:
             return value
         text = self.words.show(value)
-        return text[:LONGEST_TEXT] + "…" if len(text) > LONGEST_TEXT else text or None
+        if len(text) > _LONGEST_TEXT:
+            return text[:_LONGEST_TEXT] + "…"
+        # XlsxWriter takes text wrapped in <r>…</r> for its own markup.
+        return f"{text} " if text.startswith("<r>") else text or None
 
     def column(self, column: pd.Series, kind: str = "") -> Sequence[Value]:
         """A frame's column as cells hold it. ``kind`` may be ``@group``, for terms."""
         if kind.startswith("@"):
-            return each_of(column, lambda name: self.words.term(kind[1:], name))
+            return each_of(column, lambda name: self.plain(self.words.term(kind[1:], name)))
         return each_of(column, self.plain)
-
-    def body(self, sheet: Worksheet, top: int, columns: Sequence[BodyColumn], lines: Sequence[int]) -> None:
-        """Fill the rows from ``top`` down. Nothing else may be written to them."""
-        if lines:
-            sheet.write_number(top + len(lines) - 1, len(columns) - 1, 0)
-            self.bodies.append(Body(self.book.worksheets().index(sheet), top, columns, lines))
 
     def write(self, sheet: Worksheet, row: int, column: int, value: object, style: Format) -> None:
         """Write one cell by its value's type."""
-        if (cell := self.plain(value)) is None:
-            sheet.write_blank(row, column, None, style)
-        elif isinstance(cell, str):
-            # XlsxWriter takes text wrapped in <r>…</r> for its own markup.
-            sheet.write_string(row, column, f"{cell} " if cell.startswith("<r>") else cell, style)
-        else:
-            sheet.write(row, column, cell, style)
+        write_down(sheet, row, column, [self.plain(value)], style)
 
     def across(self, sheet: Worksheet, area: tuple[int, int, int, int], text: object, style: Format) -> None:
         """Write text over an area: first row and column, last row and column."""

@@ -8,7 +8,6 @@ from xlsxwriter import Workbook
 
 from remplan.reliability.plan import Plan
 from remplan.reports.workbook.annual_form import AnnualForm
-from remplan.reports.workbook.bodies import with_bodies
 from remplan.reports.workbook.cells import Cells
 from remplan.reports.workbook.lists import money_units, occasional_sheets, standing_sheets
 from remplan.reports.workbook.table_sheet import write_table
@@ -17,15 +16,14 @@ from remplan.templates.words import Words
 
 def write_workbook(plan: Plan, words: Words, target: Path | BinaryIO) -> None:
     """Write the annual form, then the lists."""
-    outline = BytesIO()
-    with Workbook(outline, {"in_memory": True}) as book:
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
         cells = Cells(book, words)
         AnnualForm(cells, plan).write()
         units = money_units(plan, words)
         for table in (*standing_sheets(plan, words), *occasional_sheets(plan, words)):
             write_table(cells, table, units)
-    content = with_bodies(outline, cells.bodies)
     if isinstance(target, Path):
-        target.write_bytes(content)
+        target.write_bytes(content.getvalue())
     else:
-        target.write(content)
+        target.write(content.getvalue())

@@ -140,3 +140,14 @@ def test_long_sheets_keep_their_formats_and_any_text(tmp_path):
     first = {head.value: cell for head, cell in zip(*book["Priorities"][1:2], strict=True)}
     assert (first["J"].number_format, first["Name"].number_format) == ("#,##0.00", "@")
     assert first["J"].border.left.style == "thin"
+
+
+def test_a_filled_in_workbook_of_the_first_release_imports(cli):
+    """Its Russian workbook for two-defects, with the repair of ВЛ-2 pinned to 7 June."""
+    cli("import", DATA)
+    status, printed = cli("import", Path(__file__).with_name("released-plan.xlsx"))
+    assert status == 0, printed
+    _, plan = planned(cli)
+    assert ("ВЛ-2", "repair", "2027-06-07") in {
+        (job["equipment"], job["kind"], job["start"]) for job in plan["schedule"]
+    }
