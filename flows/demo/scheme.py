@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from random import Random
+from types import EllipsisType
 from typing import Any
 
 from remplan.templates.words import Words
@@ -192,11 +193,20 @@ class Scheme:
         return self.words(f"demo.tag.{role}") + ("" if number is None else f"-{number}")
 
     def _add(
-        self, place: str, role: str, number: object, type_: str, start: str, end: Any = None, **cells: Any
+        self,
+        place: str,
+        role: str,
+        number: object,
+        type_: str,
+        start: str,
+        end: str | EllipsisType | None = None,
+        /,
+        **given: object,
     ) -> str:
         """Add an item and give the node that it ends at. An ``end`` of ``...`` is a new node."""
         tag = f"{place} {self._tag(role, number)}"
         end = f"{tag}/2" if end is ... else end
+        cells: Row = dict(given)
         if type_ == "breaker":
             names = (
                 "model",

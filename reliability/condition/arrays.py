@@ -1,7 +1,6 @@
 """Records as arrays: an item is its row in the fleet, and a date is days since 1970 (NaN if unknown)."""
 
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +27,7 @@ def date_of(day: float) -> date:
     return _EPOCH + timedelta(days=int(day // 1))
 
 
-def days_of(dates: "pd.Series[Any]") -> Floats:
+def days_of(dates: pd.Series) -> Floats:
     """A column of dates or moments as numbers; the time of day is the fraction."""
     moments = dates.to_numpy("datetime64[s]")
     return np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / 86400)
@@ -44,7 +43,7 @@ def numbers(frame: pd.DataFrame, column: str) -> Floats:
     return frame[column].to_numpy(float, copy=True)
 
 
-def positions(tags: "pd.Series[Any]", fleet: pd.DataFrame) -> Ints:
+def positions(tags: pd.Series, fleet: pd.DataFrame) -> Ints:
     """Each tag's row in the fleet; −1 for an item that is not in service."""
     codes, distinct = pd.factorize(tags)
     return np.asarray(pd.Index(fleet["equipment"]).get_indexer(distinct)[codes], np.int64)

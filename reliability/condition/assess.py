@@ -1,7 +1,6 @@
 """The condition stage: J is the least of the parts' index, the discharge score and the wear score."""
 
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from remplan.reliability.condition.arrays import (
     HORIZON_DAYS,
     Flags,
     Floats,
+    Ints,
     date_of,
     dates_of,
     day_of,
@@ -137,11 +137,11 @@ def assess_condition(
     )
 
 
-def _named(codes: Any, names: tuple[str | None, ...]) -> "pd.Series[str]":
+def _named(codes: Ints, names: tuple[str | None, ...]) -> "pd.Series[str]":
     return pd.Series(np.array(names, object)[codes], dtype="str")
 
 
-def _next_band_day(parts: pd.DataFrame, band: Any, settings: ConditionSettings) -> Floats:
+def _next_band_day(parts: pd.DataFrame, band: Ints, settings: ConditionSettings) -> Floats:
     """When the trend of the parts' index reaches the band below the item's."""
     edge = np.array([np.nan, *settings.band_ends, np.nan])[band]
     days = ratio(numbers(parts, "index") - edge, -numbers(parts, "trend")) * YEAR_DAYS

@@ -1,7 +1,7 @@
 """What set each item's J, in words, and what a repair must therefore mend."""
 
 import math
-from typing import Any
+from typing import TypedDict, cast
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,27 @@ EVIDENCE = ("parts", "discharge", "wear")
 _PARTS, _DISCHARGE, _WEAR = range(3)
 
 
+class _Parts(TypedDict):
+    index: float
+    scored: float
+    changed: float
+    unverified: bool
+    part: str | None
+    part_score: float
+
+
+class _Channel(TypedDict):
+    channel: str | None
+    state: str | None
+    level: float
+    unit: str | None
+    warning: float
+    limit: float
+    day: float
+    growth: float
+    limit_day: float
+
+
 def explain(
     source: Ints,
     parts: pd.DataFrame,
@@ -25,7 +46,7 @@ def explain(
     unverified: Flags,
     mended: Floats,
     settings: ConditionSettings,
-) -> "pd.Series[Any]":
+) -> pd.Series:
     """Each item's evidence as a Message."""
     reasons = []
     of_parts, of_discharge, of_wear = (
@@ -34,9 +55,9 @@ def explain(
     for item, kind in enumerate(source.tolist()):
         reason: Message | None = say("condition.by_nothing")
         if kind == _PARTS:
-            reason = _by_parts(next(of_parts), settings)
+            reason = _by_parts(cast(_Parts, next(of_parts)), settings)
         elif kind == _DISCHARGE:
-            reason = _by_discharge(next(of_discharge))
+            reason = _by_discharge(cast(_Channel, next(of_discharge)))
         elif kind == _WEAR:
             worn = next(of_wear)
             reason = say("condition.by_wear", wear=worn["wear"], date=date_of(worn["day"]))
@@ -64,7 +85,7 @@ def part_to_mend(
     return pd.Series(part, dtype="str").where(its < 1)
 
 
-def _by_parts(row: dict[Any, Any], settings: ConditionSettings) -> Message | None:
+def _by_parts(row: _Parts, settings: ConditionSettings) -> Message | None:
     """None where the index is 1 only because of a repair."""
     if row["index"] == 1 and row["changed"] > row["scored"] - 1 and row["unverified"]:
         return None
@@ -77,7 +98,7 @@ def _by_parts(row: dict[Any, Any], settings: ConditionSettings) -> Message | Non
     return say("condition.by_parts", **values)
 
 
-def _by_discharge(row: dict[Any, Any]) -> Message | None:
+def _by_discharge(row: _Channel) -> Message | None:
     """None where a repair has cleared the history."""
     if pd.isna(row["state"]):
         return None

@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import attrgetter, itemgetter, mul
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,8 +26,10 @@ TREND_DAYS = 5 * YEAR_DAYS
 SHORTEST_TREND_DAYS = 30
 _WHOLE = ""
 _SCORE, _WORK = 0, 1
+# Item, day, step, the part's key and name, score, weight, and whether it names the insulation or contacts.
+_Event = tuple[int, float, int, str, str, float, float, bool]
 _score = attrgetter("score")
-_ITEM_COLUMNS = {
+_ITEM_COLUMNS: dict[str, type | str] = {
     **dict.fromkeys(("index", "scored", "changed", "oldest", "critical_since", "part_score"), float),
     "part": "str",
     "unverified": float,
@@ -190,7 +191,7 @@ def index_parts(
     return PartsResult(table, current.sort_values(["item", "part"], ignore_index=True), past)
 
 
-def _events(scores: pd.DataFrame, fleet: pd.DataFrame, mending: Mending) -> Iterable[tuple[Any, ...]]:
+def _events(scores: pd.DataFrame, fleet: pd.DataFrame, mending: Mending) -> Iterable[_Event]:
     """Scores and work of the items that have scores; on one day, scores first and the lowest last."""
     rows = numbered(scores, fleet).assign(step=_SCORE, special=False)
     work = mending.work[mending.work["item"].isin(rows["item"])]
@@ -229,5 +230,5 @@ def _trends(history: pd.DataFrame, starts: list[int], stops: list[int]) -> Float
     return np.where(span >= SHORTEST_TREND_DAYS, slopes, np.nan)
 
 
-def _frame(rows: Iterable[tuple[object, ...]], **dtypes: Any) -> pd.DataFrame:
+def _frame(rows: Iterable[tuple[object, ...]], **dtypes: type | str) -> pd.DataFrame:
     return pd.DataFrame(list(rows), columns=list(dtypes)).astype(dtypes)

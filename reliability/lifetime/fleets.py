@@ -2,15 +2,16 @@
 
 from collections import Counter
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.columns import dtypes_of, frame_of
 from remplan.reliability.condition.arrays import Floats, numbers, ratio
 from remplan.reliability.condition.mending import part_key
 from remplan.reliability.lifetime.history import WatchedLives
 from remplan.reliability.lifetime.intensity import flow_by_age, turn_age
+from remplan.reliability.lifetime.result import AgeRate, FleetRate
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.lifetime.updating import updated_hours, updated_rate
 from remplan.reliability.lifetime.weibull import fit_weibull
@@ -22,39 +23,6 @@ KEYS = ["type", "model"]
 FEWEST_FAILED_ITEMS = 3
 # A fit whose shape is not known within this factor, from its lower limit to its upper, is not used.
 WIDEST_SHAPE_RANGE = 6.0
-_COLUMNS: dict[str, Any] = {
-    "type": "str",
-    "model": "str",
-    "items": int,
-    "per_km": bool,
-    **dict.fromkeys(
-        (
-            "failures",
-            "exposure_years",
-            "catalogue_rate",
-            "updated_rate",
-            "rate_low",
-            "rate_high",
-            "repair_hours",
-            "shape",
-            "shape_low",
-            "shape_high",
-            "scale_years",
-            "scale_low",
-            "scale_high",
-            "turn_age_years",
-            "weak_link_hours",
-        ),
-        float,
-    ),
-    "weak_link_part": "str",
-    "note": object,
-}
-_FLOW: dict[str, Any] = {
-    "type": "str",
-    "model": "str",
-    **dict.fromkeys(("age_years", "failures", "exposure_years", "rate"), float),
-}
 
 
 def describe_fleets(
@@ -74,13 +42,14 @@ def describe_fleets(
     )
     rows, flows = [], []
     no_failures, pace = history.failures[:0], members.set_index("equipment")["hours_per_day"]
-    for row in summary.reset_index().to_dict("records"):
+    for record in summary.reset_index().to_dict("records"):
+        row = {str(name): cell for name, cell in record.items()}
         key = (row["type"], row["model"])
         if key not in lives:
             rows.append(row | {"note": say("lifetime.note_no_log")})
             continue
         watched, seen = lives[key], failures.get(key, no_failures)
-        row |= _updated(row, watched, seen, settings)
+        row |= _updated(row["catalogue_rate"], row["repair_hours"], watched, seen, settings)
         if seen.empty:
             rows.append(row | {"note": say("lifetime.note_no_failures")})
             continue
@@ -88,21 +57,23 @@ def describe_fleets(
             row |= _weak_link(
                 watched, seen, watched["equipment"].map(pace).fillna(row["hours_per_day"]), settings
             )
-        by_age, flow, note = _by_age(watched, seen, settings)
+        by_age, points, note = _by_age(watched, seen, settings)
         rows.append(row | by_age | {"note": note})
-        flows += [(*key, *point) for point in flow]
-    return (
-        pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS),
-        pd.DataFrame(flows, columns=list(_FLOW)).astype(_FLOW),
-    )
+        flows += [(*key, *point) for point in points]
+    flow = pd.DataFrame(flows, columns=list(dtypes_of(AgeRate))).astype(dtypes_of(AgeRate))
+    return frame_of(rows, FleetRate), flow
 
 
 def _updated(
-    row: dict[Any, Any], lives: pd.DataFrame, failures: pd.DataFrame, settings: RateSettings
-) -> dict[Any, float]:
+    catalogue_rate: float,
+    catalogue_hours: float,
+    lives: pd.DataFrame,
+    failures: pd.DataFrame,
+    settings: RateSettings,
+) -> dict[str, float]:
     hours = numbers(failures, "restoration_hours")[failures["first"].to_numpy()]
     exposure, weight = float(numbers(lives, "years") @ numbers(lives, "size")), settings.prior_failures
-    rate, low, high = updated_rate(row["catalogue_rate"], len(hours), exposure, weight, settings.confidence)
+    rate, low, high = updated_rate(catalogue_rate, len(hours), exposure, weight, settings.confidence)
     return {
         "failures": len(hours),
         "exposure_years": exposure,
@@ -110,14 +81,14 @@ def _updated(
         "rate_low": low,
         "rate_high": high,
         "repair_hours": updated_hours(
-            row["repair_hours"], float(np.nansum(hours)), int((hours >= 0).sum()), weight
+            catalogue_hours, float(np.nansum(hours)), int((hours >= 0).sum()), weight
         ),
     }
 
 
 def _weak_link(
     lives: pd.DataFrame, failures: pd.DataFrame, hours_per_day: "pd.Series[float]", settings: RateSettings
-) -> dict[Any, object]:
+) -> dict[str, object]:
     """The part that fails most often, and the fleet's operating hours per failure of it."""
     named = sorted(failures["part"].dropna().tolist())
     hours = (

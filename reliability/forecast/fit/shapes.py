@@ -93,7 +93,9 @@ def fit_shapes(
         lowest_its=lowest, apart=apart, failures=np.where(apart, failures, failures[~apart].sum()).astype(int)
     )
     below = np.cumsum(np.bincount(row[inside], stretches.events[inside], len(_GRID)))
-    thin = np.fmin(round(_GRID[np.argmax(below >= min(TAIL_FAILURES, below[-1] / 4))], 2), types["knee"] - 0.1)
+    thin = np.fmin(
+        round(_GRID[np.argmax(below >= min(TAIL_FAILURES, below[-1] / 4))], 2), types["knee"] - 0.1
+    )
     steep = types["law"].isin(["proportional", "threshold"]) & (types["steepness"] > default)
     types["lowest_its"] = np.where(steep, np.maximum(np.round(thin, 2), lowest), lowest)
     # What is added to every item alike says nothing of a type that the log has not seen.
