@@ -11,7 +11,6 @@ from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import fold
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import TABLES, Tables
-from remplan.reliability.tables.declaration import DTYPES
 from remplan.reliability.tables.equipment import EQUIPMENT
 from remplan.reliability.tables.scheme import some_of
 
@@ -138,7 +137,7 @@ class Resolver:
             known = register_after(self.known[table], whole, [column.name]).set_index("id")[column.name]
             why = say("store.not_known", column=say("intake.column", name=column.name, russian=column.ru[0]))
             for sheet in lacking:
-                sheet.frame[column.name] = sheet.frame["id"].map(known).astype(DTYPES[column.kind])
+                sheet.frame[column.name] = known.reindex(sheet.frame["id"]).array
                 sheet.reject(sheet.frame[column.name].isna() & sheet.frame["id"].notna(), "id", why)
 
     def _unify(
