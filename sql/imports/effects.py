@@ -15,7 +15,7 @@ from remplan.intake.batch import Origin
 from remplan.reliability.catalogue.fleet import fleet_in_service
 from remplan.reliability.catalogue.resolve import resolve_types
 from remplan.reliability.catalogue.settings import TypeSettings
-from remplan.reliability.columns import rows_of
+from remplan.reliability.columns import frame_of, rows_of
 from remplan.reliability.condition.assess import assess_condition
 from remplan.reliability.condition.result import ItemCondition
 from remplan.reliability.condition.settings import ConditionSettings
@@ -122,6 +122,8 @@ def _assessed(
     settings: ConditionSettings,
     as_of: date,
 ) -> pd.DataFrame:
+    if frames["equipment"].empty:
+        return frame_of((), ItemCondition)
     tables = replace(no_tables(), **frames).until(as_of)
     known = tables.equipment[tables.equipment["type"].isin(list(resolve_types(types)))]
     return assess_condition(tables, fleet_in_service(known, types, as_of), settings, as_of).items

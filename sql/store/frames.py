@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 CHUNK_ROWS = 50_000
 _ROWS_AT_ONCE = 250
+# Older builds of SQLite bind no more than this many values to a statement.
+_SQLITE_VALUES = 999
 _OWN = {"row_id": "int64", "import_number": "int64"}
 REGISTERS = tuple(name for name, table in TABLES.items() if table not in RECORDS)
 
@@ -107,21 +109,32 @@ def insert_rows(
     target = f"{quote(table.name)} ({', '.join(map(quote, frame.columns))})"
     for start in range(0, len(frame), CHUNK_ROWS):
         chunk = frame.iloc[start : start + CHUNK_ROWS]
-        rows = _tuples(chunk, table, connection.dialect)
+        cells = _cells(chunk, table, connection.dialect)
         if connection.dialect.name == "sqlite":
-            marks = ", ".join("?" * len(frame.columns))
-            connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
+            _insert_in_groups(connection, target, cells)
         elif connection.dialect.driver == "psycopg":
             driver = cast("psycopg.Connection", connection.connection.driver_connection)
             with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
+                for row in zip(*cells.T.tolist(), strict=True):
                     copy.write_row(row)
         else:
-            connection.execute(table.insert(), [dict(zip(frame.columns, row, strict=True)) for row in rows])
+            connection.execute(table.insert(), [dict(zip(frame.columns, row, strict=True)) for row in cells])
         advance(len(chunk))
 
 
-def _tuples(frame: pd.DataFrame, table: sa.Table, dialect: sa.Dialect) -> Iterator[tuple[object, ...]]:
+def _insert_in_groups(connection: sa.Connection, target: str, cells: NDArray[np.object_]) -> None:
+    """Many rows to a statement. OR FAIL spares each one a journal of its own; the caller rolls back."""
+    height, width = cells.shape
+    size = _SQLITE_VALUES // width
+    whole = height - height % size
+    for rows, count in ((cells[:whole], size), (cells[whole:], height - whole)):
+        if len(rows):
+            marks = ", ".join([f"({', '.join('?' * width)})"] * count)
+            groups = list(map(tuple, rows.reshape(-1, count * width).tolist()))
+            connection.exec_driver_sql(f"INSERT OR FAIL INTO {target} VALUES {marks}", groups)
+
+
+def _cells(frame: pd.DataFrame, table: sa.Table, dialect: sa.Dialect) -> NDArray[np.object_]:
     columns = []
     for name, values in frame.items():
         if values.dtype.kind == "M":
@@ -131,8 +144,8 @@ def _tuples(frame: pd.DataFrame, table: sa.Table, dialect: sa.Dialect) -> Iterat
         else:
             cells = values.to_numpy(dtype=object, copy=True)
         cells[values.isna().to_numpy()] = None
-        columns.append(cells.tolist())
-    return zip(*columns, strict=True)
+        columns.append(cells)
+    return np.column_stack(columns)
 
 
 def _iso(moments: NDArray[np.datetime64]) -> NDArray[np.str_]:

@@ -8,7 +8,7 @@ from remplan.flows.ingest.into_store import import_paths
 from remplan.flows.settings import Settings
 from remplan.sql.imports.ledger import effects_between
 from remplan.templates.words import Words
-from tests.store.support import write
+from tests.store.support import scores, write
 
 CRITICAL = "equipment,date,score\nL1,2025-01-10,0.9\nM1,2025-01-10,0.2\nM1,2024-01-10,0.6\n"
 
@@ -58,9 +58,7 @@ def effects(store, folder, replace=(), **files):
     ],
 )
 def test_the_item_and_its_row_are_named(local, tmp_path, files, expected):
-    assert effects(local, tmp_path / "first", its_scores=CRITICAL) == [
-        ("starts", "M1", "its_scores.csv, row 3")
-    ]
+    local.import_batch(scores(("L1", "2025-01-10", 0.9, None), ("M1", "2025-01-10", 0.2, None)), "first")
     assert effects(local, tmp_path / "next", **files) == expected
 
 

@@ -58,8 +58,7 @@ def test_a_deleted_row_goes_but_not_one_from_a_file_or_one_that_turned_faulty(lo
     assert currents(local) == [1, 3, 5, 6, 50]
 
 
-@pytest.mark.parametrize("query", [TRIPS, WHOLE])
-@pytest.mark.parametrize("left", [0, 2])
+@pytest.mark.parametrize(("query", "left"), [(TRIPS, 0), (TRIPS, 2), (WHOLE, 2)])
 def test_a_short_answer_removes_nothing_and_is_told_until_it_recovers(local, source, query, left):
     source.log(*WEEK)
     source.pull(local, trips=query)

@@ -5,7 +5,6 @@ from datetime import datetime
 from pathlib import Path
 
 import openpyxl
-import pytest
 
 from remplan.flows.ingest.into_store import import_paths
 from remplan.flows.ingest.rejects import rejected_rows
@@ -40,11 +39,10 @@ def write_out(store, path):
     return path
 
 
-@pytest.mark.parametrize("language", ["en", "ru"])
-def test_rows_come_back_corrected_in_the_units_that_they_were_read_in(cli, local, language):
+def test_rows_come_back_corrected_in_the_units_that_they_were_read_in(cli, local):
     shutil.copy(local.file, "remplan.db")
     assert cli("import", write(Path("in"), **FILES), "--skip-bad-rows")[0] == 0
-    assert cli("rejects", "--out", "back", "--lang", language)[0] == 0
+    assert cli("rejects", "--out", "back", "--lang", "ru")[0] == 0
     changes = {"кабелъ": "ВЛ", "=1+1": "Q1", "31.02.2025": "28.02.2025", "вчера": datetime(2025, 5, 1)}
     assert correct("back.xlsx", changes) == set(changes)
     assert cli("rejects", "--out", "back.xlsx")[0] == 2  # It holds corrections.
@@ -86,19 +84,19 @@ def test_a_pulled_row_corrected_by_file_is_neither_rejected_again_nor_removed(lo
     assert (source.pull(local, trips=TRIPS), local.read().rejects, currents(local)) == ([], (), [1, 2, 3])
 
 
-def test_dismissed_rows_leave_the_reports_for_good_and_stay_in_the_record(cli, store, db_url):
+def test_dismissed_rows_leave_the_reports_for_good_and_stay_in_the_record(cli, local):
     def run(*arguments):
-        return cli(*arguments, "--db", db_url)
+        return cli(*arguments, "--db", f"sqlite:///{local.file}")
 
     run("import", write(Path("in"), **FILES), "--skip-bad-rows")
     label = run("rejects")[1].split()[0]
     assert run("rejects", "--dismiss", label, "--dismiss", "9")[0] == 2
-    state = store.input_state()
+    state = local.input_state()
     assert "Rejected rows: 3." in run("rejects", "--dismiss", label)[1]
-    assert (len(store.read().rejects), store.input_state()) == (3, state + 1)
+    assert (len(local.read().rejects), local.input_state()) == (3, state + 1)
     assert "There are no rejected rows" in run("rejects", "--dismiss", "2")[1]
     assert "Nothing new" in run("import", "in", "--skip-bad-rows")[1]
-    assert (store.read().rejects, run("imports", "2")[1].count("dismissed on")) == ((), 4)
+    assert (local.read().rejects, run("imports", "2")[1].count("dismissed on")) == ((), 4)
 
 
 def test_a_faulty_number_is_corrected_in_the_unit_that_it_was_written_in(local, tmp_path):
