@@ -7,6 +7,7 @@ from functools import cache
 import pandas as pd
 
 from remplan.intake.batch import Batch, SheetRead
+from remplan.intake.cells.values import Reading
 from remplan.intake.merge import merge_sheets
 from remplan.intake.origins import origins_of, rejects_of
 from remplan.intake.references import Resolver
@@ -14,8 +15,7 @@ from remplan.intake.rules import check_cells_agree, check_ends
 from remplan.intake.settings import InputSettings
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import Speller
-from remplan.intake.values import Reading
-from remplan.intake.vocabulary import KINDS
+from remplan.intake.words.vocabulary import KINDS
 from remplan.reliability.catalogue.names import type_names
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, Problem

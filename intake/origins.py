@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from remplan.intake.batch import Origin, Reject
-from remplan.intake.numbers import read_numbers
+from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.sheet import Sheet
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import REJECT_NUMBER

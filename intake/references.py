@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 
-from remplan.intake.headers import match_header
 from remplan.intake.names import TOLD, Names, Register, register_after, respell
 from remplan.intake.places import Places
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import fold
+from remplan.intake.words.headers import match_header
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.reliability.tables.equipment import EQUIPMENT

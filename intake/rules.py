@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from remplan.intake.headers import DISCHARGE_LEVELS
 from remplan.intake.recognise import COUNTS
 from remplan.intake.sheet import Sheet
+from remplan.intake.words.headers import DISCHARGE_LEVELS
 from remplan.reliability.messages import say
 
 # In each pair the first may not be greater than the second.

@@ -9,7 +9,7 @@ from remplan.flows.ingest.files import read_files, with_places
 from remplan.flows.ingest.findings import PASSING
 from remplan.flows.settings import Settings
 from remplan.intake.batch import Batch
-from remplan.intake.vocabulary import TABLE_NAMES
+from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.imports.quarantine import with_batch

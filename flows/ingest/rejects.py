@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from remplan.intake.headers import Header, match_header, own_headers
 from remplan.intake.settings import InputSettings
+from remplan.intake.words.headers import Header, match_header, own_headers
 from remplan.reliability.tables import TABLES
 from remplan.reports.rejects_workbook import RejectedRow
 from remplan.sql.imports.remarks import KeptReject

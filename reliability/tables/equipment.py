@@ -122,7 +122,7 @@ EQUIPMENT = Table(
         ),
         quantity(
             "failure_rate",
-            "поток отказов|параметр потока отказов",
+            "параметр потока отказов|поток отказов",
             "1/year",
             "Failures of the whole item in good condition",
             "Отказы всего элемента в исправном состоянии",
@@ -299,7 +299,7 @@ EQUIPMENT = Table(
             "периодичность ТР",
             "years",
             "The fixed interval between routine repairs",
-            "Нормативная периодичность текущего ремонта",
+            "Заданная периодичность текущего ремонта",
             positive=True,
         ),
         quantity(
@@ -307,7 +307,7 @@ EQUIPMENT = Table(
             "периодичность КР",
             "years",
             "The fixed interval between overhauls",
-            "Нормативная периодичность капитального ремонта",
+            "Заданная периодичность капитального ремонта",
             positive=True,
         ),
         quantity(

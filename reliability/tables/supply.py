@@ -33,7 +33,7 @@ CONSUMERS = Table(
     "consumers",
     ("потребители",),
     "Loads, and what an interruption costs them.",
-    "Нагрузки и цена перерыва их питания.",
+    "Нагрузки и ущерб от перерыва их питания.",
     ("id",),
     (
         Column("id", "tag", ("обозначение",), "The consumer's unique tag", "Уникальное обозначение", True),

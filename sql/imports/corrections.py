@@ -21,13 +21,13 @@ from typing import cast
 import pandas as pd
 
 from remplan.intake.batch import Batch, Reject
-from remplan.intake.dates import read_dates
-from remplan.intake.headers import Header, match_header, own_headers
+from remplan.intake.cells.dates import read_dates
+from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.merge import REPEATABLE
-from remplan.intake.numbers import read_numbers
 from remplan.intake.settings import InputSettings
 from remplan.intake.spelling import Speller, clean, fold, is_empty
-from remplan.intake.vocabulary import KINDS
+from remplan.intake.words.headers import Header, match_header, own_headers
+from remplan.intake.words.vocabulary import KINDS
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Table
 from remplan.sql.imports.matching import Difference

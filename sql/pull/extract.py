@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from remplan.intake.batch import Batch
-from remplan.intake.dates import read_dates
+from remplan.intake.cells.dates import read_dates
 from remplan.intake.description import describe
-from remplan.intake.headers import Header
 from remplan.intake.merge import REPEATABLE
 from remplan.intake.pulled import check_rows
 from remplan.intake.settings import InputSettings
 from remplan.intake.spelling import clean
+from remplan.intake.words.headers import Header
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables

@@ -11,7 +11,7 @@ from difflib import get_close_matches
 
 from remplan.intake.batch import Batch
 from remplan.intake.settings import InputSettings
-from remplan.intake.vocabulary import TABLE_NAMES
+from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Message, OperationError, Problem, say
 from remplan.reliability.tables import TABLES, Tables

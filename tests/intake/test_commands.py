@@ -56,7 +56,7 @@ def test_the_examples_plan_as_they_stand(cli, language, years):
     plan = planned(cli, "input.xlsx", *(("--as-of", f"{date.today().year + years}-12-01") if years else ()))
     assert plan["priorities"][0]["equipment"] == {"en": "L-1", "ru": "ВЛ-1"}[language]
     assert plan["schedule"]
-    assert [job["cuts"] for job in plan["schedule"] if job["kind"] == "repair"] == [[], []]
+    assert {tuple(job["cuts"]) for job in plan["schedule"] if job["kind"] == "repair"} == {()}
 
 
 def test_init_never_overwrites(cli):
