@@ -44,7 +44,12 @@ class Cells:
     @cached_property
     def filled(self) -> Mask:
         """For each row, whether it holds anything."""
-        return self.test(is_filled)
+        # No word for an empty cell is so long, and a million calls would show.
+        filled = [
+            (type(cell) is str and len(cell) > 15 and cell[0].isalnum()) or is_filled(cell)
+            for cell in self.distinct.tolist()
+        ]
+        return np.array(filled, bool)[self.codes]
 
     def take(self, rows: Rows) -> "Cells":
         """Just these rows."""

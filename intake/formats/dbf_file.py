@@ -20,7 +20,9 @@ _VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
 
 def is_dbf(data: bytes) -> bool:
     """Whether it starts as such a table does: a version, the day of its last change, and its fields."""
-    return len(data) > 64 and data[0] in _VERSIONS and data[2] <= 12 and data[3] <= 31 and data[42] == 0
+    if len(data) < 64 or data[0] not in _VERSIONS or data[2] > 12 or data[3] > 31:
+        return False
+    return data[12:14] == b"\x00\x00" and data[42] == 0 and data[43:44].isupper()
 
 
 class _Parser(FieldParser):  # type: ignore[misc]

@@ -80,7 +80,9 @@ def _mostly_utf8(data: bytes, broken: int) -> bool:
     near = data[max(0, broken - _SAMPLE) : broken + _SAMPLE].decode(errors="replace")
     stray = near.count("\ufffd")
     mostly = len(re.findall(r"[^\x00-\x7f]", near)) > 3 * stray
-    return mostly or re.search(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){3}", data) is not None
+    return (
+        mostly or re.search(rb"[\xd0\xd1][\x80-\xbf](?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){2}", data) is not None
+    )
 
 
 def _code_page(data: bytes, start: int) -> str:

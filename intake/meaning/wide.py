@@ -10,6 +10,7 @@ from remplan.intake.grid import Cells, cell_text
 from remplan.intake.meaning.months import settle_dates
 from remplan.intake.meaning.stated_units import with_units
 from remplan.intake.sheet import Sheet
+from remplan.intake.spelling import clean, is_no_value
 from remplan.intake.structure.implied import date_in
 from remplan.intake.structure.layout import BY_HEADINGS, Layout
 from remplan.intake.words.headers import Header
@@ -95,7 +96,7 @@ def unpivot(sheet: Sheet) -> None:
         return
     grid, plain = sheet.grid, dict(sheet.positions)
     filled = [
-        np.any([grid.columns[at].filled[sheet.rows] for at in group.values()], axis=0)
+        np.any([grid.columns[at].test(_has_value)[sheet.rows] for at in group.values()], axis=0)
         for group in groups.values()
     ]
     if sum(int(each.sum()) for each in filled) > limits.ROWS:
@@ -122,6 +123,10 @@ def unpivot(sheet: Sheet) -> None:
             sheet.headers.get(name) or Header(name, column_named(name, sheet.table)),
             values.take(np.arange(len(number))),
         )
+
+
+def _has_value(cell: object) -> bool:
+    return not isinstance(cell, str) or not is_no_value(clean(cell))
 
 
 def _groups(sheet: Sheet) -> dict[Facets, dict[str, int]]:

@@ -32,7 +32,7 @@ def group_headings(sheet: Sheet, wanted: Mask, complete: Mask, counts: Rows, ban
     if BY_HEADINGS in sheet.layout.implied.values():
         return [row for row in data[counts[data] == 1].tolist() if row < data[-1]]
     heads = sorted({*names, *banners})
-    items = np.setdiff1d(data, heads)
+    items = data[~np.isin(data, heads)]
     if not heads or not len(items):
         return []
     key = sheet.positions.get("equipment")

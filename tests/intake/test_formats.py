@@ -237,3 +237,9 @@ def test_everything_in_a_folder_is_read_or_named(tmp_path):
     assert (lines(batch, "its_scores"), len(batch.sheets)) == (BOTH, 1)
     named = {Path(finding.message.params["place"]).name for finding in batch.findings}
     assert named == {"архив", "Цех 2", "скан.pdf", "выгрузка.zip", "отчёт.htm"}
+
+
+def test_struck_and_hidden_rows_and_formats_of_an_xls_file():
+    batch = read(FILES / "looks.xls", known=REGISTERS)
+    assert lines(batch, "work_done") == ["В-1 2021-05-20 routine"]
+    assert lines(batch, "jobs") == ["В-1 overhaul 900000 2027-02-28"]
