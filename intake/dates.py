@@ -1,3 +1,0 @@
-"""Moved."""
-
-from remplan.intake.cells.dates import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from remplan.intake.words.headers import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from remplan.intake.cells.numbers import *  # noqa: F403

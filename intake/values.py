@@ -1,3 +1,0 @@
-"""Moved."""
-
-from remplan.intake.cells.values import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from remplan.intake.words.vocabulary import *  # noqa: F403
