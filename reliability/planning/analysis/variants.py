@@ -6,6 +6,7 @@ from remplan.reliability.economics.exchange import Variant, VariantName, Work
 from remplan.reliability.planning.problem import Job, covered_by
 from remplan.reliability.planning.solver import greedy, placing
 from remplan.reliability.planning.solver.model import OUT
+from remplan.reliability.planning.solver.solve import rearranged
 from remplan.reliability.planning.solver.state import State
 
 
@@ -44,8 +45,7 @@ def _with_money_for(plan: State, left_out: list[int]) -> State:
     state.money = {}
     greedy.fill(state, options=False)
     sharing = {mate for j in left_out for mate in (j, *model.mates(j)) if model.jobs[mate].required}
-    greedy.resettle(state, sorted(sharing))
-    return state
+    return rearranged(state, sharing)
 
 
 def without_options(plan: State) -> State:
@@ -60,8 +60,7 @@ def without_options(plan: State) -> State:
     for j in options:
         state.remove(j)
     greedy.fill(state, options=False)
-    greedy.resettle(state, sorted(mates))
-    return state
+    return rearranged(state, mates)
 
 
 def with_every_listed(required: State, plan: State, listed: Collection[str]) -> State:

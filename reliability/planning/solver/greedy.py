@@ -1,7 +1,9 @@
 """Greedy construction: schedules made by placing jobs one by one, in some order, around the fixed ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from math import inf
+from operator import and_
 
 from remplan.reliability.planning.problem import Slots
 from remplan.reliability.planning.solver import placing
@@ -130,7 +132,7 @@ def made_safe(state: State, choose: placing.Choice = placing.cheapest) -> State:
     for j in list(state.places()):
         while state.start[j] != OUT and not state.stays(j) and (clash := clash_at(state, j, state.start[j])):
             model.learn(clash)
-            days = state.working_days([j])
+            days = reduce(and_, (state.zone_days[zone] for zone in clash), state.working_days([j]))
             meeting = [
                 own
                 for zone in sorted(clash)

@@ -3,7 +3,7 @@
 Effort follows the gap: the search stops once the bound shows that little is left to gain.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
 from operator import le
@@ -123,6 +123,15 @@ def solve_from(fixed: State, known: Sequence[Slots], expired: SafetyStop, ceilin
     return _tidy(
         improve(state, _effort(state.model), _stakes(state), lambda _: expired(), 0, ceiling=ceiling)
     )
+
+
+def rearranged(state: State, tasks: Collection[int]) -> State:
+    """A short search that starts its moves from these tasks, and takes in no more optional work."""
+    greedy.resettle(state, sorted(tasks))
+    stakes = [stake * (j in tasks) for j, stake in enumerate(_stakes(state))]
+    fixed = {j for j, job in enumerate(state.model.jobs) if not job.required}
+    effort = min(40 * len(tasks), _effort(state.model) // 2)
+    return improve(state, effort, stakes, lambda _: False, 0, fixed=fixed) if effort else state
 
 
 def _has_choices(state: State) -> bool:
