@@ -7,6 +7,8 @@ from itertools import combinations
 
 from tests.network.frames import ROLES
 
+MACHINES = ("motor", "pump", "gas_compressor")
+
 
 @dataclass(frozen=True)
 class Event:
@@ -19,12 +21,13 @@ class Event:
     hours: float
 
 
-def spread(start, items):
+def spread(start, items, one_way=()):
     reached, grown = set(start), True
     while grown:
         grown = False
         for item in items:
-            if (item.from_node in reached) != (item.to_node in reached):
+            backwards = item.type in one_way and item.to_node in reached
+            if (item.from_node in reached) != (item.to_node in reached) and not backwards:
                 reached |= {item.from_node, item.to_node}
                 grown = True
     return reached
@@ -72,7 +75,7 @@ class BruteForce:
                 and link.to_node not in dead
                 and (not link.normally_open or self.operating_hours(link, stuck) <= t)
             ]
-            fed = spread(set(self.scheme.sources) - dead, conducting)
+            fed = spread(set(self.scheme.sources) - dead, conducting, MACHINES)
             self._known[key] = {tag for tag, row in self.consumers.items() if row["node"] not in fed}
         return self._known[key]
 
@@ -92,7 +95,7 @@ class BruteForce:
         """The share of each connected consumer's load that cannot be carried; see ``linear_program``."""
         return {}
 
-    def events(self):
+    def single_events(self):
         events = []
         for item in self.scheme.items:
             usual, rate = self.durations(item), item.failure_rate
@@ -110,6 +113,10 @@ class BruteForce:
                     if hours != usual.get(tag):
                         events.append(Event(tag, "stuck", tags, share, hours))
                         events += [Event(tag, "stuck", tags, -share, usual[tag])] if tag in usual else []
+        return events
+
+    def events(self):
+        events = self.single_events()
         for a, b in combinations(self.scheme.items, 2):
             lost = dict.fromkeys(self.cut([a, b]) - self.cut([a]) - self.cut([b]), 1)
             for tag, share in self.shed([a, b]).items():

@@ -7,10 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linprog
 
-from tests.network.brute_force import BruteForce, given
+from tests.network.brute_force import MACHINES, BruteForce, given
 from tests.network.frames import random_scheme
-
-MACHINES = ("motor", "pump", "gas_compressor")
 
 
 def peak(row):

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from remplan.reliability.network.damage import marginal_damage
 from remplan.reliability.network.events import consumer_events, item_effects
 from tests.network.frames import Item, Scheme, case_scheme, consumer
 from tests.support import CASES
@@ -84,6 +86,20 @@ def test_substations_in_series_shed_the_same_consumer_each_for_itself():
             ]
     row = figures(Scheme(items, ["S"], [consumer("C", load_kw=1000)]), "C")
     assert row["shortfall_damage"] == pytest.approx(2 * 0.1 * 10 * (600 + 300))
+
+
+def test_the_damage_is_summed_anew_for_other_rates_with_its_shortfalls():
+    rate = np.array([{"T1": 0.5, "T2": 0.1}.get(item.equipment, 0) for item in TWO.items])
+    total, per_failure, _ = marginal_damage(TWO.solve(), rate, np.zeros(len(rate)))
+    both_out = 80 * 80 / 8760 * (800 * 200 + 600 * 50)
+    assert total == pytest.approx(0.6 * 400 * 80 * 50 + 0.5 * 0.1 * both_out, rel=1e-3)
+    assert per_failure[rate > 0] == pytest.approx(400 * 80 * 50 + np.array([0.1, 0.5]) * both_out, rel=1e-3)
+
+
+def test_a_register_with_no_scheme_has_no_damage():
+    supply = Scheme([Item("P", "pump", "P", None, 1, 10, capacity_kw=5), Item("Q", "breaker", "Q")], [], []).supply()
+    assert (supply.system.expected_damage, supply.by_energy, supply.findings) == (0, False, ())
+    assert supply.items["risk"].tolist() == [0, 0]
 
 
 def test_capacities_carry_the_peak_and_the_mean_load_is_lost():

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from remplan.reliability.network.damage import sum_events
+from tests.network.frames import Item, consumer, random_scheme
 from tests.network.linear_program import WithCapacity, rated_scheme
 from tests.network.test_random_meshes import close, compare_figures
 
@@ -57,3 +59,29 @@ def test_the_bottlenecks_add_up_to_what_unlimited_capacities_would_save(seed):
     more = (limited.items["risk"] - free.items["risk"])[sure]
     assert limited.items["shortfall_risk"][sure].tolist() == close(more.tolist(), scale)
     assert not [finding for finding in limited.findings if "overloaded" in finding.message.key]
+
+
+def with_stations(seed):
+    """Stations of pumps on random nodes; and the same with a perfect valve after each pump."""
+    scheme, rng = random_scheme(seed, 7), random.Random(seed)
+    buses, pumps, valved, loads = [row["node"] for row in scheme.consumers], [], [], []
+    for header in ("east", "west")[: rng.randint(1, 2)]:
+        count = rng.randint(1, 4)
+        loads.append(consumer(header, load_kw=100 * rng.randint(1, count), restart_hours=1))
+        for tag in (f"{header}{number}" for number in range(count)):
+            switch = Item(f"Q-{tag}", rng.choice(["breaker", "disconnector"]), rng.choice(buses), tag, 0.1, 5, its=0.8)
+            pump = Item(f"P-{tag}", "pump", tag, header, 0.5, 48, capacity_kw=100)
+            pumps += [switch, pump]
+            valved += [switch, replace(pump, to_node=f"{tag}/"), Item(f"V-{tag}", "breaker", f"{tag}/", header)]
+    return (replace(scheme, items=scheme.items + new, consumers=scheme.consumers + loads) for new in (pumps, valved))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_single_failures_with_stations_equal_those_of_one_way_machines(seed):
+    scheme, valved = with_stations(seed)
+    network, events = scheme.solve(), WithCapacity(valved).single_events()
+    singles = sum_events(network)[0]
+    for number, tag in enumerate(network.consumers["id"]):
+        own = [event for event in events if event.consumer == tag]
+        expected = [sum(event.rate for event in own), sum(event.rate * event.hours for event in own)]
+        assert [singles.rate[number], singles.hours[number]] == close(expected), tag

@@ -15,10 +15,11 @@ from remplan.reliability.network.graphs import spanning_tree, total_below
 from remplan.reliability.network.interruptions import Routes
 from remplan.reliability.network.ranges import Flags, Floats, Ints, sums
 from remplan.reliability.network.settings import NetworkSettings
-from remplan.reliability.network.topology import MOST_NAMED, Wiring, finding_about
+from remplan.reliability.network.topology import MOST_NAMED, Wiring, finding_about, first_few
 
 # Less than this is rounding error: it is neither an overload nor a shortfall.
 LEAST_KW = 0.001
+_MOST_LISTED = 50
 # No single item carries more than this, so a greater capacity is in watts.
 _MOST_AMPERES, _MOST_KW = 20_000, 5_000_000
 # A transformer's voltage may be that of either winding.
@@ -59,7 +60,7 @@ class Limits:
             for limit in found[:MOST_NAMED].tolist()
         ]
         if len(rest := found[MOST_NAMED:]):
-            message = say(f"{key}_too", count=len(rest), tags=tuple(sorted(self.names[rest])))
+            message = say(f"{key}_too", count=len(rest), tags=first_few(tuple(self.names[rest]), _MOST_LISTED))
             findings.append(Finding("equipment", None, message))
         return tuple(findings)
 

@@ -1,4 +1,4 @@
-"""Whole plans keep the rule on planned work: jobs together shed no more than they do apart."""
+"""Capacity in whole plans: jobs together shed no more than they do apart, and the reader is told."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -10,6 +10,7 @@ import pandas as pd
 from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
 from remplan.reliability.tables import Tables
+from tests.page.plans import read
 from tests.support import AS_OF, CASES, SHARED, clean_tables, needs_shared
 
 
@@ -52,6 +53,12 @@ def test_a_notice_says_what_a_consumer_is_limited_to():
     jobs = with_jobs("two-transformers", ["T1"]).schedule.jobs.set_index("equipment")
     ((consumer, kw),) = jobs.loc[["T1"], "limits"].iloc[0]
     assert (consumer, round(kw)) == ("cheap", 1000 - 800)
+
+
+def test_the_page_lists_the_bottlenecks_and_the_transfer():
+    texts = read(compute_plan(clean_tables(CASES / "two-transformers" / "data"), Settings(), AS_OF, 2027)).texts
+    assert "T2 1,000 1,400 T1 400 cheap 32,000" in texts["bottlenecks"]
+    assert "ATS 800 400 0 400 T2" in texts["transfers"]
 
 
 @needs_shared

@@ -1,5 +1,0 @@
-"""Moved to ``explanation.consumer``."""
-
-from remplan.reports.explanation.consumer import explain_consumer, explain_survival
-
-__all__ = ["explain_consumer", "explain_survival"]
