@@ -97,7 +97,9 @@ def test_the_damage_is_summed_anew_for_other_rates_with_its_shortfalls():
 
 
 def test_a_register_with_no_scheme_has_no_damage():
-    supply = Scheme([Item("P", "pump", "P", None, 1, 10, capacity_kw=5), Item("Q", "breaker", "Q")], [], []).supply()
+    supply = Scheme(
+        [Item("P", "pump", "P", None, 1, 10, capacity_kw=5), Item("Q", "breaker", "Q")], [], []
+    ).supply()
     assert (supply.system.expected_damage, supply.by_energy, supply.findings) == (0, False, ())
     assert supply.items["risk"].tolist() == [0, 0]
 

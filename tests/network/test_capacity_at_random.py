@@ -69,11 +69,20 @@ def with_stations(seed):
         count = rng.randint(1, 4)
         loads.append(consumer(header, load_kw=100 * rng.randint(1, count), restart_hours=1))
         for tag in (f"{header}{number}" for number in range(count)):
-            switch = Item(f"Q-{tag}", rng.choice(["breaker", "disconnector"]), rng.choice(buses), tag, 0.1, 5, its=0.8)
+            switch = Item(
+                f"Q-{tag}", rng.choice(["breaker", "disconnector"]), rng.choice(buses), tag, 0.1, 5, its=0.8
+            )
             pump = Item(f"P-{tag}", "pump", tag, header, 0.5, 48, capacity_kw=100)
             pumps += [switch, pump]
-            valved += [switch, replace(pump, to_node=f"{tag}/"), Item(f"V-{tag}", "breaker", f"{tag}/", header)]
-    return (replace(scheme, items=scheme.items + new, consumers=scheme.consumers + loads) for new in (pumps, valved))
+            valved += [
+                switch,
+                replace(pump, to_node=f"{tag}/"),
+                Item(f"V-{tag}", "breaker", f"{tag}/", header),
+            ]
+    return (
+        replace(scheme, items=scheme.items + new, consumers=scheme.consumers + loads)
+        for new in (pumps, valved)
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -56,7 +56,9 @@ def test_a_notice_says_what_a_consumer_is_limited_to():
 
 
 def test_the_page_lists_the_bottlenecks_and_the_transfer():
-    texts = read(compute_plan(clean_tables(CASES / "two-transformers" / "data"), Settings(), AS_OF, 2027)).texts
+    texts = read(
+        compute_plan(clean_tables(CASES / "two-transformers" / "data"), Settings(), AS_OF, 2027)
+    ).texts
     assert "T2 transformer 1,000 1,400 T1 400 cheap 32,000" in texts["bottlenecks"]
     assert "ATS breaker 800 400 0 400 T2" in texts["transfers"]
 

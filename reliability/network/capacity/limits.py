@@ -60,7 +60,9 @@ class Limits:
             for limit in found[:MOST_NAMED].tolist()
         ]
         if len(rest := found[MOST_NAMED:]):
-            message = say(f"{key}_too", count=len(rest), tags=first_few(tuple(self.names[rest]), _MOST_LISTED))
+            message = say(
+                f"{key}_too", count=len(rest), tags=first_few(tuple(self.names[rest]), _MOST_LISTED)
+            )
             findings.append(Finding("equipment", None, message))
         return tuple(findings)
 
