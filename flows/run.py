@@ -122,15 +122,20 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
         number,
         input_state=stored.state,
         snapshot=snapshot,
-        summary=_summary(plan) | sources,
+        summary=_summary(plan) | sources | {"afresh": request.afresh},
         folder=str(folder.resolve()),
     )
     return Outcome(plan, folder, number)
 
 
 def _last_run(store: Store, request: Request) -> runs.Run | None:
-    """The run to hold to besides the approved one: the latest since the approval that plans these days."""
+    """The run to hold to besides the approved one: the latest since the approval that plans these days.
+
+    A trial, made afresh or with other settings, does not take an approved plan's place. Nor is a run of a
+    release that did not weigh its work held to, unless it was approved.
+    """
     approved, period = runs.approved_run(store), plan_period(request.as_of, request.year)
+    end = _period(store, approved).end if approved else date.min
     for run in runs.list_runs(store):
         if (
             approved
@@ -138,11 +143,15 @@ def _last_run(store: Store, request: Request) -> runs.Run | None:
             and (run.number <= approved.number or run.started < approved.approved)
         ):
             return None
-        if run.status == "done" and run.as_of <= request.as_of:
-            own = _period(store, run)
-            ahead = approved and request.year is None and own.end == _period(store, approved).end
-            if own.end >= period.start and (own.start <= period.end or ahead):
-                return run
+        if run.status != "done" or run.as_of > request.as_of or "period" not in run.summary:
+            continue
+        own = _period(store, run)
+        trial = run.summary.get("afresh") or (
+            run.trigger == "command" and run.settings != request.settings.methods()
+        )
+        same_days = own.start <= period.end or (request.year is None and own.end == end)
+        if own.end >= period.start and same_days and not (trial and request.as_of <= end):
+            return run
     return None
 
 

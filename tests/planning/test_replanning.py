@@ -200,6 +200,23 @@ def test_a_critical_repair_takes_its_money_from_the_job_that_gives_least():
     assert "made room for the repair of" in changes(approved, made)["L4", "dropped"]
 
 
+def test_required_work_that_is_pushed_into_a_full_year_takes_its_money_from_work_by_choice():
+    settings = {"budget": {2027: 100, 2028: 100}, "select": "benefit"}
+    field = feeders(None, 0.4, days=1, repair_hours=200) | {"jobs": [row("L1", deadline=date(2027, 12, 31))]}
+    last = plan(field, date(2027, 12, 30), schedule=settings)
+    assert starts(last) == {"L1": date(2027, 12, 31), "L2": date(2028, 1, 3)}
+    assert list(starts(plan(field, date(2028, 1, 1), last=last, schedule=settings))) == ["L1"]
+
+
+def test_deferred_work_comes_in_once_it_can_be_done_live():
+    field = feeders(0.8, days=200)
+    last = plan(field, schedule={"select": "benefit"})
+    made = plan(
+        feeders(0.8, days=200, live_work=True), TODAY + DAY, last=last, schedule={"select": "benefit"}
+    )
+    assert (starts(last), changes(last, made)) == ({}, {("L1", "new"): "it can now be done live"})
+
+
 def test_with_no_approval_only_what_the_date_pushes_moves_and_that_is_no_news(approved):
     last = approved
     for day in (1, 2, 8):

@@ -39,6 +39,6 @@ def test_the_command_holds_to_an_approved_year_until_it_is_over_or_told_not_to(c
     cli("import", write_files(Path("data")))
     approved, _ = plan("2026-12-15", "--year", "2027")
     cli("approve")
-    assert plan("2026-12-16") == (approved, [])
     assert plan("2026-12-16", "--afresh")[0][0][1] == "2026-12-17"
+    assert plan("2026-12-16") == (approved, [])
     assert "ended on 31 Dec 2027" in str(plan("2028-01-01")[1])

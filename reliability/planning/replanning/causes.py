@@ -17,6 +17,8 @@ from remplan.reliability.planning.solver.crews import bars
 _JUMP = 0.5
 # With no approved plan, the search starts again once this share of the jobs, and this many, have new data.
 _MUCH, _MANY = 0.25, 10
+# So it does once the last run is older than this: nobody works to a stale plan that was never approved.
+_STALE_DAYS = 31
 # These settings decide no job's days.
 _NEUTRAL = {"priorities.strategy", "schedule.time_limit_seconds", "schedule.frozen_days"}
 
@@ -66,20 +68,21 @@ class Causes:
             return Cause(say("planning.cause_fixed", why=job.hold.why))
         if row is None and job.required:
             return self._why_new(job)
-        if cause := self.evidence.reading(job.equipment) if job.mends else None:
-            return cause
-        if cause := self._terms(job, row) if row else None:
-            return cause
+        news = self.evidence.reading(job.equipment) if job.mends else None
+        news = news or (self._terms(job, row) if row else None)
         if row and row.start and row.start < self.problem.period.start:
             if row.start > self.holding.as_of:
                 return Cause(say("planning.cause_before_period"))
-            return Cause(
-                say("planning.cause_overdue" if job.overdue else "replanning.not_started"), by_date=True
-            )
+            passed = say("planning.cause_overdue" if job.overdue else "replanning.not_started")
+            if job.hold is None and news:
+                return Cause(say("planning.cause_both", first=passed, second=news.message))
+            return news or Cause(passed, by_date=True)
+        if news:
+            return news
         if self._longer and not (job.required or (row and row.slot)):
             self.added.add(job.id)
             return Cause(say("replanning.added", reason=job.reason))
-        return self._worth_changed(job) or self._stoppage(job)
+        return self._worth_changed(job, row) or self._stoppage(job)
 
     def _why_new(self, job: Job) -> Cause | None:
         if job.urgent or job.requested or job.due is None:
@@ -97,6 +100,8 @@ class Causes:
             return changed
         if row.fixed == "pinned" and not job.hold:
             return changed
+        if job.live_work and row.outage_damage > 0:
+            return Cause(say("replanning.live_work"))
         own_dates = job.requested and job.due == row.due and not job.hold
         if own_dates and (
             job.deadline != row.deadline or (job.earliest or date.min) > (row.start or date.max)
@@ -108,15 +113,18 @@ class Causes:
             return None if fits or cause.by_date else cause
         return None
 
-    def _worth_changed(self, job: Job) -> Cause | None:
-        old, new = self._worth.get(job.equipment), job.avoided_damage
-        if (
-            not job.mends
-            or old is None
-            or abs(new - old) <= max(self.problem.move_threshold, _JUMP * max(old, new))
-        ):
-            return None
-        return Cause(say("replanning.saving_changed", old=old, new=new))
+    def _worth_changed(self, job: Job, row: Listed | None) -> Cause | None:
+        def jumped(old: float, new: float) -> bool:
+            return abs(new - old) > max(self.problem.move_threshold, _JUMP * max(abs(old), abs(new)))
+
+        old, plan = self._worth.get(job.equipment), self.holding.plan
+        if job.mends and old is not None and jumped(old, job.avoided_damage):
+            return Cause(say("replanning.saving_changed", old=old, new=job.avoided_damage))
+        # A gain may also jump with the date, as when the horizon gains a year.
+        same_day = (plan.as_of, plan.schedule.period) == (self.holding.as_of, self.problem.period)
+        if same_day and row and row.gain is not None and job.gain is not None and jumped(row.gain, job.gain):
+            return Cause(say("replanning.gain_changed", old=row.gain, new=job.gain))
+        return None
 
     def _stoppage(self, job: Job) -> Cause | None:
         if not self._stopped or job.zone is None:
@@ -148,6 +156,8 @@ class Causes:
             return say("replanning.blackout_lifted")
         if not self.holding.in_force and news > max(_MANY, _MUCH * len(self.problem.jobs)):
             return say("replanning.much_new", count=news)
+        if not self.holding.in_force and (self.holding.as_of - self.holding.plan.as_of).days > _STALE_DAYS:
+            return say("replanning.stale", as_of=self.holding.plan.as_of)
         return None
 
     def barred(self, job: Job, firm: Mapping[str, Slot]) -> Cause:

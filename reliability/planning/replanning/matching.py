@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -39,7 +39,7 @@ class Listed:
     urgent: bool
     work_days: int
     work_cost: float
-    avoided_damage: float
+    outage_damage: float
     covers: tuple[str, ...]
     reason: Message
     slot: Slot | None = None
@@ -63,32 +63,13 @@ class Listed:
 
 def listed_jobs(schedule: Schedule) -> list[Listed]:
     """The dated jobs, those that do not fit, and the deferred ones."""
-    jobs = [
-        Listed(
-            *_terms(row),
-            slot=Slot(row["start"], row["end"], row["crew"], row["mobile_sets"] or ()),
-            fixed=row["fixed"],
-            overdue=row["overdue"],
-            gain=row["gain"],
-        )
+    rows: list[Mapping[str, Any]] = [
+        {**row, "slot": Slot(row["start"], row["end"], row["crew"], row["mobile_sets"] or ())}
         for row in rows_of(schedule.jobs, DatedJob)
     ]
-    jobs += [Listed(*_terms(row), rule=row["rule"]) for row in rows_of(schedule.unscheduled, UnscheduledJob)]
-    return jobs + [
-        Listed(*_terms(row), gain=row["gain"], rule=row["rule"])
-        for row in rows_of(schedule.deferred, DeferredJob)
-    ]
-
-
-def _terms(
-    row: DatedJob | UnscheduledJob | DeferredJob,
-) -> tuple[
-    str, str, date | None, date | None, date | None, bool, int, float, float, tuple[str, ...], Message
-]:
-    return (
-        row["equipment"], row["kind"], row["due"], row["earliest"], row["deadline"], row["urgent"],
-        row["work_days"], row["work_cost"], row["avoided_damage"], row["covers"], row["reason"],
-    )  # fmt: skip
+    rows += [*rows_of(schedule.unscheduled, UnscheduledJob), *rows_of(schedule.deferred, DeferredJob)]
+    names = [field.name for field in fields(Listed)]
+    return [Listed(**{name: row[name] for name in names if name in row}) for row in rows]
 
 
 class Match(NamedTuple):

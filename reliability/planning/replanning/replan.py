@@ -1,24 +1,19 @@
 """Planning again. Every job keeps its days, and only a cause moves one; the cause is kept with the move."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from datetime import date
 
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
 from remplan.reliability.messages import say
-from remplan.reliability.planning.problem import Hold, Job, ScheduleProblem, Slot
+from remplan.reliability.planning.problem import Job, ScheduleProblem, Slot
 from remplan.reliability.planning.replanning.causes import Causes, made_room, meet
-from remplan.reliability.planning.replanning.giving_way import Mover
 from remplan.reliability.planning.replanning.holding import Holding
+from remplan.reliability.planning.replanning.mover import Mover, Search
 from remplan.reliability.planning.replanning.moves import Cause, Move, moves_by_job
 from remplan.reliability.planning.solver.state import State
 
-Search = Callable[[State], State]
-# Up to this many jobs that share no outage are placed one by one. More are worth a search.
-_FEW = 8
 # Of the jobs with new data, this many may ask others to give way: those with the most at stake.
 _MOST_ASKING = 40
 _WAITS_FOR_ROOM = ("budget", "crews_busy", "reserve", "delay")
@@ -44,11 +39,12 @@ class _Replanning:
     def __init__(
         self, problem: ScheduleProblem, holding: Holding, methods: Mapping[str, object], search: Search
     ) -> None:
-        self.mover = Mover(problem)
+        self.mover = Mover(problem, search)
         self.draft, self.jobs, self.problem = self.mover.draft, self.mover.jobs, self.mover.problem
-        self.holding, self.search = holding, search
+        self.holding = holding
         self.causes = Causes(holding, self.problem, methods)
         self.why = dict(self.causes.own)
+        self._frozen_until = holding.frozen_until if holding.in_force else date.min
 
     def _has_news(self, job: Job) -> bool:
         cause = self.causes.own.get(job.id)
@@ -125,7 +121,7 @@ class _Replanning:
             for name in before
             if mover.firm.slot(name) or (mover.is_urgent(self.jobs[name]) and name not in free)
         }
-        wanted = {name: slot for name, slot in self._searched(free, stay).items() if name in free}
+        wanted = {name: slot for name, slot in self.mover.searched(free, stay).items() if name in free}
         mark, late = self.draft.state.mark(), self.draft.score[0]
         others = {name: slot for name, slot in before.items() if name not in free | stay}
         mover.take_out(self.jobs[name] for name in free)
@@ -139,69 +135,6 @@ class _Replanning:
         self._explain(before, Cause(say("replanning.urgent_order"), by_date))
         self.why |= own
 
-    def _searched(self, free: Collection[str], stay: Collection[str]) -> dict[str, Slot]:
-        """The best schedule found for the free jobs around those that stay. All others are left out of it."""
-        slots = self.mover.slots()
-        names = {*free, *stay}
-        names |= {
-            other
-            for name in stay
-            for other in self.jobs[name].replaces
-            if not (other in slots or self.draft.is_open(other))
-        }
-
-        def posed(job: Job) -> Job:
-            job = replace(
-                job, replaces=tuple(name for name in job.replaces if name in names and name not in stay)
-            )
-            if self.mover.firm.slot(job.id):
-                return job
-            if job.id in stay:
-                slot = slots[job.id]
-                return replace(job, approved=slot, hold=Hold("frozen", slot.start, slot.end))
-            return replace(job, hold=None)
-
-        part = Mover(
-            replace(self.problem, jobs=tuple(posed(job) for job in self.jobs.values() if job.id in names))
-        )
-        part.put_back(
-            {name: slot for name, slot in slots.items() if name in names and not part.firm.slot(name)}
-        )
-        part.draft.state.forget()
-        return self.search(part.draft.state).slots()
-
-    def _place(self, jobs: Iterable[Job]) -> None:
-        """Give these undated jobs the best free places, the others staying put."""
-        jobs = [job for job in jobs if self.draft.starts(job.id)]
-        if len(jobs) <= _FEW and not self._share_outages(jobs):
-            # Optional work may cover due work, and so goes before it.
-            for job in sorted(
-                jobs,
-                key=lambda job: (
-                    not job.replaces,
-                    job.deadline or date.max,
-                    -job.avoided_damage / job.work_days,
-                ),
-            ):
-                self.draft.put_best(job.id)
-            return
-        self._search_for(jobs)
-
-    def _search_for(self, jobs: list[Job]) -> None:
-        mover, before = self.mover, self.mover.slots()
-        free = {job.id for job in jobs}
-        free |= {name for job in jobs if job.id in before for name in job.replaces if name not in before}
-        found = self._searched(free, before.keys() - free)
-        mover.take_out(jobs)
-        mover.put_back({name: slot for name, slot in found.items() if name in free})
-
-    def _share_outages(self, jobs: list[Job]) -> bool:
-        zones = {(job.equipment, job.zone) for job in jobs if job.zone is not None}
-        cut = Counter(
-            each for _, zone in zones for each in (zone, *self.problem.outages.cut(frozenset({zone})))
-        )
-        return any(count > 1 for count in cut.values())
-
     def place_loose(self) -> None:
         """The jobs that are new or have lost their days. Approved days that are free again come first."""
         loose = [job for job in self.jobs.values() if job.id in self.why and self.draft.is_open(job.id)]
@@ -213,15 +146,23 @@ class _Replanning:
                     self.why[name] = self.why[job.id]
         # Work that had days gets them again before the next year's can take the room.
         waiting = [self.jobs[name] for name in self.why if self.draft.is_open(name)]
-        self._place(job for job in waiting if job.id not in self.causes.added)
-        self._place(job for job in waiting if job.id in self.causes.added and self.draft.is_open(job.id))
+        self.mover.place(job for job in waiting if job.id not in self.causes.added)
+        # Required work that finds no free days or no money takes them from other work.
+        stranded = [
+            job for job in waiting if job.required and not (job.urgent or job.id in self.causes.added)
+        ]
+        for job in [
+            job for job in stranded if self.mover.could_be_less_late(job) and self.draft.is_open(job.id)
+        ][:_MOST_ASKING]:
+            self._improve(job, self.why[job.id], after=self._frozen_until)
+        self.mover.place(job for job in waiting if job.id in self.causes.added and self.draft.is_open(job.id))
 
     def reconsider(self) -> None:
         """New data may be worth a move. A change that bears on all jobs has the whole schedule searched."""
         mover = self.mover
         if self.causes.general:
             before = mover.slots()
-            self._search_for([job for job in self.jobs.values() if mover.may_move(job)])
+            self.mover.search_for([job for job in self.jobs.values() if mover.may_move(job)])
             own = {name: cause for name, cause in self.why.items() if not cause.by_date}
             self._explain(before, Cause(say("replanning.searched", cause=self.causes.general)))
             self.why |= own
@@ -230,18 +171,17 @@ class _Replanning:
         asking.sort(
             key=lambda job: (not mover.could_be_less_late(job) or not job.required, -job.avoided_damage)
         )
-        after = self.holding.frozen_until if self.holding.in_force else date.min
         for job in asking[:_MOST_ASKING]:
-            self._improve(job, self.causes.own[job.id], after=after)
+            self._improve(job, self.causes.own[job.id], after=self._frozen_until)
         if rest := list(filter(mover.may_move, asking[_MOST_ASKING:])):
-            self._search_for(rest)
+            self.mover.search_for(rest)
 
     def fill_room(self) -> None:
         """Room that has been freed goes to approved work that had left it, then to work that did not fit."""
         for name, home in {} if self.causes.quiet else self.holding.homes.items():
             self._go_back(self.jobs[name], home, Cause(say("replanning.home")))
         rows, before = self.holding.rows, self.mover.slots()
-        self._place(
+        self.mover.place(
             job
             for name, job in self.jobs.items()
             if self.draft.is_open(name)

@@ -1,16 +1,22 @@
-"""Finding a job better days by having others give way, and knowing which did."""
+"""Changing a schedule in small steps: placing a few jobs, or having others give way to one."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from remplan.reliability.planning.problem import Job, ScheduleProblem, Slot
+from remplan.reliability.planning.problem import Hold, Job, ScheduleProblem, Slot
 from remplan.reliability.planning.replanning.causes import meet
 from remplan.reliability.planning.solver.draft import Draft
+from remplan.reliability.planning.solver.state import State
 
 # How many of a job's first starts are tried, and how many of the last that meet its deadline.
 _STARTS_TRIED = 10
+# Up to this many jobs that share no outage are placed one by one. More are worth a search.
+_FEW = 8
 
+Search = Callable[[State], State]
 # One way to place a job. It gives the jobs that lost their days, or None if it cannot be done.
 Attempt = Callable[[], list[Job] | None]
 
@@ -18,8 +24,8 @@ Attempt = Callable[[], list[Job] | None]
 class Mover:
     """A draft, with the moves that re-planning makes in it. ``firm`` holds only started and pinned work."""
 
-    def __init__(self, problem: ScheduleProblem) -> None:
-        self.draft = Draft(problem)
+    def __init__(self, problem: ScheduleProblem, search: Search) -> None:
+        self.draft, self._search = Draft(problem), search
         self.firm, self.problem = self.draft.copy(), self.draft.state.model.problem
         self.jobs = {job.id: job for job in self.problem.jobs}
         self._options: dict[str, list[Job]] = {}
@@ -109,6 +115,71 @@ class Mover:
         for job in (*displaced, *opened):
             self.draft.put_best(job.id)
         return displaced
+
+    def searched(self, free: Collection[str], stay: Collection[str]) -> dict[str, Slot]:
+        """The best schedule found for the free jobs around those that stay. All others are left out of it."""
+        slots = self.slots()
+        names = {*free, *stay}
+        names |= {
+            other
+            for name in stay
+            for other in self.jobs[name].replaces
+            if not (other in slots or self.draft.is_open(other))
+        }
+
+        def posed(job: Job) -> Job:
+            job = replace(
+                job, replaces=tuple(name for name in job.replaces if name in names and name not in stay)
+            )
+            if self.firm.slot(job.id):
+                return job
+            if job.id in stay:
+                slot = slots[job.id]
+                return replace(job, approved=slot, hold=Hold("frozen", slot.start, slot.end))
+            return replace(job, hold=None)
+
+        part = Mover(
+            replace(self.problem, jobs=tuple(posed(job) for job in self.jobs.values() if job.id in names)),
+            self._search,
+        )
+        part.put_back(
+            {name: slot for name, slot in slots.items() if name in names and not part.firm.slot(name)}
+        )
+        part.draft.state.forget()
+        return self._search(part.draft.state).slots()
+
+    def place(self, jobs: Iterable[Job]) -> None:
+        """Give these undated jobs the best free places, the others staying put."""
+        jobs = [job for job in jobs if self.draft.starts(job.id)]
+        if len(jobs) <= _FEW and not self._share_outages(jobs):
+            # Optional work may cover due work, and so goes before it.
+            for job in sorted(
+                jobs,
+                key=lambda job: (
+                    not job.replaces,
+                    job.deadline or date.max,
+                    -job.avoided_damage / job.work_days,
+                ),
+            ):
+                self.draft.put_best(job.id)
+            return
+        self.search_for(jobs)
+
+    def search_for(self, jobs: list[Job]) -> None:
+        """Give these jobs, dated or not, the best places that a search finds around the others."""
+        before = self.slots()
+        free = {job.id for job in jobs}
+        free |= {name for job in jobs if job.id in before for name in job.replaces if name not in before}
+        found = self.searched(free, before.keys() - free)
+        self.take_out(jobs)
+        self.put_back({name: slot for name, slot in found.items() if name in free})
+
+    def _share_outages(self, jobs: list[Job]) -> bool:
+        zones = {(job.equipment, job.zone) for job in jobs if job.zone is not None}
+        cut = Counter(
+            each for _, zone in zones for each in (zone, *self.problem.outages.cut(frozenset({zone})))
+        )
+        return any(count > 1 for count in cut.values())
 
     def improve(self, job: Job, *, after: date = date.min, soonest: bool = False) -> list[Job] | None:
         """Move the job if that is better, and give the jobs that gave way; None if it stays as it is.
