@@ -89,14 +89,14 @@ def plan_from_files(request: Request, run: Runner = directly) -> Plan:
 
 def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -> Outcome:
     settings, notices = request.settings, request.notices
-    sources: dict[str, object] = {}
+    summary = runs.Summary(afresh=request.afresh)
     if settings.pull:
         try:
             pulled = run("pull", pull_tables)(store, settings.pull, settings.input, settings.types)
         finally:
             runs.note_input(store, number)
         notices += pulled
-        sources = {"sources": _source_faults(pulled, Words(settings.language))}
+        summary["sources"] = _source_faults(pulled, Words(settings.language))
     stored = run("read", store.read)()
     if stored.tables.equipment.empty:
         raise InputError(Problem(message) for message in (*notices, say("run.empty_store")))
@@ -122,7 +122,7 @@ def _plan_from_store(store: Store, number: int, request: Request, run: Runner) -
         number,
         input_state=stored.state,
         snapshot=snapshot,
-        summary=_summary(plan) | sources | {"afresh": request.afresh},
+        summary=summary | _summary(plan),
         folder=str(folder.resolve()),
     )
     return Outcome(plan, folder, number)
@@ -192,8 +192,8 @@ def describe_failure(error: BaseException, words: Words) -> str:
     return redact(f"{type(error).__name__}: {error}")
 
 
-def _source_faults(notices: tuple[Message, ...], words: Words) -> dict[str, object] | None:
-    """What the administrators should hear of the pulls. The cause stays the same while the data ages."""
+def _source_faults(notices: tuple[Message, ...], words: Words) -> runs.SourceFaults | None:
+    """What the administrators should hear of the pulls."""
     faults = [notice for notice in notices if notice.key in _SOURCE_FAULTS]
     if not faults:
         return None
@@ -201,10 +201,10 @@ def _source_faults(notices: tuple[Message, ...], words: Words) -> dict[str, obje
     return {"cause": repr(sorted(tables)), "texts": [redact(words.show(each)) for each in faults]}
 
 
-def _summary(plan: Plan) -> dict[str, object]:
+def _summary(plan: Plan) -> runs.Summary:
     return {
         "expected_damage": plan.supply.system.expected_damage,
-        "period": [plan.schedule.period.start, plan.schedule.period.end],
+        "period": [str(plan.schedule.period.start), str(plan.schedule.period.end)],
         "priorities": len(plan.priorities),
         "jobs": len(plan.schedule.jobs),
         "unscheduled": len(plan.schedule.unscheduled),

@@ -1,7 +1,6 @@
 """The two flows that ``serve`` and work pools run. Deployments name them, so these names never change."""
 
 from datetime import UTC, datetime
-from typing import Any
 
 from prefect import State, flow, get_run_logger
 from prefect.runtime import flow_run
@@ -29,7 +28,7 @@ def nightly(
     config: str | None = None,
     db_env: str = DB_VARIABLE,
     language: Language | None = None,
-) -> State[Any]:
+) -> State[None]:
     """Plan on schedule, publish the reports and mail them."""
     return _run(Field(reports, config, db_env, language), "nightly")
 
@@ -41,12 +40,12 @@ def replan(
     db_env: str = DB_VARIABLE,
     language: Language | None = None,
     trigger: Trigger = "manual",
-) -> State[Any]:
+) -> State[None]:
     """Plan now, publish the reports and mail them."""
     return _run(Field(reports, config, db_env, language), trigger)
 
 
-def _run(field: Field, trigger: Trigger) -> State[Any]:
+def _run(field: Field, trigger: Trigger) -> State[None]:
     prepare_streams()
     follow_parent()
     return_to_working_folder()

@@ -1,12 +1,12 @@
 """Reading ``remplan.toml``, with every fault named."""
 
 import tomllib
-from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from remplan.flows.language import settings_text
 from remplan.flows.settings import Settings
@@ -32,7 +32,7 @@ def load_settings(path: Path | None) -> Settings:
     raise InputError(Problem(message, file=str(path)) for message in messages)
 
 
-def section_of(annotation: Any) -> type[BaseModel] | None:
+def section_of(annotation: object) -> type[BaseModel] | None:
     """The section that a setting of this type holds: itself, or as the values of a list or mapping."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
@@ -47,7 +47,7 @@ def _keys_beside(location: tuple[str | int, ...]) -> list[str]:
     return list(model.model_fields)
 
 
-def _explain(fault: Mapping[str, Any]) -> Message:
+def _explain(fault: ErrorDetails) -> Message:
     """A validation fault in words. It never quotes the value, which may be a password."""
     key, kind, context = ".".join(map(str, fault["loc"])), fault["type"], fault.get("ctx", {})
     if kind == "extra_forbidden":

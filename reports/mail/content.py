@@ -90,7 +90,7 @@ def content_of(
         heading=heading,
         subheading=" · ".join(filter(None, (place, words("mail.run", number=str(number)) if number else ""))),
         notices=[words.show(notice) for notice in warnings(plan) if notice.key not in UNMAILED],
-        verdict=words.show(answer(plan) or ""),
+        verdict=words("mail.verdict", answer=verdict) if (verdict := answer(plan)) else "",
         effects=_effects(news, words),
         changes_first=len(changes) <= FEW_CHANGES,
         changes_title=words("mail.changes_since", since=news.since) if news.since else "",

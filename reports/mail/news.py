@@ -45,7 +45,7 @@ def news_of(plan: Plan, last: Plan | None, effects: tuple[Message, ...] = ()) ->
     # An item may have been mended and have failed again between two weekly messages.
     anew = now["critical_since"] > pd.Timestamp(last.as_of)
     turned = tuple(now.loc[anew | ~now["equipment"].isin(before["equipment"]), "equipment"])
-    reordered = _is_reordered(plan.priorities, last.priorities)
+    reordered = plan.strategy != last.strategy or _is_reordered(plan.priorities, last.priorities)
     notable = (
         bool(turned)
         or reordered

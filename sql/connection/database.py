@@ -2,10 +2,10 @@
 
 import errno
 import os
+import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
 import sqlalchemy as sa
 from filelock import FileLock, Timeout
@@ -21,7 +21,7 @@ _WRITE_LOCK = "1919249776, hashtext(coalesce(current_schema(), ''))"
 _PLAN_LOCK = "1919249777, hashtext(coalesce(current_schema(), ''))"
 
 
-def _prepare_sqlite(connection: Any, _record: object) -> None:
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA cache_size = -65536")
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import UTC, date, datetime
-from typing import Any, Literal
+from typing import Literal, TypedDict
 
 import sqlalchemy as sa
 
@@ -14,6 +14,28 @@ from remplan.sql.connection.secrets import redact
 from remplan.sql.store.schema import runs, store_state
 
 _LARGEST = 2**31 - 1
+
+
+class SourceFaults(TypedDict):
+    """The pulls that failed, in words. The cause stays the same while the stored data ages."""
+
+    cause: str
+    texts: list[str]
+
+
+class Summary(TypedDict, total=False):
+    """What is known of a finished run without opening its plan.
+
+    period: its first and last day, as ISO dates. sources: absent if the run pulled nothing.
+    """
+
+    expected_damage: float | None
+    priorities: int
+    jobs: int
+    unscheduled: int
+    period: list[str]
+    afresh: bool
+    sources: SourceFaults | None
 
 
 @dataclass(frozen=True)
@@ -28,17 +50,17 @@ class Run:
     as_of: date
     input_state: int | None
     folder: str | None
-    summary: dict[str, Any]
+    summary: Summary
     approved: datetime | None
     error: str | None
-    settings: dict[str, Any]
+    settings: dict[str, object]
 
 
 _ALL = sa.select(*(runs.c[field.name] for field in fields(Run)))
 _NEWEST_FIRST = _ALL.order_by(runs.c.number.desc())
 
 
-def _select(store: Database, query: sa.Select[Any]) -> list[Run]:
+def _select(store: Database, query: sa.Executable) -> list[Run]:
     with store.reading() as connection:
         return [Run(*row) for row in connection.execute(query)]
 
@@ -48,7 +70,7 @@ def _update(store: Database, where: sa.ColumnElement[bool], **values: object) ->
         return connection.execute(runs.update().where(where).values(values)).rowcount
 
 
-def _plain(values: Mapping[str, Any]) -> Any:
+def _plain(values: Mapping[str, object]) -> object:
     """As strict JSON, in which what is not a finite number is unknown."""
     text = json.dumps(
         dict(values), default=lambda value: value.item() if hasattr(value, "item") else str(value)
@@ -56,7 +78,7 @@ def _plain(values: Mapping[str, Any]) -> Any:
     return json.loads(text, parse_constant=lambda _: None)
 
 
-def start_run(store: Database, *, as_of: date, trigger: str, settings: Mapping[str, Any]) -> int:
+def start_run(store: Database, *, as_of: date, trigger: str, settings: Mapping[str, object]) -> int:
     """Record that a run has begun, and give its number. Numbers are never used twice."""
     with store.writing() as connection:
         insert = runs.insert().values(
@@ -68,8 +90,7 @@ def start_run(store: Database, *, as_of: date, trigger: str, settings: Mapping[s
             settings=_plain(settings),
             summary={},
         )
-        key: Any = connection.execute(insert).inserted_primary_key
-        return int(key[0])
+        return int(connection.execute(insert.returning(runs.c.number)).scalar_one())
 
 
 def note_input(store: Database, number: int) -> None:
@@ -85,7 +106,7 @@ def finish_run(
     *,
     input_state: int,
     snapshot: bytes,
-    summary: Mapping[str, Any],
+    summary: Summary,
     folder: str,
 ) -> None:
     """Store a run's plan, and the state of the input that it saw."""

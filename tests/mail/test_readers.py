@@ -9,12 +9,14 @@ import pandas as pd
 import pytest
 
 from remplan.flows.mail.sending import mail_run
+from remplan.reliability.messages import say
 from remplan.reports.mail.content import content_of
 from remplan.reports.mail.letters import alert_letter
 from remplan.reports.mail.news import news_of
 from remplan.templates.words import Words
 from tests.mail.post import attachment_of, cells_of, text_of
 from tests.mail.two_sites import plan_with, settings_for, store_run
+from tests.support import AS_OF
 
 A, B, C = "a@field.test", "b@field.test", "c@field.test"
 WORSE, CRITICAL = "SOSNA-T1,2026-12-10,0.4", "KEDR-L1,2026-12-12,0.2"
@@ -49,6 +51,19 @@ def test_the_body_lists_repairs_with_money_reason_and_date(mail):
     assert message.raw.isascii()
     assert max(map(len, message.raw.split(b"\r\n"))) <= 998
     assert not re.search(r"<(style|script|img|link|div)|display:", text_of(message, "html"))
+
+
+def test_the_body_has_the_verdict_the_forecast_s_warning_and_deferred_in_place_of_a_date(mail):
+    plan, warning = plan_with(), say("run.name", number="of the warning", as_of=AS_OF)
+    plan = replace(plan, rates=replace(plan.rates, forecast=replace(plan.rates.forecast, warning=warning)))
+    # Mending the main line cuts both pads for two days.
+    (reason,) = plan.economics.deferred.query("equipment == 'SOSNA-L1'")["reason"]
+    text = text_of(mail(plan, recipients=[A])[A])
+    assert all(
+        Words("en").show(each) in text.partition("REPAIR FIRST")[0]
+        for each in (plan.economics.answer, warning)
+    )
+    assert re.search(rf"SOSNA-L1.*\n.*\n.*\n +Start: deferred.*{re.escape(Words('en').show(reason))}", text)
 
 
 def test_always_changes_and_weekly(mail):

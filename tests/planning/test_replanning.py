@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from remplan.reliability.planning.cells import records
-from remplan.reliability.planning.replanning.diff import compare_plans
+from remplan.reliability.columns import rows_of
+from remplan.reliability.planning.replanning.diff import Change, compare_plans
 from remplan.reliability.planning.replanning.earlier import Earlier, period_notices
 from remplan.reports.mail.news import news_of
 from remplan.reports.snapshot import dump_plan, load_plan
@@ -37,7 +37,7 @@ def approved():
 def changes(old, new):
     return {
         (change["equipment"], change["change"]): said(change["cause"])
-        for change in records(compare_plans(old, new))
+        for change in rows_of(compare_plans(old, new), Change)
     }
 
 
@@ -262,7 +262,7 @@ def test_the_longer_period_and_the_end_of_the_approved_plan_are_explained():
     assert notices(plan(field, date(2027, 9, 30), approved=approved), approved=approved) == ""
     october = plan(field, date(2027, 10, 1), approved=approved)
     assert "From 1 October" in notices(october, approved=approved)
-    found = records(compare_plans(approved, october))
+    found = rows_of(compare_plans(approved, october), Change)
     assert {
         (each["change"], each["new_start"].year, "from 1 October" in said(each["cause"])) for each in found
     } == {("new", 2028, True)}

@@ -35,7 +35,10 @@ def runs(
         )
     for run in shown:
         status = "approved" if approved and run.number == approved.number else run.status
-        figures = (words.money((run.summary or {}).get(name)) for name in _FIGURES)
+        figures = map(
+            words.money,
+            (run.summary.get("expected_damage"), run.summary.get("priorities"), run.summary.get("jobs")),
+        )
         table.add_row(
             str(run.number),
             words.moment(run.started.astimezone()),

@@ -181,8 +181,8 @@ class Mover:
         )
         return any(count > 1 for count in cut.values())
 
-    def improve(self, job: Job, *, after: date = date.min, soonest: bool = False) -> list[Job] | None:
-        """Move the job if that is better, and give the jobs that gave way; None if it stays as it is.
+    def improve(self, job: Job, *, after: date = date.min, soonest: bool = False) -> bool:
+        """Move the job if that is better, and say whether it was.
 
         An urgent job displaces as little as lets it be least late or, with ``soonest``, start first. Another
         displaces only unfrozen work that is not urgent, after that day, and only if the whole is better.
@@ -203,7 +203,7 @@ class Mover:
             if (displaced := attempt()) is not None and (own := aim(displaced)) < least:
                 best, least = attempt, own
             draft.state.undo(mark)
-        return best() if best else None
+        return best is not None and best() is not None
 
     def _attempts(self, job: Job, after: date) -> Iterator[Attempt]:
         rivals = [job] if job.required else self._options[job.equipment]

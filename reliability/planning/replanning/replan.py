@@ -100,17 +100,19 @@ class _Replanning:
 
     def _improve(self, job: Job, cause: Cause, *, after: date = date.min, soonest: bool = False) -> None:
         before = self.mover.slots()
-        displaced = self.mover.improve(job, after=after, soonest=soonest)
-        if displaced is not None:
-            self._explain(before, cause)
-            self.why |= {other.id: made_room(job, cause) for other in displaced}
+        if self.mover.improve(job, after=after, soonest=soonest):
+            for name in self._explain(before, cause):
+                if self.jobs[name].equipment != job.equipment:
+                    self.why[name] = made_room(job, cause)
 
-    def _explain(self, before: Mapping[str, Slot], cause: Cause) -> None:
-        """Give this cause to every job whose start is not as before."""
-        after = self.mover.slots()
-        for name in before.keys() | after.keys():
-            if name not in before or name not in after or before[name].start != after[name].start:
-                self.why[name] = cause
+    def _explain(self, before: Mapping[str, Slot], cause: Cause) -> set[str]:
+        """Give this cause to every job whose start is not as before, and name them."""
+        old, new = (
+            {(name, slot.start) for name, slot in each.items()} for each in (before, self.mover.slots())
+        )
+        names = {name for name, _ in old ^ new}
+        self.why |= dict.fromkeys(sorted(names), cause)
+        return names
 
     def _place_together(self, urgent: list[Job], sooner: Cause) -> None:
         """One urgent job may be less late only if another makes way and displaces something in its turn."""
@@ -190,7 +192,7 @@ class _Replanning:
                 or (self.causes.room_freed and name in rows and rows[name].rule in _WAITS_FOR_ROOM)
             )
         )
-        for name in self.mover.slots().keys() - before:
+        for name in sorted(self.mover.slots().keys() - before):
             key = "planning.cause_fits" if name in rows else "replanning.uncovered"
             fits = say(key, reason=self.jobs[name].reason)
             self.why.setdefault(name, Cause(fits, self.causes.quiet or name not in rows))
