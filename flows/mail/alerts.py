@@ -88,7 +88,7 @@ class Alerts:
     def of_sources(self, run: runs.Run) -> None:
         """Tell that a finished run could not read the plant's databases, or that it can again."""
         if faults := run.summary.get("sources"):
-            paragraphs = [*faults["texts"], say("mail.sources_stand")]
-            self.begin("sources", say("mail.subject_sources"), paragraphs, faults["cause"])
+            told: Paragraphs = [*faults["texts"], say("mail.sources_stand")]
+            self.begin("sources", say("mail.subject_sources"), told, faults["cause"])
         elif "sources" in run.summary:
             self.end("sources", say("mail.subject_sources_back"))
