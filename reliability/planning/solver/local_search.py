@@ -3,7 +3,7 @@
 The effort is counted in jobs handled and the dice are seeded, so a problem always gives the same answer.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from itertools import accumulate
 from math import inf
@@ -26,12 +26,13 @@ def improve(
     seed: int,
     heat: float = 0.0,
     ceiling: float = inf,
+    fixed: Collection[int] = (),
 ) -> State:
     """The best schedule met. ``stakes``: what each task might save.
 
-    At first a step may lose about ``heat``. None may take the cost above ``ceiling``.
+    At first a step may lose about ``heat``. None may take the cost above ``ceiling``, or move ``fixed``.
     """
-    search = _Search(state.copy(), stakes, Random(seed))
+    search = _Search(state.copy(), stakes, fixed, Random(seed))
     best, spent = state, 0
     while search.movable and spent < effort and not done(search.state):
         search.step(heat * (1 - spent / effort) ** 2, ceiling)
@@ -42,10 +43,11 @@ def improve(
 
 
 class _Search:
-    def __init__(self, state: State, stakes: Sequence[float], chance: Random) -> None:
+    def __init__(self, state: State, stakes: Sequence[float], fixed: Collection[int], chance: Random) -> None:
         self.state, self.model, self.tasks, self.chance = state, state.model, state.tasks, chance
         self.may_move = [
             bool(task.window)
+            and j not in fixed
             and self.model.could_gain[j]
             and (not state.stays(j) or self._may_change_crew(j))
             for j, task in enumerate(self.tasks)

@@ -166,9 +166,9 @@ def _simple_start(fixed: State) -> State:
 
 
 def _tidy(state: State) -> State:
-    """With nothing undated that fits and gains, and nothing optional that does not gain."""
+    """With each job in its best place, nothing undated that fits and gains, and no option that loses."""
     state = state.copy()
-    greedy.fill(state)
+    greedy.settle(state)
     greedy.drop_losses(state)
     return state
 
