@@ -13,7 +13,7 @@ from remplan.intake.meaning.counting import apply_filters, apply_looks, apply_st
 from remplan.intake.meaning.events import match_skills, settle_events
 from remplan.intake.meaning.plans import doubt_coming_dates, keep_facts, says_fact
 from remplan.intake.meaning.ranges import Ranges, check_ranges
-from remplan.intake.meaning.ratings import into_kilowatts, settle_discharge_units
+from remplan.intake.meaning.ratings import drop_idle_ratings, into_kilowatts, settle_discharge_units
 from remplan.intake.meaning.register import read_positions, settle_register, take_key
 from remplan.intake.meaning.stated_units import state_units
 from remplan.intake.meaning.times import join_times, part_times
@@ -76,6 +76,7 @@ def _read(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
         keep_facts(sheet, apply_states(sheet), beside_facts=beside_facts)
         part_counters(sheet)
         state_units(sheet)
+        drop_idle_ratings(sheet)
         clocks.append(part_times(sheet))
     read_values([*ours, *sheets], reading)
     for sheet, own_clocks in zip(sheets, clocks, strict=True):

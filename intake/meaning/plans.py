@@ -43,12 +43,21 @@ def keep_facts(sheet: Sheet, confirmed: Mask, *, beside_facts: bool) -> None:
 
 
 def doubt_coming_dates(sheet: Sheet) -> None:
-    """After the values are read: a column "Дата КР" with dates that are yet to come is of plans."""
-    if sheet.table != "work_done" or "date" not in sheet.spots:
+    """After the values are read: "Дата КР" with dates to come is a plan, "ИТС 2030" a forecast."""
+    if not sheet.spots or sheet.table not in ("work_done", "its_scores"):
         return
-    coming = (sheet.frame["date"] > pd.Timestamp(date.today())).to_numpy()
-    spots = [at for at in np.unique(sheet.spots["date"][coming]).tolist() if at in sheet.layout.matches]
-    if planned := [at for at in spots if not sheet.layout.matches[at].fact]:
+    coming, matches = (sheet.frame["date"] > pd.Timestamp(date.today())).to_numpy(), sheet.layout.matches
+    if sheet.table == "its_scores":
+        dated = [at for at, header in matches.items() if "date" in dict(header.facets)]
+        return sheet.leave_out(
+            coming & np.isin(sheet.spots.get("score", -1), dated), say("intake.why.planned")
+        )
+    spots = (
+        [at for at in np.unique(sheet.spots["date"][coming]).tolist() if at in matches]
+        if "date" in sheet.spots
+        else []
+    )
+    if planned := [at for at in spots if not matches[at].fact]:
         why = say("intake.plan.future", header=sheet.layout.texts[planned[0]])
         _leave_or_ask(sheet, np.isin(sheet.spots["date"], planned), why, beside_facts=False)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from remplan.intake.cells.numbers import Quantity
 from remplan.intake.cells.units import scaled
 from remplan.intake.grid import Mask
 from remplan.intake.sheet import Sheet
@@ -15,6 +16,22 @@ from remplan.reliability.messages import say
 
 # What the question suggests.
 _USUAL = {"power_factor": 0.9, "voltage_kv": 6}
+
+
+def drop_idle_ratings(sheet: Sheet) -> None:
+    """Sources and consumers store no voltage or power factor: those are read only to convert by."""
+    if sheet.table not in ("sources", "consumers"):
+        return
+    for name in (name for name, header in sheet.headers.items() if header.column.unit == "kW"):
+        cells = sheet.cells(name)
+        if (
+            sheet.header(name).basis
+            or cells.test(lambda c: isinstance(c, Quantity) or str(c)[-1:] in ("A", "А")).any()
+        ):
+            return
+    for name in _USUAL:
+        sheet.headers.pop(name, None)
+        sheet.positions.pop(name, None)
 
 
 def into_kilowatts(sheet: Sheet, stored: pd.DataFrame) -> None:

@@ -42,7 +42,7 @@ def part_times(sheet: Sheet) -> Clocks:
         name = "restoration_hours"
         if "end" not in sheet.headers and _has_dates(sheet.cells(name)):
             sheet.rename(name, HELPERS["end"])
-        elif _is_bare_clock(sheet) and "end" in sheet.headers and not _has_times(sheet.cells("end")):
+        elif _is_bare_clock(sheet) and _lacks_end_time(sheet):
             sheet.rename(name, HELPERS["end_time"])
     if "end_time" in sheet.headers and "end" not in sheet.headers:
         sheet.rename("end_time", HELPERS["end"])
@@ -138,6 +138,12 @@ def _has_times(cells: Cells) -> bool:
     return any(re.search(r"[1-9]", text.partition(" ")[2]) and ":" in text for text in cells.texts())
 
 
+def _lacks_end_time(sheet: Sheet) -> bool:
+    """Whether the start has a time of day, and the end just a date."""
+    timed = "time" in sheet.headers or _has_times(sheet.cells("date"))
+    return timed and "end" in sheet.headers and not _has_times(sheet.cells("end"))
+
+
 def _is_bare_clock(sheet: Sheet) -> bool:
     """Whether the restoration time is all written as 10:30, under a header that leaves it open."""
     header, cells = sheet.header("restoration_hours"), sheet.cells("restoration_hours")
@@ -164,7 +170,8 @@ def _take_duration(sheet: Sheet, end: "pd.Series[pd.Timestamp]", clock: Seconds 
     ]
     # Bare dates show how long an outage lasted only if it lasted for days.
     if not all(timed) and hours.notna().any() and not (hours.dropna() >= 24).all():
-        sheet.doubt(say("intake.no_duration", place=sheet.grid.place, header=sheet.header(column).text))
+        if "restoration_hours" not in frame:
+            sheet.doubt(say("intake.no_duration", place=sheet.grid.place, header=sheet.header(column).text))
         hours = pd.Series(np.nan, frame.index)
     sheet.reject(hours < 0, column, say("intake.earlier_than", other=sheet.header("date").text))
     stated = frame["restoration_hours"] if "restoration_hours" in frame and column == "end" else None

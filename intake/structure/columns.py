@@ -166,7 +166,7 @@ def _ask_of_wide_columns(sheet: Sheet) -> bool:
         like = (
             (values <= 100).all()
             if facet == "part"
-            else "level" in layout.missing or re.search(r"(?i)чр|кл|pd|[pn]c", text)
+            else "level" in layout.missing or re.search(r"(?i)чр|кл\b|уров|\b(pd|[pn]c|level)\b", text)
         )
         if text and len(values) and like and not NOT_MEASURES.search(bare_words(text)):
             texts.append(text)

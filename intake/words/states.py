@@ -41,7 +41,7 @@ _PLANNED_OUTAGE = (
     r"|(planned|scheduled)( outage| maintenance| work| shutdown)?"
 )
 _FAILURE = (
-    r"(авари|внепланов|непланов|вынужден|отказ|поврежд|автоматическ|устойчив|инцидент|неуспешн)\w*|кз"
+    r"(авари|внепланов|непланов|вынужден|отказ|поврежд|обрыв|пробо|автоматическ|устойчив|инцидент|неуспешн)\w*|кз"
     r"|forced|unplanned|unscheduled|fault|failure|emergency|trip|breakdown"
 )
 _TRANSIENT = r"(?<!не )\bуспешн\w+ апв|апв успешн\w+|\bложн\w+|\bsuccessful (auto ?)?reclos\w+"
@@ -58,6 +58,8 @@ _IDLE = (
 _STATUS = r".*\b(статус|состояние|стадия|этап|status|state|stage)\b.*|план факт|plan actual|признак"
 _DELETED = r"(дата|причина) (отмены|аннулирования)|cancell?ed on"
 _DELETED += r"|пометка (на )?удалени\w|удален[ао]?|отменен[ао]?|аннулирован[ао]?|(is )?(deleted|cancell?ed)"
+# These head the condition of an item, or the nature of a fault, as often as a status.
+_LOOSE = ("состояние", "state", "вид", "характер", "признак")
 _NOTES = r"примеч|коммент|причин|описан|заключен|note|comment|remark|cause|reason"
 # A date that finished work has, and other work lacks.
 PROOF_OF_WORK = r"дата (закрытия|акта|приемки|сдачи)( \w+)?|(closed|closing) (date|on)|date closed"
@@ -90,10 +92,13 @@ class States:
 
     def header_for(self, header: str, texts: list[str]) -> str:
         """The header to judge a column by: one that holds mostly states is of states, under any name."""
-        if not self.strict or self.heads(header) or re.search(_NOTES, header):
+        if not self.strict or re.search(_NOTES, header) or (self.heads(header) and header not in _LOOSE):
             return header
         words = [bare_words(text) for text in texts if text]
         known = [each for each in words if re.fullmatch(rf"{self.counts}|{self.void}|{self.anywhere}", each)]
+        if self.heads(header):
+            states = rf"({self.counts}|{self.void}|{self.anywhere})\b"
+            return header if any(re.match(states, each) for each in words) else ""
         counted = any(re.fullmatch(self.counts, each) for each in known)
         return "признак" if counted and 2 * len(known) > len(words) else header
 
@@ -165,7 +170,7 @@ STATES = {
         void=rf"{_ANY.void}|{_PUT_OFF}|{_UNFINISHED}",
         anywhere=rf"{_CANCELLED}|{_NOT_DONE}|({_PUT_OFF})( на .*| to .*)?",
         doubtful=rf"отмен(ен[аоы]?|а)|не ?выполн\w+|не провод\w+|({_PUT_OFF}) (на|to)|cancell?ed|not done"
-        r"|^план$",
+        r"|^(тип|вид|признак|запись)( \w+)? план$",
     ),
     "jobs": States(void=rf"{_ANY.void}|отклонен[аоы]?|снят[аоы]?|исключен[аоы]?|rejected"),
     "failures": _OUTAGE,
