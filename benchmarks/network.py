@@ -177,9 +177,9 @@ MESHED = {
 }
 MAIN = ("breaker", "overhead_line", "transformer", "breaker")
 RATED = {
-    "rated substations and tied feeders": lambda size: rated(field(size).frames(0.05), 4600, 1.8),
+    "rated substations and tied feeders": lambda size: rated(field(size).frames(0.05), 3300, 1.7),
     "the same, behind main transformers that are too small alone": lambda size: rated(
-        field(size, *MAIN).frames(0.05), 4600, 1.8
+        field(size, *MAIN).frames(0.05), 3300, 1.7
     ),
 }
 

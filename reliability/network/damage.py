@@ -162,7 +162,8 @@ def system_indices(consumers: pd.DataFrame) -> SystemIndices:
 def _consumer_findings(network: Network) -> tuple[Finding, ...]:
     given = network.consumers
     unpriced = np.isnan(price_per_kwh(given))
-    empty = {column: given[column].isna().to_numpy() for column in given.columns}
+    optional = ("tonnes_per_kwh", "price_per_tonne", "backup_availability", "backup_start_hours")
+    empty = {column: np.isnan(numbers(given, column)) for column in optional}
     doubts: dict[str, Flags] = {
         "network.unpriced": unpriced & ~unpriced.all(),
         "network.half_priced": unpriced & (empty["tonnes_per_kwh"] != empty["price_per_tonne"]),

@@ -71,7 +71,9 @@ def _long_outages(network: Network, items: Items, hours: float, *, planned: bool
     windows, loads = network.windows, network.loads
     lasts = np.isinf(windows.stop) if planned else windows.stop > hours
     rate = np.where((items.repair_hours > hours) & ~network.wiring.machine, items.rate, 0)
-    windows = windows[np.flatnonzero(lasts & (windows.stuck < 0) & rate.any())]
+    dead, before = network.dead, np.r_[0, np.cumsum(rate[network.dead.items] > 0)]
+    possible = (before[dead.item_lo] < before[dead.item_hi])[windows.dead]
+    windows = windows[np.flatnonzero(lasts & possible & (windows.stuck < 0))]
     # Such an outage passes that time in exactly one window, which is made to stand for all before it.
     windows = replace(windows, start=np.where((windows.start <= hours) | planned, 0, windows.start))
     items = replace(items, rate=rate, planned=np.zeros_like(rate))

@@ -55,14 +55,15 @@ class Loads:
 
 def numbers(frame: pd.DataFrame, column: str, empty: float = np.nan) -> Floats:
     """A column as floats, with this value for its empty cells."""
-    return np.asarray(frame[column].astype(np.float64).fillna(empty), np.float64)
+    values = frame[column].to_numpy(np.float64, na_value=np.nan)
+    return np.where(np.isnan(values), empty, values)
 
 
 def items_of(fleet: pd.DataFrame, rates: pd.DataFrame, settings: NetworkSettings) -> Items:
     """From frames whose rows are the same items in the same order."""
     rate, switching = numbers(rates, "failure_rate"), numbers(fleet, "switching_hours", 1)
     planned_hours, sound = numbers(fleet, "planned_hours", 0), numbers(fleet, "fail_to_operate", 0)
-    wear = numbers(rates.reindex(columns=["sticking_wear"]), "sticking_wear")
+    wear = numbers(rates, "sticking_wear") if "sticking_wear" in rates else np.full(len(rates), np.nan)
     wear = np.where(np.isnan(wear), 1 - numbers(rates, "its", 1), wear)  # The first release stored none.
     sticking = np.minimum(sound + settings.sticking_factor * wear, 1)
     return Items(
