@@ -70,7 +70,8 @@ def compute_plan(
     shared = SharedOutages(fleet, tables, prices)
     upkeep = run("upkeep", plan_upkeep)(
         tables, fleet, condition, rates, supply, settings.intervals, as_of, network,
-        overhaul_outage=shared.alone("overhaul"), period=earlier.counted_period(period, as_of),
+        overhaul_outage=shared.alone("overhaul"), routine_outage=shared.alone("routine"),
+        period=earlier.counted_period(period, as_of),
     )  # fmt: skip
     appraisal = run("options", appraise_work)(
         tables, fleet, condition, outlook_of(fleet, condition, rates), network, supply, priorities, upkeep,

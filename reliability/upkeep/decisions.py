@@ -13,10 +13,13 @@ def half_years(years: Floats) -> Floats:
     return np.where(years < 0.5, years, np.floor(2 * years + 0.5) / 2)
 
 
-def for_decision(items: pd.DataFrame, no_routine: "pd.Series[bool]") -> pd.DataFrame:
-    """Each "run to failure", and each interval that the form shows as longer than the fixed one.
+def for_decision(
+    items: pd.DataFrame, no_routine: "pd.Series[bool]", dear_routine: "pd.Series[bool]"
+) -> pd.DataFrame:
+    """Each "run to failure", each interval longer than the fixed one, and each dear routine repair.
 
     no_routine: by item, it needs no routine repair between overhauls.
+    dear_routine: the outage of its routine repair costs more than all its failures in that interval.
     """
     parts = []
     for kind, never in (("overhaul", items["run_to_failure"]), ("routine", no_routine)):
@@ -31,5 +34,5 @@ def for_decision(items: pd.DataFrame, no_routine: "pd.Series[bool]") -> pd.DataF
             "planned_years": half_years(numbers(items, f"planned_{kind}_years")),
             "reason": items["interval_reason"],
         }
-        parts.append(pd.DataFrame(columns)[longer | dropped])
+        parts.append(pd.DataFrame(columns)[longer | dropped | (dear_routine & (kind == "routine"))])
     return pd.concat(parts).sort_index(kind="stable", ignore_index=True).astype(dict(dtypes_of(Decision)))

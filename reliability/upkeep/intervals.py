@@ -32,6 +32,8 @@ class _Facts(TypedDict):
     routine_years: float
     overhaul_cost: float
     outage_cost: float
+    routine_cost: float
+    routine_outage: float
     emergency_cost: float
     replacement_cost: float
     wearout_mean_years: float
@@ -45,6 +47,7 @@ class _Facts(TypedDict):
     size: float
     rate: float
     damage: float
+    priced: bool
     shape: float
     shape_low: float
     scale_years: float
@@ -71,6 +74,7 @@ class _Intervals:
     overhaul_outage_cost: float
     run_to_failure: bool
     no_routine: bool
+    dear_routine: bool
     wearout_source: str | None
     interval_reason: Message
     overhaul_reason: Message
@@ -82,15 +86,18 @@ def repair_intervals(
     rates: Rates,
     supply: Supply,
     overhaul_outage: Floats | float,
+    routine_outage: Floats | float,
     settings: IntervalSettings,
     doubts: Doubts,
     *,
     has_consumers: bool,
 ) -> pd.DataFrame:
-    """By row of the fleet, the fields of ``_Intervals``. ``overhaul_outage`` is the damage of each one."""
+    """By row of the fleet, the fields of ``_Intervals``. The outages are the damage of one such job."""
     kin, of_rates = fleet_of_each(rates.fleets, fleet), rates.items
     facts = fleet.filter(list(_Facts.__annotations__)).assign(
         outage_cost=overhaul_outage,
+        routine_outage=routine_outage,
+        priced=has_consumers and not supply.by_energy,
         size=item_size(fleet),
         # The rate in ordinary condition. A fitted hazard holds the wear-out, which the law counts separately.
         rate=of_rates["initial_failure_rate"]
@@ -99,7 +106,6 @@ def repair_intervals(
         **{name: kin[name] for name in ("shape", "shape_low", "scale_years")},
     )
     if supply.by_energy or not has_consumers:
-        facts["damage"] = math.nan
         doubts.note("consumers", say("lifetime.no_prices" if has_consumers else "lifetime.no_scheme"))
     rows = []
     for item, row in enumerate(cast(list[_Facts], facts.to_dict("records"))):
@@ -138,7 +144,7 @@ def _wearout(row: _Facts) -> _Wearout | None:
 
 def _intervals(row: _Facts, wearout: _Wearout | None, settings: IntervalSettings) -> _Intervals:
     law, mean, source = (wearout.law, wearout.mean, wearout.source) if wearout else (None, math.nan, None)
-    failure_cost = row["damage"] + row["emergency_cost"]
+    failure_cost = row["damage"] + row["emergency_cost"] if row["priced"] else math.nan
     overhaul = routine = replacement = math.nan
     if wearout is None:
         reason = say("lifetime.interval_no_law")
@@ -178,6 +184,13 @@ def _intervals(row: _Facts, wearout: _Wearout | None, settings: IntervalSettings
         given=row["own_reliability"],
         capped=row["own_routine_years"] and not row["own_reliability"],
     )
+    fixed = row["routine_years"]
+    cost, at_stake = _routine_stakes(row, mean)
+    if planned_routine < fixed and not row["own_reliability"] and cost > at_stake * planned_routine:
+        planned_routine, routine_reason = (
+            fixed,
+            say("lifetime.every_fixed_kept", years=fixed, computed=needed),
+        )
     if not math.isnan(routine):
         values = {"reason": reason, "required": row["required_reliability"], "rate": row["rate"]}
         reason = (
@@ -191,6 +204,14 @@ def _intervals(row: _Facts, wearout: _Wearout | None, settings: IntervalSettings
     ):
         if planned > computed or planned < computed:
             reason = say("lifetime.interval_instead", reason=reason, kind=kind, interval=why)
+    dear_routine = row["routine_outage"] > at_stake * planned_routine
+    if dear_routine:
+        reason = say(
+            "lifetime.routine_dear",
+            reason=reason,
+            outage=row["routine_outage"],
+            failures=at_stake * planned_routine,
+        )
     return _Intervals(
         overhaul_years=_finite(overhaul),
         routine_years=_finite(routine),
@@ -201,11 +222,22 @@ def _intervals(row: _Facts, wearout: _Wearout | None, settings: IntervalSettings
         overhaul_outage_cost=math.nan if math.isnan(failure_cost) else row["outage_cost"],
         run_to_failure=math.isinf(overhaul),
         no_routine=math.isinf(needed),
+        dear_routine=dear_routine,
         wearout_source=source,
         interval_reason=reason,
         overhaul_reason=overhaul_reason,
         routine_reason=routine_reason,
     )
+
+
+def _routine_stakes(row: _Facts, mean: float) -> tuple[float, float]:
+    """One routine repair with its outage, and a year's failures, sudden and by wear; unpriced, damage alone.
+
+    No routine repair averts more than all the failures of its interval.
+    """
+    rate = row["rate"] + (1 / mean if mean > 0 else 0)
+    work, emergency = (row["routine_cost"], row["emergency_cost"]) if row["priced"] else (0, 0)
+    return work + row["routine_outage"], rate * (row["damage"] + emergency)
 
 
 def _planned(

@@ -68,6 +68,8 @@ class Due(TypedDict):
 class Decision(TypedDict):
     """A computed interval that is longer than the fixed one, for the chief engineer to accept or refuse.
 
+    Or a routine repair, still planned, whose outage costs more than all the failures of its interval.
+
     computed_years: missing for "run to failure", or where no routine repair is needed.
     planned_years: what the plan follows meanwhile; missing for no such work.
     """

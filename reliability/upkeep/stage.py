@@ -39,11 +39,12 @@ def plan_upkeep(
     network: Network | None = None,
     *,
     overhaul_outage: Floats | float = 0.0,
+    routine_outage: Floats | float = 0.0,
     period: Period | None = None,
 ) -> Upkeep:
     """Every item's intervals, and the work that they make due.
 
-    The network prices the failure log. ``overhaul_outage`` is the damage of each item's overhaul.
+    The network prices the failure log. The outages are the damage of one such job, by item.
     """
     period = period or plan_period(as_of)
     state, today, doubts = condition.items, day_of(as_of), Doubts(fleet)
@@ -52,7 +53,9 @@ def plan_upkeep(
     origin = origin_of("diagnosis", last, fleet, first_records(tables, fleet))
     diagnosis = next_diagnoses(fleet, state, rates, last["diagnosis"], origin, settings, today, doubts)
     fed = network is None or not network.consumers.empty
-    intervals = repair_intervals(fleet, rates, supply, overhaul_outage, settings, doubts, has_consumers=fed)
+    intervals = repair_intervals(
+        fleet, rates, supply, overhaul_outage, routine_outage, settings, doubts, has_consumers=fed
+    )
     routine, overhaul = (
         _next_repairs(kind, fleet, intervals, origin_of(kind, last, fleet), today, period)
         for kind in ("routine", "overhaul")
@@ -84,7 +87,11 @@ def plan_upkeep(
             "last_diagnosis": dates_of(last["diagnosis"]),
             "last_repair": dates_of(repaired),
             "last_repair_kind": kinds.where(~np.isnan(repaired)),
-            **dict(intervals.drop(columns=["overhaul_reason", "routine_reason", "no_routine"]).items()),
+            **dict(
+                intervals.drop(
+                    columns=["overhaul_reason", "routine_reason", "no_routine", "dear_routine"]
+                ).items()
+            ),
             "form_overhaul_years": half_years(numbers(intervals, "overhaul_years")),
             "form_routine_years": half_years(numbers(intervals, "routine_years")),
             "fixed_overhaul_years": fleet["overhaul_years"],
@@ -102,7 +109,7 @@ def plan_upkeep(
         interruptions=split_by_duration(tables.failures, network),
         findings=doubts.findings(),
         downtime_chains=chains,
-        decisions=for_decision(items, intervals["no_routine"]),
+        decisions=for_decision(items, intervals["no_routine"], intervals["dear_routine"]),
     )
 
 

@@ -194,3 +194,13 @@ def test_the_form_has_half_years_and_longer_intervals_await_a_decision():
     listed = got.result.decisions.query("kind == 'overhaul'").set_index("equipment")
     assert listed["fixed_years"].to_dict() == {"longer": 3, "never": 12}
     assert listed["computed_years"].dropna().to_dict() == {"longer": rounded}
+
+
+def test_an_assumed_reliability_shortens_the_routine_interval_only_where_that_can_pay():
+    """Failures cost (0.1 + 1/40) · 4.5 M = 562,500 a year; the intervals are under 2 years, and 4."""
+    items = {tag: {"failure_rate": 0.1} for tag in ("free", "dear", "dearer")}
+    items["given"] = {"failure_rate": 0.1, "required_reliability": 0.85}
+    got = stages(tables_of(items), routine_outage=np.array([1.5e6, 3e6, 0, 1.5e6]))
+    assert got["free"].planned_routine_years == got["given"].planned_routine_years < 2
+    assert got["dear"].planned_routine_years == got["dearer"].planned_routine_years == 4
+    assert set(got.result.decisions.query("kind == 'routine'")["equipment"]) == {"dearer", "given"}
