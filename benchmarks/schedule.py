@@ -6,21 +6,25 @@ Times are processor seconds. Each case runs in a process of its own, so that its
 import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from datetime import timedelta
 from multiprocessing import get_context
+from random import Random
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from benchmarks.diagnostics import peak_gb
-from remplan.flows.demo.field import AS_OF, demo_field
+from remplan.flows.demo.field import AS_OF, SETTINGS, demo_field
 from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
 from remplan.reliability.planning.check import check_schedule
 from remplan.reliability.planning.objective import Objective
+from remplan.reliability.tables import Tables
 from tests.planning.synthetic import a_year_of_repairs, planned
 
-MILP_SECONDS = 45
+MILP_SECONDS = 30
 # Larger programs take minutes to solve in whole numbers, so their linear bound stands in: a stricter test.
 LARGEST_MILP = 40
 
@@ -98,7 +102,7 @@ def demo(year):
 
         return run
 
-    schedule = compute_plan(demo_field(), Settings(), AS_OF, year, run=timed).schedule
+    schedule = compute_plan(demo_field(), Settings.model_validate(SETTINGS), AS_OF, year, run=timed).schedule
     outcomes = schedule.outcomes.set_index("variant")
     own = outcomes.loc["plan"]
     lines = [
@@ -116,11 +120,87 @@ def demo(year):
     return "\n".join(lines)
 
 
+def meshed_grid(seed, stations):
+    """A ring of high-voltage lines, and at each station transformers and two feeders that a tie joins.
+
+    With an even seed, transformers and cables are rated, some too low to stand in for each other.
+    """
+    chance, equipment, consumers = Random(seed), [], []
+
+    def add(type_, a, b=None, **cells):
+        skill = "lines" if "length_km" in cells else "substations"
+        tag = f"{type_} {len(equipment)}"
+        equipment.append({"id": tag, "type": type_, "from_node": a, "to_node": b, "skill": skill, **cells})
+
+    def between(switch, type_, a, b, tie=False, **cells):
+        ends = f"n{len(equipment)}a", f"n{len(equipment)}b"
+        add(switch, a, ends[0])
+        rating = {"transformer": (2500, 6300), "cable": (1500, 4000)}.get(type_) if seed % 2 == 0 else None
+        add(type_, *ends, capacity_kw=rating and chance.randint(*rating), **cells)
+        add(switch, ends[1], b, normally_open=tie)
+
+    for n in range(stations):
+        between(
+            "breaker", "overhead_line", f"H{n}", f"H{(n + 1) % stations}", length_km=chance.uniform(5, 30)
+        )
+        add("busbar", f"H{n}")
+        add("busbar", f"M{n}")
+        for _ in range(chance.choice((1, 2, 2))):
+            between("breaker", "transformer", f"H{n}", f"M{n}")
+        nodes = [f"M{n}", *(f"F{n}.{k}" for k in range(chance.randint(3, 6))), f"M{n}"]
+        for k in range(1, len(nodes)):
+            switch = "breaker" if k in (1, len(nodes) - 1) else "disconnector"
+            between(
+                switch, "cable", *nodes[k - 1 : k + 1], k == len(nodes) // 2, length_km=chance.uniform(0.3, 3)
+            )
+        for node in nodes[1:-1]:
+            price = chance.choice((60, 60, 150, 400))
+            consumers.append(
+                {"id": f"C {node}", "node": node, "load_kw": chance.randint(100, 900), "cost_per_kwh": price}
+            )
+    rows = {
+        "equipment": equipment,
+        "sources": [{"node": "H0"}, {"node": f"H{stations // 2}"}],
+        "consumers": consumers,
+        "crews": [
+            {"id": f"{skill} {n}", "skill": skill} for skill in ("lines", "substations") for n in (1, 2)
+        ],
+        "its_scores": [
+            {
+                "equipment": item["id"],
+                "date": AS_OF - timedelta(days=chance.randint(1, 25)),
+                "score": chance.betavariate(9, 2),
+            }
+            for item in equipment
+        ],
+        "work_done": [
+            {
+                "equipment": item["id"],
+                "date": AS_OF - timedelta(days=chance.randint(30, 6000)),
+                "kind": "overhaul",
+            }
+            for item in equipment
+        ],
+    }
+    return Tables.of(**{name: pd.DataFrame(table) for name, table in rows.items()})
+
+
+def meshed(seed, stations):
+    tables, gaps = meshed_grid(seed, stations), []
+    for select in ("benefit", "all"):
+        settings = Settings.model_validate({"schedule": {"select": select}})
+        schedule = compute_plan(tables, settings, AS_OF, AS_OF.year + 1).schedule
+        gaps.append(f'select = "{select}": {len(schedule.jobs)} jobs, gap {schedule.gap:.1%}')
+    return f"Meshed grid of {len(tables.equipment)} items, seed {seed}: {'; '.join(gaps)} (target 5%)"
+
+
 def main():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         for year in (None, AS_OF.year + 1):
             print(pool.submit(demo, year).result(), flush=True)
-        for seed, size in ((1, 40), (1, 100), (1, 300), (2, 300), (1, 1000), (1, 3000)):
+        for seed, stations in ((1, 3), (2, 4), (3, 6), (4, 10)):
+            print(pool.submit(meshed, seed, stations).result(), flush=True)
+        for seed, size in ((1, 40), (1, 100), (1, 300), (1, 3000)):
             print(pool.submit(measure, seed, size).result(), flush=True)
 
 

@@ -93,14 +93,14 @@ class ProblemBuilder:
         self.listed = {
             job.equipment: job for job in listed_repairs(norms, priorities, condition, settings, as_of)
         }
-        turns = recurring_work(
+        recurring = recurring_work(
             norms,
             upkeep.due,
             holding.counted_period if holding else period,
             settings.early_share,
             period.end + DAY * _MOST_DRIFT_DAYS,
         )
-        due = [job for job in turns if (job.due or as_of) <= period.end or (holding and holding.has(job))]
+        due = [job for job in recurring if (job.due or as_of) <= period.end or (holding and holding.has(job))]
         due += holding.missed_turns(norms) if holding else ()
         workdays = WorkCalendar(calendar)
         self._requests = Requests(norms, history, workdays, as_of, period)

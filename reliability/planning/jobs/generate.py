@@ -75,15 +75,15 @@ def recurring_work(
 
 def mark_mending(jobs: list[Job], avoided: Mapping[str, float]) -> list[Job]:
     """Mark the one job of each item that ends its waiting: its repair, else its first larger job."""
-    menders: dict[str, Job] = {}
+    mending: dict[str, Job] = {}
     for job in sorted(
         jobs, key=lambda job: (not job.urgent, not is_repair(job), job.due or date.min, job.id)
     ):
         if SIZE[job.kind] >= SIZE["repair"]:
-            menders.setdefault(job.equipment, job)
+            mending.setdefault(job.equipment, job)
     return [
         replace(job, mends=True, avoided_damage=avoided[job.equipment])
-        if menders.get(job.equipment) is job
+        if mending.get(job.equipment) is job
         else job
         for job in jobs
     ]

@@ -116,7 +116,7 @@ class Requests:
         if day is None:
             return min(open_jobs, key=lambda job: job.due or date.min, default=None)
         nearest = min(open_jobs, key=lambda job: abs((job.due or day) - day), default=None)
-        # A date that has passed does not speak of a later turn whose window had not even opened.
+        # A date that has passed does not speak of a later one whose window had not even opened.
         if nearest and nearest.earliest and day <= self.as_of and day < nearest.earliest:
             return None
         return nearest
@@ -139,7 +139,7 @@ class Requests:
         if opened := row["started"] or row["earliest"]:
             return opened
         if due:
-            # Once the work is done, the next turn falls due a whole interval on, far from the row's date.
+            # Once the work is done, the next one falls due a whole interval on, far from the row's date.
             if named and named.earliest and named.earliest <= due:
                 return date.max
             since = min(due, pin or due) - early

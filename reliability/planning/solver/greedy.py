@@ -32,13 +32,13 @@ def baseline(fixed: State, tasks: Iterable[int], ranks: Mapping[str, float]) -> 
     """
     model = fixed.model
 
-    def turn(j: int) -> tuple[bool, bool, float, int]:
+    def rank_of(j: int) -> tuple[bool, bool, float, int]:
         job = model.jobs[j]
         urgent = job.urgent or any(model.jobs[other].urgent for other in model.replaces[j])
         rank, deadline = ranks.get(job.equipment, inf) if job.mends else inf, model.tasks[j].charges.deadline
         return not urgent, not urgent and deadline >= 0, rank, deadline
 
-    state = made_safe(in_order(fixed, sorted(tasks, key=turn), placing.first), placing.first)
+    state = made_safe(in_order(fixed, sorted(tasks, key=rank_of), placing.first), placing.first)
     fill(state, options=False)
     return state
 
@@ -46,12 +46,12 @@ def baseline(fixed: State, tasks: Iterable[int], ranks: Mapping[str, float]) -> 
 def by_ratio(model: Model) -> list[int]:
     """The required tasks by damage per working day, after urgent ones and, shortest first, late ones."""
 
-    def turn(j: int) -> tuple[bool, float, float, int]:
+    def rank_of(j: int) -> tuple[bool, float, float, int]:
         task = model.tasks[j]
         pressing = inf if task.window & task.on_time else task.length
         return not task.job.urgent, pressing, -task.charges.daily / task.length, task.charges.deadline
 
-    return sorted((j for j, job in enumerate(model.jobs) if job.required), key=turn)
+    return sorted((j for j, job in enumerate(model.jobs) if job.required), key=rank_of)
 
 
 def options_by_worth(model: Model) -> list[int]:
@@ -80,12 +80,12 @@ def by_deadline(fixed: State) -> State:
 def by_value(fixed: State) -> State:
     """For want of money: the required jobs that save the most for their price first."""
 
-    def turn(j: int) -> tuple[float, float]:
+    def rank_of(j: int) -> tuple[float, float]:
         task = fixed.tasks[j]
         price = max(task.job.work_cost, 1e-9)
         return -task.out_late / price, -task.charges.daily / price
 
-    return in_order(fixed, sorted(by_ratio(fixed.model), key=turn), placing.cheapest)
+    return in_order(fixed, sorted(by_ratio(fixed.model), key=rank_of), placing.cheapest)
 
 
 def deadlines_first(fixed: State) -> State:
@@ -103,21 +103,21 @@ def deadlines_first(fixed: State) -> State:
     return state
 
 
-def by_turns(fixed: State, turns: Sequence[float], rival: State) -> State:
-    """In the order of ``turns``; the rival if that is better.
+def by_wishes(fixed: State, wishes: Sequence[float], rival: State) -> State:
+    """In the order of ``wishes``; the rival if that is better.
 
     While the result is cheaper than the rival but later, it is made again with the late tasks moved up.
     """
-    model, turns = fixed.model, list(turns)
+    model, wishes = fixed.model, list(wishes)
     required, options = by_ratio(model), options_by_worth(model)
-    for _ in range(max(3, min(_MOST_PASSES, _MOST_PLACED // len(turns)))):
+    for _ in range(max(3, min(_MOST_PASSES, _MOST_PLACED // len(wishes)))):
         state = fixed.copy()
-        _with_mates(state, sorted([*required, *options], key=turns.__getitem__))
+        _with_mates(state, sorted([*required, *options], key=wishes.__getitem__))
         if state.late <= rival.late or (state.cost >= rival.cost and not state.leaves_out()):
             break
         for j in filter(state.is_avoidably_late, required):
             days = abs(state.start[j] + 1 - model.tasks[j].on_time.bit_length())
-            turns[j] = min(turns[j], len(model.days)) - 1 - min(5.0, days / 2)
+            wishes[j] = min(wishes[j], len(model.days)) - 1 - min(5.0, days / 2)
     if better(state.score, rival.score) and better(made_safe(state).score, rival.score):
         return state
     return rival

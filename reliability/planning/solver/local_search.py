@@ -64,7 +64,7 @@ class _Search:
         return pinned and (len(task.starts) > 1 or bool(task.carriable))
 
     def _next(self) -> int:
-        """Every job has its turn; so, more often, do those with much at stake, and those that are late."""
+        """Any job may be next; more often, one with much at stake, or one that is late."""
         if not self.queue:
             chance, state = self.chance, self.state
             late = [

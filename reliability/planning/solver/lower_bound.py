@@ -32,13 +32,13 @@ _STEP = 0.5
 class Priced:
     """The bound and what its prices say.
 
-    turns: by task, the mean of its group's picks: a start, or a day far past the last for none.
+    wishes: by task, the mean of its group's picks: a start, or a day far past the last for none.
     cost: by column, over ``constant``, with its outages. regret: how much more than the bound any
     schedule that uses the column must cost.
     """
 
     bound: float
-    turns: Floats
+    wishes: Floats
     constant: float
     cost: Floats
     regret: Floats
@@ -142,8 +142,8 @@ class LowerBound:
             picks = np.exp(np.maximum(regret * sharpness / -days, -40).astype(np.float32)).astype(float)
             picks *= np.repeat(1 / np.add.reduceat(picks, first), sizes)
             if self._best is None or value > self._best.bound:
-                turns = np.add.reduceat(picks * days_on, first)[columns.group_of]
-                self._best = Priced(value, turns, constant, cost, regret)
+                wishes = np.add.reduceat(picks * days_on, first)[columns.group_of]
+                self._best = Priced(value, wishes, constant, cost, regret)
             if value >= enough or expired():
                 break
             if covers.nnz:

@@ -1,7 +1,7 @@
 """The most that mending partners first can take off exposure, split between the two tasks of each pair.
 
 A zone's leading task is charged its exposure with nothing mended, and earns a credit for each partner that
-is mended before it ends. Of two tasks that relieve each other only one ends first, so only one credit is
+is mended before it ends. Of two tasks that are partners only one ends first, so only one credit is
 earned. For any day, the mending ends before it or the other task does not; so a credit may be split between
 them by any mixture of days, and neither gets it if the other is undated.
 """
@@ -58,10 +58,10 @@ class Credits:
 def mending_credits(columns: Columns, layers: Layers) -> tuple[Floats, list[Credits]]:
     """By column, the exposure that mending could take off; and the credits for doing so."""
     tasks, exposure = columns.state.tasks, columns.state.objective.exposure
-    menders: dict[str, list[int]] = {}
+    mending: dict[str, list[int]] = {}
     for j in columns.live:
         if tasks[j].job.mends:
-            menders.setdefault(tasks[j].job.equipment, []).append(j)
+            mending.setdefault(tasks[j].job.equipment, []).append(j)
     charges, pairs = np.zeros(columns.count), []
     for zone, leads in layers.leads.items():
         share = max(0.0, 1 - sum(own for _, own in exposure.stoppages(zone)))
@@ -70,7 +70,7 @@ def mending_credits(columns: Columns, layers: Layers) -> tuple[Floats, list[Cred
             savings = exposure.daily(zone, days * tasks[j].round_the_clock).savings
             charges[j] = share * days * sum(savings.values())
             pairs += [
-                (m, j, share * days * saving) for tag, saving in savings.items() for m in menders.get(tag, ())
+                (m, j, share * days * saving) for tag, saving in savings.items() for m in mending.get(tag, ())
             ]
     charged = charges[columns.task] * columns.dated
     if not pairs:

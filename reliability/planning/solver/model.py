@@ -60,7 +60,7 @@ class Model:
     """The numbers that the search works on. ``objective`` may be that of a problem with the same jobs.
 
     By task: replaces, the required ones that it may cover; options, all the optional ones of its item;
-    could_gain, whether it is required, or gains if it needs no outage. relieves: by item, the zones whose
+    could_gain, whether it is required, or gains if it needs no outage. guards: by item, the zones whose
     exposure its mending lowers. rivals and clashes: by zone, the rest of each known clash of two or more.
     """
 
@@ -98,10 +98,10 @@ class Model:
             0 if j in self.replaceable else self.lateness(j, bits.lowest(task.window))
             for j, task in enumerate(self.tasks)
         ]
-        self.relieves: dict[str, list[int]] = defaultdict(list)
+        self.guards: dict[str, list[int]] = defaultdict(list)
         for zone in self.in_zone:
             for tag in self.objective.exposure.daily(zone).savings:
-                self.relieves[tag].append(zone)
+                self.guards[tag].append(zone)
         self.rivals = {
             zone: [other for other in problem.outages.rivals(zone) if other in self.in_zone]
             for zone in self.in_zone

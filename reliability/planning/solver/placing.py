@@ -113,7 +113,7 @@ def place_if_it_gains(state: State, j: int, chance: Random | None = None, *, ask
 def _cannot_gain_here(state: State, j: int) -> bool:
     """A quick no: the consumers that nothing else cuts, stops or carries lose more than the task gains."""
     task, loads = state.tasks[j], state.objective.loads
-    if state.model.replaces[j] or task.job.equipment in state.model.relieves or task.job.approved:
+    if state.model.replaces[j] or task.job.equipment in state.model.guards or task.job.approved:
         return False
     days = (1 << task.length) - 1
     out = (0, days) if task.round_the_clock else (days, 0)
@@ -186,8 +186,8 @@ def cheapest(state: State, j: int, free: int) -> int:
     if len(starts) == 1:
         return starts[0]
     model, objective, tag, zone = state.model, state.objective, task.job.equipment, task.zone
-    relieved = state.relieved_by(tag) if task.job.mends else []
-    most_saved = saved_by_mending(relieved, tag, model.offset[min(starts)]) if relieved else 0.0
+    guarded = state.guarded_by(tag) if task.job.mends else []
+    most_saved = saved_by_mending(guarded, tag, model.offset[min(starts)]) if guarded else 0.0
     exposed = zone is not None and objective.exposure.daily(zone).full > 0
     covers = [state.tasks[other].charges for other in model.replaces[j]]
     best, least = OUT, inf
@@ -205,8 +205,8 @@ def cheapest(state: State, j: int, free: int) -> int:
             )
             out = (shifts, whole | days) if task.round_the_clock else (shifts | days, whole)
             cost += exposure_of(objective.exposure.spells(zone, *out), state.sound_from)
-        if relieved and cost - most_saved < least:
-            cost -= saved_by_mending(relieved, tag, end + 1)
+        if guarded and cost - most_saved < least:
+            cost -= saved_by_mending(guarded, tag, end + 1)
         if cost < least:
             best, least = start, cost - 1e-9 * abs(cost)
     return best

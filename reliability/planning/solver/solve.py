@@ -80,7 +80,7 @@ def solve(start: State, expired: SafetyStop) -> Solution:
         return expired() or (own.late == sum(model.least_late) and own.cost <= priced.bound * (1 + tolerance))
 
     if not done(state):
-        state = _search(greedy.by_turns(fixed, priced.turns.tolist(), state), done)
+        state = _search(greedy.by_wishes(fixed, priced.wishes.tolist(), state), done)
         state = _less_late_exactly(state, fixed, expired)
     state = _tidy(state)
     # A bound that took every required job to be dated says nothing once one is not.

@@ -219,18 +219,18 @@ class State:
         if task.job.mends:
             tag = task.job.equipment
             self._set(self.sound_from, tag, end + 1 if sign > 0 else 0)
-            if tag in model.relieves:
-                self.cost -= sign * saved_by_mending(self.relieved_by(tag), tag, end + 1)
+            if tag in model.guards:
+                self.cost -= sign * saved_by_mending(self.guarded_by(tag), tag, end + 1)
 
     def _count_cover(self, j: int, sign: int) -> None:
         task = self.tasks[j]
         self.late -= sign * task.out_late
         self.cost += sign * (task.charges.covered - task.charges.undated)
 
-    def relieved_by(self, tag: str) -> list[Spell]:
+    def guarded_by(self, tag: str) -> list[Spell]:
         """The outages whose exposure the mending of this item would lower."""
         spells = self.spells
-        return [spell for zone in self.model.relieves.get(tag, ()) for spell in spells[zone]]
+        return [spell for zone in self.model.guards.get(tag, ()) for spell in spells[zone]]
 
     def _book_crew(self, j: int, place: Place, sign: int) -> None:
         model, task, (start, pool, _) = self.model, self.tasks[j], place
