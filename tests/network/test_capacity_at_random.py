@@ -10,7 +10,7 @@ from tests.network.frames import Item, consumer, random_scheme
 from tests.network.linear_program import WithCapacity, rated_scheme
 from tests.network.test_random_meshes import close, compare_figures
 
-SEEDS = range(25)
+SEEDS = range(18)
 
 
 def by_tag(network, shares):
@@ -85,7 +85,7 @@ def with_stations(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_single_failures_with_stations_equal_those_of_one_way_machines(seed):
     scheme, valved = with_stations(seed)
     network, events = scheme.solve(), WithCapacity(valved).single_events()

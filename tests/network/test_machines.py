@@ -147,3 +147,10 @@ def test_machines_that_are_entered_otherwise_are_named():
     on_bus = station().changed("M0", from_node="bus0", capacity_kw=1000)
     assert findings(on_bus) == [("network.machine_on_shared_node", "M0")]
     assert on_bus.supply().system == station().supply().system
+
+
+@pytest.mark.parametrize("tag", ["P0", "P3"])
+def test_one_machine_in_megawatts_is_named_whichever_it_is(tag):
+    scheme = station().changed(tag, capacity_kw=1)
+    for loads in (scheme.consumers, scheme.consumers[:1]):
+        assert tag in [finding.id for finding in replace(scheme, consumers=loads).supply().findings]

@@ -215,7 +215,11 @@ class Bottlenecks:
                     self._names[limit],
                     np.ceil(self._kw[limit] + lacking[tightest[place]] - LEAST_KW),
                 )
-                needed[limit] = 0 if second else enough
+                # Beside greater limits, one in a wrong unit has only a tiny share of what is lacking.
+                dwarfed = (
+                    shed[deepest[place]] >= self._network.settings.implausible_overload * self._kw[limit]
+                )
+                needed[limit] = self._kw[limit] + shed[deepest[place]] if dwarfed else 0 if second else enough
                 rows.append(
                     Bottleneck(
                         equipment=name if limit < limits.items else None,

@@ -103,6 +103,8 @@ def limits_of(
 
     load = _radial_load(limits, wiring, load_at)
     np.maximum.at(load, routes.tie, routes.peak_kw)
+    # Whatever stands by in parallel is there to carry at least the load of some node.
+    load = np.maximum(load, load_at[load_at > 0].min() if load_at.any() else 0)
     wrong = limits.kw * settings.implausible_overload <= load
     # A wrong unit is seldom in one row only, and a lightly loaded item does not betray it.
     wrong |= (limits.kw <= limits.kw[wrong].max(initial=0)) & (limits.kw < load)
