@@ -54,10 +54,7 @@ def moves(nights):
                 "its own data": tag in touched(night),
                 "today's date": job["start"] <= str(night.day),
                 "it is urgent": tag in urgent and any(each["start"] < job["start"] for each in own),
-                "gave way": any(
-                    each["equipment"] != tag and each["start"] <= job["end"] and job["start"] <= each["end"]
-                    for each in pressing
-                ),
+                "gave way": any(each["equipment"] != tag and _meet(each, job) for each in pressing),
                 "back to its approved day": any(
                     place(each) in approved for each in own if each["kind"] == kind
                 ),
@@ -65,6 +62,12 @@ def moves(nights):
                 and _follows_overdue(job, before, night),
             }
             causes[place(job)] = next((cause for cause, holds in seen.items() if holds), None)
+        # Required work that has lost its days may take those of optional work.
+        lost = {key[:2] for key, cause in causes.items() if cause}
+        homeless = [each for each in came if each["required"] and place(each)[:2] in lost]
+        for job in left:
+            if not (causes[place(job)] or job["required"]) and any(_meet(each, job) for each in homeless):
+                causes[place(job)] = "gave way to required work"
         explained = {key[0] for key, cause in causes.items() if cause}
         for job in left:
             # A larger job of the same item that comes for a cause may cover this one.
@@ -83,6 +86,10 @@ def moves(nights):
                     "room was freed": waited and bool(left),
                 }
                 yield night.day, place(job), next((cause for cause, holds in seen.items() if holds), None)
+
+
+def _meet(one, other):
+    return one["start"] <= other["end"] and other["start"] <= one["end"]
 
 
 def _follows_overdue(job, before, night):

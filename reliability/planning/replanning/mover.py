@@ -181,11 +181,14 @@ class Mover:
         )
         return any(count > 1 for count in cut.values())
 
-    def improve(self, job: Job, *, after: date = date.min, soonest: bool = False) -> bool:
+    def improve(
+        self, job: Job, *, after: date = date.min, soonest: bool = False, stranded: bool = False
+    ) -> bool:
         """Move the job if that is better, and say whether it was.
 
         An urgent job displaces as little as lets it be least late or, with ``soonest``, start first. Another
         displaces only unfrozen work that is not urgent, after that day, and only if the whole is better.
+        One that is only ``stranded`` without days displaces nothing that has a deadline.
         """
         draft = self.draft
 
@@ -198,14 +201,14 @@ class Mover:
             return urgent_late, start, frozen, len(displaced), late, round(cost, 2)
 
         best, least = None, aim([])
-        for attempt in list(self._attempts(job, after)):
+        for attempt in list(self._attempts(job, after, stranded)):
             mark = draft.state.mark()
             if (displaced := attempt()) is not None and (own := aim(displaced)) < least:
                 best, least = attempt, own
             draft.state.undo(mark)
         return best is not None and best() is not None
 
-    def _attempts(self, job: Job, after: date) -> Iterator[Attempt]:
+    def _attempts(self, job: Job, after: date, stranded: bool) -> Iterator[Attempt]:
         rivals = [job] if job.required else self._options[job.equipment]
         if any(self.firm.slot(other.id) or (self.is_frozen(other) and not job.urgent) for other in rivals):
             return
@@ -214,7 +217,7 @@ class Mover:
             name: slot
             for name, slot in self.slots().items()
             if name not in own
-            and not self.firm.slot(name)
+            and not (self.firm.slot(name) or (stranded and self.jobs[name].deadline))
             and (job.urgent or not (self.is_frozen(self.jobs[name]) or self.is_urgent(self.jobs[name])))
         }
 

@@ -44,7 +44,6 @@ class _Replanning:
         self.holding = holding
         self.causes = Causes(holding, self.problem, methods)
         self.why = dict(self.causes.own)
-        self._frozen_until = holding.frozen_until if holding.in_force else date.min
 
     def _has_news(self, job: Job) -> bool:
         cause = self.causes.own.get(job.id)
@@ -94,13 +93,14 @@ class _Replanning:
             for other in sorted(rivals, key=lambda other: came[other].crew != slot.crew)[:1]:
                 self.why[name] = made_room(self.jobs[other], self.why[name])
             if rivals and self.draft.is_open(name) and self.problem.budgets:
-                self._improve(job, self.why[name])
+                self._improve(job, self.why[name], stranded=True)
             elif not rivals and name in after:
                 self._go_back(job, slot, self.why[name])
 
-    def _improve(self, job: Job, cause: Cause, *, after: date = date.min, soonest: bool = False) -> None:
+    def _improve(self, job: Job, cause: Cause, *, soonest: bool = False, stranded: bool = False) -> None:
         before = self.mover.slots()
-        if self.mover.improve(job, after=after, soonest=soonest):
+        after = self.holding.frozen_until if self.holding.in_force and not job.urgent else date.min
+        if self.mover.improve(job, after=after, soonest=soonest, stranded=stranded):
             for name in self._explain(before, cause):
                 if self.jobs[name].equipment != job.equipment:
                     self.why[name] = made_room(job, cause)
@@ -149,14 +149,14 @@ class _Replanning:
         # Work that had days gets them again before the next year's can take the room.
         waiting = [self.jobs[name] for name in self.why if self.draft.is_open(name)]
         self.mover.place(job for job in waiting if job.id not in self.causes.added)
-        # Required work that finds no free days or no money takes them from other work.
+        # Required work that finds no free days or no money takes them from work with no deadline.
         stranded = [
             job for job in waiting if job.required and not (job.urgent or job.id in self.causes.added)
         ]
         for job in [
             job for job in stranded if self.mover.could_be_less_late(job) and self.draft.is_open(job.id)
         ][:_MOST_ASKING]:
-            self._improve(job, self.why[job.id], after=self._frozen_until)
+            self._improve(job, self.why[job.id], stranded=True)
         self.mover.place(job for job in waiting if job.id in self.causes.added and self.draft.is_open(job.id))
 
     def reconsider(self) -> None:
@@ -174,7 +174,7 @@ class _Replanning:
             key=lambda job: (not mover.could_be_less_late(job) or not job.required, -job.avoided_damage)
         )
         for job in asking[:_MOST_ASKING]:
-            self._improve(job, self.causes.own[job.id], after=self._frozen_until)
+            self._improve(job, self.causes.own[job.id])
         if rest := list(filter(mover.may_move, asking[_MOST_ASKING:])):
             self.mover.search_for(rest)
 
