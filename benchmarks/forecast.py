@@ -28,6 +28,12 @@ TOTAL, DIVERGENCE, FIT_SECONDS, BACKTEST_SECONDS = 0.15, 0.2, 3, 20
 MESSY = {"spread": 2, "scored": 0.3, "assessed": 0.7, "after_failure": 0.7, "repeats": 0.2, "lengths": 1.3}
 
 
+def cubic(level: np.ndarray, its: np.ndarray) -> np.ndarray:
+    """A truth that is none of the product's laws: the curve of Ofgem's CNAIM, with J = 1 as new."""
+    x = 1.087 * np.maximum(10 - 9.5 * its, 4)
+    return level * (1 + x + x**2 / 2 + x**3 / 6)
+
+
 def accuracy() -> None:
     print(
         f"300 items, 8 years, {SEEDS} seeds. Targets: total within {TOTAL:.0%}, divergence ratio {DIVERGENCE}"
@@ -35,10 +41,10 @@ def accuracy() -> None:
     print(
         f"{'truth':14}{'total / true':>14}{'met':>5}{'divergence, mean':>18}{'worst':>7}{'met':>5}{'flat':>6}"
     )
-    for truth in TRUTHS:
+    for truth, law in (TRUTHS | {"cubic": cubic}).items():
         rows = []
         for seed in range(SEEDS):
-            field = Field(truth, seed)
+            field = Field(law, seed)
             items, true = forecast(field.tables())[0].items, field.rate()
             got = items["failure_rate"].to_numpy()
             ratio = divergence(true, got) / divergence(true, blind_rates(field))

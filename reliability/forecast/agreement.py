@@ -3,6 +3,9 @@
 The forecast is compared with the log's latest years, over the items that the log watched, allowing for a
 fleet that has grown or shrunk. They disagree if chance would give such a gap less than once in a hundred
 times, and the gap is worth a mention. Years that differ more than Poisson counts do widen the allowance.
+
+Where the law is fitted and the scores have changed, like is compared with like: the log's years are set
+against what the law gives at the scores of those years. A large change is warned of all the same.
 """
 
 from datetime import timedelta
@@ -24,6 +27,8 @@ GRACE_DAYS = 30
 # The comparison goes back at least this many years, and on until it holds this many failures.
 RECENT_YEARS, RECENT_FAILURES = 3, 50
 BY_CHANCE, WORTH_A_MENTION = 0.01, 1.25
+# A change of scores is mentioned from the first ratio, and excuses a gap up to the second.
+NOTABLE, EXCUSED = 1.1, 1.5
 # With no log, condition may not multiply the total of so many items by more than this unremarked.
 FLEET_ITEMS, DOUBLED = 30, 2.0
 # The summary parts the covered equipment from the rest if that has more than this share of the failures.
@@ -55,8 +60,16 @@ def set_against_log(
     if covered.any() and on_covered < (1 - UNCOVERED_SHARE) * expected:
         values = {"expected": _rounded(expected), "covered": _rounded(on_covered), "logged": logged}
         summary = say("forecast.summary_of_part", **values)
+    at_recent = rate * numbers(items, "recent_factor")
+    change = on_covered / at_recent[covered].sum() if on_covered else 1.0
+    if change > NOTABLE and high is not None and on_covered > high:
+        summary = say("forecast.summary_worsened", summary=summary, recent=_rounded(float(at_recent.sum())))
     remedy = say("forecast.remedy.auto" if model == "auto" else "forecast.remedy.set", model=model)
     warning = _against_log(rate * covered, fleet, history, numbers(years, "failures"), remedy)
+    if warning and 1 / EXCUSED < change < EXCUSED:
+        warning = (
+            _against_log(at_recent * covered, fleet, history, numbers(years, "failures"), remedy) and warning
+        )
     warning = warning or _doubled(items, ~covered, model)
     return Forecast(expected, on_covered, low, high, years, summary, warning, assumptions)
 

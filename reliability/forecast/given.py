@@ -60,6 +60,7 @@ def given_laws(present: pd.DataFrame, kin: pd.DataFrame, settings: RateSettings)
             "age_growth": np.where(older, np.maximum((1 + NEW_YEARS / age) ** (shape - 1) - 1, 0), 0)
             / NEW_YEARS,
             "new_failure_rate": initial / ordinary,
+            "recent_factor": 1.0,
             "level_doubt": np.where(own, STATED_DOUBT, np.sqrt(np.log1p(1 / evidence))),
             "steepness_doubt": DEFAULT_DOUBT,
         }

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.condition.arrays import numbers
+from remplan.reliability.condition.arrays import Floats, numbers
 from remplan.reliability.condition.doubts import Doubts
+from remplan.reliability.forecast.agreement import RECENT_YEARS
 from remplan.reliability.forecast.fit.factors import FEWEST_FAILURES, Factors, fit_factors, scores_vary
 from remplan.reliability.forecast.fit.levels import fit_fleet_levels
 from remplan.reliability.forecast.fit.likelihood import Record
@@ -13,6 +14,7 @@ from remplan.reliability.forecast.given import STATED_DOUBT
 from remplan.reliability.lifetime.history import WatchedLives
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import Message, say
+from remplan.reliability.units import YEAR_DAYS
 
 
 def learnt_laws(
@@ -66,10 +68,21 @@ def learnt_laws(
             / ordinary
             * length
             * np.where(stated, 1, factors.new_age[kind]),
+            "recent_factor": _recent_factor(record, factors),
             "level_doubt": np.where(stated, STATED_DOUBT, levels.doubt[life]),
             "steepness_doubt": shapes["doubt"],
         }
     )
+
+
+def _recent_factor(record: Record, factors: Factors) -> Floats:
+    """Each item's mean factor for condition over the log's last years, over today's."""
+    stretches = record.stretches
+    ends = np.where(stretches.years > 0, stretches.start / YEAR_DAYS + stretches.years, -np.inf)
+    years = np.clip(ends - (ends.max() - RECENT_YEARS), 0, stretches.years) * factors.fitted
+    life, now = stretches.life[-stretches.today :], factors.condition[-stretches.today :]
+    then, span = record.by_life(years * factors.condition)[life], record.by_life(years)[life]
+    return np.divide(then, span * now, out=np.ones(len(now)), where=span > 0)
 
 
 def _reason(factors: Factors, record: Record, kind: int) -> Message:

@@ -48,6 +48,8 @@ class ItemRate(TypedDict):
     # The base rate grows by this share of itself a year. A replacement's is ``new_failure_rate``.
     age_growth: float
     new_failure_rate: float
+    # What a fitted law gives at the scores of the log's last three years, over what it gives at today's.
+    recent_factor: float
     # The standard deviations of the logarithms of the rate and of the steepness.
     level_doubt: float
     steepness_doubt: float

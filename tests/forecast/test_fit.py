@@ -163,3 +163,15 @@ def test_a_poor_record_gives_a_sane_rate_and_a_finding(records, finding, mean):
     assert motors["failure_rate"].mean() == pytest.approx(mean, rel=0.1)
     assert set(motors["steepness"]) == {4} and transformer.failure_rate == pytest.approx(0.02)
     assert (np.diff(outlook.rate(GRID)) <= 0).all()
+
+
+@pytest.mark.parametrize(("fall", "warned"), [(0.11, False), (0.3, True)])
+def test_fallen_scores_explain_a_forecast_above_the_log_unless_the_gap_is_large(fall, warned):
+    tables = Field(items=150, failures=2).tables()
+    last = tables.its_scores.drop_duplicates("equipment", keep="last")
+    today = last.assign(date=ago(0), score=(last["score"] - fall).clip(0))
+    scores = pd.concat([tables.its_scores, today]).drop_duplicates(["equipment", "date"], keep="last")
+    got = forecast(replace(tables, its_scores=scores))[0].forecast
+    assert got.expected > 1.25 * got.years["failures"].tail(3).mean()
+    assert got.summary.params["recent"] == pytest.approx(got.years["failures"].tail(3).mean(), rel=0.15)
+    assert (got.warning is not None) == warned

@@ -147,10 +147,25 @@ def _growth(
     row = np.where(known, np.round((np.nan_to_num(values) - low) / step), -1).astype(np.int64)
     table = np.exp(np.outer(np.arange(row.max(initial=0) + 1) * step, slopes))
     fits = record.of_factors(offset, record.levelled(mean, k), row, table, k)
+    fits *= _worth(record, offset * known, values)[:, None]
     slope = slopes[first_unless_shown(fits - slopes / np.where(slopes > 0, USUAL_GROWTH, USUAL_POWER))]
     factor = np.exp(slope[record.type_of] * values)
     scale = np.where(slope == 0, 1, record.mean_by_type(factor, offset * known))
     return np.where(known, factor / scale[record.type_of], 1), slope, scale
+
+
+def _worth(record: Record, weights: Floats, values: Floats) -> Floats:
+    """What evidence of a slope is worth, by type: half where the values differ only as the years pass.
+
+    All items share a year's weather and its way of keeping the log, so such a trend comes easily by chance.
+    """
+    values, life = np.nan_to_num(values), record.stretches.life
+    of_life = record.by_life(values * weights) / np.maximum(record.by_life(weights), 1e-12)
+    within, in_all = (
+        record.by_type(weights * (values - mean) ** 2)
+        for mean in (of_life[life], np.nan_to_num(record.mean_by_type(values, weights))[record.type_of])
+    )
+    return 1 - within / np.maximum(in_all, 1e-9) / 2
 
 
 def _with_length(record: Record, now: Factors, exposure: Floats) -> Factors:

@@ -2,9 +2,10 @@
 
     level = (weight + failures) / (weight/prior + failures expected at level 1)
 
-The prior is the catalogue's rate, for the type's mean condition. In a type with enough failures it is the
-type's own level instead, and weighs more if the models prove alike. Rows that state their rate keep it, as
-their rate when sound, unless they are scored and their failures say otherwise.
+The prior is the catalogue's rate, for the type's mean condition. A type's models start from the type's own
+level instead, so that the catalogue counts once; it weighs more if they prove alike. Where a law is fitted,
+the catalogue is first scaled by how far the logged types stand from it together. Rows that state their rate
+keep it, as their rate when sound, unless they are scored and their failures say otherwise.
 """
 
 from dataclasses import dataclass
@@ -13,11 +14,13 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from remplan.reliability.condition.arrays import Flags, Floats, numbers
-from remplan.reliability.forecast.fit.factors import FEWEST_FAILURES, Factors
+from remplan.reliability.forecast.fit.factors import Factors
 from remplan.reliability.forecast.fit.likelihood import ALIKE, Record, fit_levels, sum_by
 
 # A stated rate stands within one standard error of the log, and is reported as wrong beyond about three.
 AGREES, CONTRADICTED = 1.0, 8.0
+# The standard deviation of the logarithm of a whole field's rates over the catalogue's.
+FIELD_SPREAD = 0.5
 _HEAVIER = np.array([1.0, 4.0, 16.0])
 
 
@@ -49,9 +52,13 @@ def fit_fleet_levels(record: Record, factors: Factors, weight: float) -> Levels:
     kind, own_rate = record.kind[first], lives["own"].to_numpy(bool)[first]
     seen, due = sum_by(fleet, record.events, len(first)), sum_by(fleet, expected, len(first))
     prior, weights = np.where(own_rate, 1, 1 / factors.mean_condition[kind]), np.full(len(first), weight)
+    if factors.fitted:
+        logged_type = ~own_rate & (logged[kind] > 0)
+        had, owed = (sum_by(kind, values * logged_type, len(logged)) for values in (seen, due * prior))
+        prior[logged_type] *= _field_factor(had, owed, weight)
     for each in range(len(record.types)):
         models = (kind == each) & ~own_rate
-        if models.sum() > 1 and seen[models].sum() >= FEWEST_FAILURES:
+        if models.sum() > 1:
             prior[models] = (weight + seen[models].sum()) / (weight / prior[models] + due[models].sum())
             weights[models] = _best_weight(seen[models], due[models] * prior[models], weight * _HEAVIER)
 
@@ -69,6 +76,13 @@ def fit_fleet_levels(record: Record, factors: Factors, weight: float) -> Levels:
         contradicted=(own_rate & assessed & (deviance > CONTRADICTED))[fleet],
         failures=sum_by(fleet, record.by_life(stretches.failures), len(first))[fleet],
     )
+
+
+def _field_factor(seen: Floats, due: Floats, weight: float) -> float:
+    """The likeliest common factor on the catalogue, from each type's failures and those that it expects."""
+    logs = np.linspace(-3, 3, 241)
+    fits = seen * logs[:, None] - (weight + seen) * np.log(weight + np.exp(logs)[:, None] * due)
+    return float(np.exp(logs[(fits.sum(axis=1) - (logs / FIELD_SPREAD) ** 2 / 2).argmax()]))
 
 
 def _best_weight(seen: Floats, due: Floats, weights: Floats) -> float:

@@ -20,10 +20,11 @@ from remplan.reliability.forecast.laws.additive import LOWEST_ITS
 # "additive" adds to each item in proportion to its own rate; "per_item" adds the same to every item.
 SHARES = {
     "flat": 0.1,
-    "proportional": 0.43,
+    "proportional": 0.33,
     "additive": 0.08,
     "per_item": 0.12,
-    "threshold": 0.25,
+    "threshold": 0.15,
+    "ramp": 0.2,
     "step": 0.02,
 }
 KNEES = np.round(np.arange(0.4, 0.91, 0.05), 2)
@@ -123,6 +124,7 @@ def _candidates(default: float, spread: Floats, lowest: float) -> tuple[pd.DataF
         "additive": (rise / math.log(2), 1.0, wide, [np.nan]),
         "per_item": (rise / math.log(2), 1.2, wide, [np.nan]),
         "threshold": (1.5 * default, 0.55, wide, KNEES[below >= KNEE_SIDE].tolist()),
+        "ramp": (3 * rise, 0.9, wide, KNEES[below >= KNEE_SIDE].tolist()),
         "step": (rise, 0.9, wide, KNEES[(below >= KNEE_SIDE) & (above >= KNEE_SIDE)].tolist()),
     }
     rows = [("flat", 0.0, np.nan, math.log(SHARES["flat"]))]

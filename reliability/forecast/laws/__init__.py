@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from remplan.reliability.condition.arrays import Floats, Ints, numbers
-from remplan.reliability.forecast.laws import additive, flat, proportional, step, threshold
+from remplan.reliability.forecast.laws import additive, flat, proportional, ramp, step, threshold
 from remplan.reliability.messages import Message
 
 # A handbook's rate, or a log's, is a mean over fleets in ordinary condition, which is taken as this J.
@@ -33,6 +33,7 @@ LAWS: Mapping[str, Law] = {
     "additive": additive,
     "proportional": proportional,
     "threshold": threshold,
+    "ramp": ramp,
     "step": step,
     "flat": flat,
 }
