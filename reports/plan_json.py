@@ -47,7 +47,7 @@ KEYS: Mapping[str, str] = {
     "set_worth": "sets saving jobs_carried",
     "bottlenecks": "equipment source capacity_kw needed_kw shed_kw ens_mwh expected_damage outage "
     "second_outage consumer next_limit",
-    "transfers": "equipment load_kw peak_kw capacity_kw available_kw shed_kw bottleneck",
+    "transfers": "equipment load_kw peak_kw capacity_kw available_kw other_ties_kw shed_kw bottleneck",
     "diesel": "consumer case hours tonnes_per_hour saving calls_per_year yearly_saving",
     "changes": "equipment kind change old_start new_start old_its new_its cause",
 }

@@ -129,7 +129,7 @@ def occasional_sheets(plan: Plan, words: Words) -> list[TableSheet]:
             "transfers",
             labelled(supply.transfers, plan),
             "equipment name site load_kw:count peak_kw:count capacity_kw:count available_kw:count "
-            "shed_kw:count bottleneck",
+            "other_ties_kw:count shed_kw:count bottleneck",
         ),
         TableSheet(
             "diesel",
