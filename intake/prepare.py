@@ -8,16 +8,26 @@ import pandas as pd
 from remplan.intake.cells.values import Reading, read_values
 from remplan.intake.description import describe
 from remplan.intake.grid import Grid
-from remplan.intake.meaning.amounts import part_counters, settle_periods, share_merged
+from remplan.intake.meaning.amounts import settle_periods, share_merged
 from remplan.intake.meaning.counting import apply_filters, apply_looks, apply_states
 from remplan.intake.meaning.events import match_skills, settle_events
+from remplan.intake.meaning.measures import part_counters, take_stand_ins
+from remplan.intake.meaning.meters import join_meters
 from remplan.intake.meaning.plans import doubt_coming_dates, keep_facts, says_fact
 from remplan.intake.meaning.ranges import Ranges, check_ranges
-from remplan.intake.meaning.ratings import drop_idle_ratings, into_kilowatts, settle_discharge_units
+from remplan.intake.meaning.ratings import (
+    drop_idle_ratings,
+    into_kilowatts,
+    output_per_kwh,
+    settle_discharge_units,
+)
 from remplan.intake.meaning.register import read_positions, settle_register, take_key
+from remplan.intake.meaning.scope import ask_of_intended_dates, narrow_work
+from remplan.intake.meaning.several import part_phases, part_tags, take_bounds
 from remplan.intake.meaning.stated_units import state_units
 from remplan.intake.meaning.times import join_times, part_times
 from remplan.intake.meaning.wide import fill_in, split_off, unpivot
+from remplan.intake.names import Register
 from remplan.intake.recognise import JOB_SHEET
 from remplan.intake.sheet import Sheet
 from remplan.intake.structure.columns import choose_columns, warn_of_unread, withdraw_excuses
@@ -74,7 +84,11 @@ def _read(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
         fill_in(sheet)
         read_positions(sheet)
         keep_facts(sheet, apply_states(sheet), beside_facts=beside_facts)
+        take_stand_ins(sheet)
         part_counters(sheet)
+        part_phases(sheet)
+        take_bounds(sheet)
+        ask_of_intended_dates(sheet)
         state_units(sheet)
         drop_idle_ratings(sheet)
         clocks.append(part_times(sheet))
@@ -86,6 +100,7 @@ def _read(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
         settle_register(sheet)
         settle_discharge_units(sheet)
         settle_events(sheet)
+        narrow_work(sheet)
         warn_of_unread(sheet)
     return further
 
@@ -96,10 +111,18 @@ def settle_together(sheets: list[Sheet], types: Mapping[str, TypeSettings], know
     sheets = [sheet for sheet in sheets if not sheet.layout.missing]
     registers = [known.equipment, *(sheet.frame for sheet in sheets if sheet.table == "equipment")]
     ranges = Ranges(pd.concat([frame[["id", "type"]] for frame in registers if "type" in frame]), types)
+    items = Register(
+        pd.concat([frame.filter(["id", "inventory_number", "name"]) for frame in registers]).dropna(
+            subset="id"
+        )
+    )
     settle_periods(sheets)
+    join_meters(sheets)
     for sheet in sheets:
+        part_tags(sheet, items)
         into_kilowatts(sheet, known[sheet.table])
         check_ranges(sheet, ranges)
+        output_per_kwh(sheet)
         names = {column.name for column in sheet.layout.table.columns}
         sheet.frame = sheet.frame.drop(columns=[name for name in sheet.frame.columns if name not in names])
     skills = {skill for frame in registers if "skill" in frame for skill in frame["skill"].dropna().unique()}

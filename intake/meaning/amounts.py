@@ -4,13 +4,10 @@ import re
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from remplan.intake.cells.dates import PERIOD, period_of
-from remplan.intake.grid import Cells
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
-from remplan.intake.words.headers import Header
 from remplan.intake.words.patterns import COUNTERS, CUMULATIVE, PER_PERIOD
 from remplan.reliability.messages import say
 from remplan.reliability.tables import TABLES
@@ -20,40 +17,6 @@ _MONTH_HOURS = 744
 _LEVEL = 0.15
 # Amounts that add up over rows, as an interval or a duration does not.
 _ADDITIVE = ("work_cost", "overhaul_cost", "emergency_cost", "length_km", "load_kw", "peak_kw", "customers")
-
-
-def part_counters(sheet: Sheet) -> None:
-    """One column of values, and another that says which counter each is of."""
-    names = [name for name in ("value", "hours") if name in sheet.headers]
-    if sheet.table != "counters" or not names or ("measure" not in sheet.headers and names[-1] == "hours"):
-        return
-    if "measure" not in sheet.headers:
-        return sheet.rename("value", TABLES["counters"].column("hours"))
-    header, counters = sheet.header(names[0]), _counters(sheet)
-    if (counters == "").all() and names[0] == "hours":  # It names the meter, not what is counted.
-        del sheet.headers["measure"], sheet.positions["measure"]
-        return
-    sheet.leave_out(counters == "", say("intake.why.no_counter", header=sheet.header("measure").text))
-    counters, values = _counters(sheet), sheet.cells(names[0])
-    position = sheet.positions.pop(names[0])
-    del sheet.headers[names[0]]
-    for name in sorted(set(counters) - {""}):
-        own = values.where(counters == name, Cells.alike("", len(counters)))
-        sheet.make(Header(header.text, TABLES["counters"].column(name), header.rank), own)
-        sheet.positions[name] = position
-        if names[0] in sheet.spots:
-            sheet.spots[name] = sheet.spots[names[0]]
-
-
-def _counters(sheet: Sheet) -> NDArray[np.object_]:
-    measures = sheet.cells("measure")
-    return np.array([_counter(text) for text in measures.texts()], object)[measures.codes]
-
-
-def _counter(text: str) -> str:
-    words = bare_words(text)
-    name = next((name for name, pattern in reversed(COUNTERS.items()) if pattern.search(words)), "")
-    return f"period_{name}" if name and PER_PERIOD.search(words) else name
 
 
 def settle_periods(sheets: list[Sheet]) -> None:

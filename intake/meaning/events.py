@@ -31,6 +31,8 @@ def settle_events(sheet: Sheet) -> None:
         sheet.leave_out((frame["channel"].isna() & inside).to_numpy())
     if sheet.table == "its_scores":
         _drop_idle_scores(sheet)
+    if sheet.table == "crews":
+        _ask_of_crews(sheet)
     if sheet.table == "crews" and "skill" in sheet.frame:
         _join_skills(sheet)
     if sheet.table in ("its_scores", "pd_readings", "counters"):
@@ -65,6 +67,21 @@ def _count_out(sheet: Sheet) -> None:
     wrong = (counts % 1 > 0) | (counts < 0) | (counts > _MOST_IN_A_ROW) | (counts.sum() > limits.ROWS)
     sheet.reject(wrong, "count", say("intake.not_count", limit=_MOST_IN_A_ROW))
     sheet.take(np.repeat(np.arange(len(counts)), np.where(sheet.bad, 1, counts).astype(int)))
+    if sheet.table == "crews":  # Each needs a name of its own.
+        nth, ids = pd.Series(sheet.rows).groupby(sheet.rows).cumcount() + 1, sheet.frame["id"]
+        sheet.frame["id"] = ids.mask(sheet.frame["count"].gt(1) & ~sheet.bad, ids + " " + nth.astype("str"))
+
+
+def _ask_of_crews(sheet: Sheet) -> None:
+    for position in sheet.unread():
+        text = sheet.layout.texts[position]
+        counted = re.fullmatch(r"количество|кол во|число|count|number|quantity|qty", bare_words(text))
+        if counted and set(sheet.column(position).texts()) - {"", "1"}:
+            lines = {
+                key: sheet.line("columns", text, to=to) for key, to in (("crews", "count"), ("people", ""))
+            }
+            sheet.used.add(position)
+            sheet.stop_at(say("intake.ask.crews", **lines), position)
 
 
 def _drop_idle_scores(sheet: Sheet) -> None:

@@ -1,6 +1,7 @@
 """Numbers that only the rest of their row can convert: kVA and amperes into kW, and levels of discharge."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,21 @@ def into_kilowatts(sheet: Sheet, stored: pd.DataFrame) -> None:
         values = frame[name].to_numpy(copy=True)
         values[apparent] = [scaled(*pair) for pair in zip(values[apparent], factor[apparent], strict=True)]
         frame[name] = values
+
+
+def output_per_kwh(sheet: Sheet) -> None:
+    """Tonnes an hour over the mean load are the tonnes lost with each kWh."""
+    frame, name = sheet.frame, "tonnes_per_kwh"
+    if "output" not in frame or frame["output"].isna().all():
+        return
+    header = sheet.header("output")
+    if "load_kw" not in frame or not (header.has_unit or "output" in sheet.bases):
+        if name not in frame:
+            sheet.stop(say("intake.ask.output", line=sheet.line("columns", header.text, to="")), "output")
+        return
+    share = frame["output"] / frame["load_kw"].where(frame["load_kw"] > 0)
+    frame[name] = frame[name].fillna(share) if name in frame else share
+    sheet.headers.setdefault(name, replace(header, column=sheet.layout.table.column(name)))
 
 
 def _needed(sheet: Sheet, name: str, needed: str, where: Mask, stored: pd.DataFrame) -> NDArray[np.float64]:

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from remplan.intake.cells.dates import clock_of, read_dates
+from remplan.intake.cells.dates import PERIOD, clock_of, read_dates
 from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.grid import cell_text, is_filled
 from remplan.intake.recognise import COUNTS
@@ -33,6 +33,12 @@ _THE_VERY_ONE = {
 # The columns that tell apart a table's readings of one item on one day.
 TELLS_APART = {"its_scores": "part", "pd_readings": "channel"}
 _SAMPLE = 200
+# By table and missing column, the headers that look as if they would serve for it.
+_UNLIKE = {
+    ("its_scores", "score"): r"износ|дефект|риск|wear|risk|deteriorat",
+    ("consumers", "load_kw"): r"уст|install",
+    ("failures", "date"): rf"^\D*({PERIOD})",
+}
 
 
 def choose_columns(sheet: Sheet) -> bool:
@@ -99,7 +105,7 @@ def _fits(sheet: Sheet, position: int, header: Header) -> bool:
     if column.kind == "flag":
         return any(tick_of(text) is not None or is_open(text) is not None for text in map(cell_text, cells))
     if column.kind == "number" and header.rank == RANK:
-        dated = any(isinstance(cell, date) for cell in cells)
+        dated = any(isinstance(cell, date) or re.search(r"\d/|^[<>]", str(cell)) for cell in cells)
         return dated or not np.isnan(read_numbers(cells, column).values).all()
     return True
 
@@ -124,7 +130,7 @@ def _named(column: Column) -> Message:
 
 def _unknown_unit(sheet: Sheet, header: Header) -> Message:
     unit, name = header.column.unit, header.column.name
-    ours = say("intake.unit", name=unit, russian=UNITS_RU[unit]) if unit else say("intake.no_unit")
+    ours = say("intake.unit", name=unit, russian=UNITS_RU.get(unit, unit)) if unit else say("intake.no_unit")
     return say(
         "intake.unknown_unit", unit=header.remark, ours=ours, header=header.text, key=sheet.table, name=name
     )
@@ -146,6 +152,10 @@ def _near(sheet: Sheet, column: Column) -> str | None:
 
 
 def _missing(sheet: Sheet, column: Column) -> Message:
+    for position in sheet.unread():  # No mapping of these would give the right numbers.
+        text = sheet.layout.texts[position]
+        if (key := (sheet.table, column.name)) in _UNLIKE and re.search(_UNLIKE[key], text, re.IGNORECASE):
+            return say(f"intake.unlike.{column.name}", header=text)
     near = _near(sheet, column)
     place = {"column": _named(column), "key": sheet.table, "name": column.name}
     if near:

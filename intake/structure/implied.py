@@ -49,7 +49,11 @@ def with_implied(layout: Layout, head: Head, sheet: str | None, stem: str) -> La
     if table == "its_scores":
         layout = _with_further_parts(layout, numeric)
     if "equipment" in layout.missing and not worded:
-        if table in _READINGS and numeric and not layout.named & {MEASURES[table], "period_hours", "value"}:
+        if (
+            table in _READINGS
+            and numeric
+            and not layout.named & {MEASURES[table], "period_hours", "value", "before"}
+        ):
             items = {position: item_column(layout.texts[position], table) for position in numeric}
             return replace(layout, matches={**layout.matches, **items})
         if sheet and re.search(r"\d", sheet) and not _NAMELESS_SHEET.fullmatch(sheet) and not numeric:

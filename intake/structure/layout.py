@@ -25,7 +25,8 @@ STAND_INS = {
     "date": ("time", "begun", "year", "planned"),
     "start": ("span",),
     "end": ("span", "days"),
-    "hours": ("value",),
+    "hours": ("value", "since_overhaul"),
+    "score": ("value", "before"),
 }
 
 

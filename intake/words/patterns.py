@@ -15,6 +15,7 @@ _HELPER_KINDS: Mapping[str, Kind] = {
     "end": "moment",
     "end_time": "text",
     "phase": "text",
+    "meter": "text",  # Its serial number.
     "minutes": "number",  # Beside the hours of a duration.
     "count": "number",  # Of like events or items in one row.
     "measure": "text",  # Which counter the row's value is of.
@@ -27,6 +28,9 @@ _HELPER_KINDS: Mapping[str, Kind] = {
 HELPERS: Mapping[str, Column] = {
     **{name: Column(name, kind, (), "", "") for name, kind in _HELPER_KINDS.items()},
     **{name: TABLES["equipment"].column(name) for name in ("power_factor", "voltage_kv")},
+    "before": replace(TABLES["its_scores"].column("score"), name="before", required=False),  # The repair.
+    "since_overhaul": replace(TABLES["counters"].column("hours"), name="since_overhaul"),
+    "output": Column("output", "number", (), "", "", unit="t/h", minimum=0),
     "days": replace(TABLES["jobs"].column("work_days"), name="days", positive=True),
 }
 # What the cells hold in a column that is headed by a mere date, phase or part.
@@ -141,12 +145,20 @@ RULES: Mapping[str, tuple[tuple[re.Pattern[str], str], ...]] = {
         _COUNT,
     ),
     "sources": _rules((_AMPERES, "capacity_kw, A"), (r"(\w+ая )?мощность", "capacity_kw"), *_RATINGS),
+    "crews": _rules((r"(количество|кол во|число) бригад|number of crews", "count")),
     "consumers": _rules(
+        (r"[pр] ?(расч|ср|факт)\w*|(расчетн|фактическ|потребляем)\w+ (мощность|нагрузка)", "load_kw"),
+        (r"(суточная добыча|дебит)( нефти)?", "output, т/сут"),
+        (r"добыча( нефти)?|(oil )?(output|production)", "output"),
         (r"(максимальн|пиков)\w+ (мощность|нагрузка)|[pрs] ?(max|макс)|peak( load| demand)?", "peak_kw"),
         (r"максимальный ток( нагрузки)?|i ?(max|макс)|peak current", "peak_kw, A"),
         *_RATINGS,
     ),
     "its_scores": _rules(
+        (r"(итс|оценка|score) (после|after)( \w+)?", "score"),
+        (r"(итс|оценка|score) (до|перед|before)( \w+)?", "before"),
+        (r"показатель|параметр|measure|parameter", "measure"),
+        (r"значение( показателя)?|value", "value"),
         (
             r"(наименование |название )?(функц\w* )?(уз(ел|ла)|элемента?"
             r"|част[ьи])( оборудования)?|фу|component",
@@ -166,7 +178,9 @@ RULES: Mapping[str, tuple[tuple[re.Pattern[str], str], ...]] = {
         *_DATED,
     ),
     "pd_readings": _rules(
+        (r"показатель|параметр|measure|parameter", "measure"),
         (r"((макс\w* )?(уровень|амплитуда|величина|значение) )?(чр|частичных разрядов|pd)( level)?", "level"),
+        (r"(уровень( чр)?|чр|level)( по фазам| фаз[аы]| ф)?( [aа] [bв] [cс])?", "level"),
         (r"(макс\w* )?(амплитуда|значение|(кажущийся )?заряд)|q ?(max|макс|m)?|value|amplitude", "level"),
         (
             r"(номер )?(датчика?|канала)|(точка|место) (измерения|замера|контроля)|точка|phase|sensor",
@@ -179,10 +193,16 @@ RULES: Mapping[str, tuple[tuple[re.Pattern[str], str], ...]] = {
         *((_either(words, _PERIOD), f"period_{name}") for name, words in _COUNTS.items()),
         *((rf"{words}|{_either(words, _TOTAL)}", name) for name, words in _COUNTS.items()),
         (_PERIOD, "period_hours"),
+        (
+            r"(наработка|hours) (с|после|от|since) (\w+ )?(кр|кап\w* ?ремонта|ремонта|overhaul)",
+            "since_overhaul",
+        ),
         (rf"{_TOTAL}|показани[ея] (счетчика )?(моточасов|наработки)", "hours"),
         (r"(дата )?(конец|конца|окончани[ея])( периода)?|period end", "date"),
         (r"(дата )?начал[ао]( периода)?|period start", "begun"),
-        (r"(текущ|конечн)\w+ показани[ея]|current reading", "hours"),
+        (r"(текущ|конечн)\w+ показани[ея]|показани[ея] на конец( \w+)?|current reading", "hours"),
+        (r"((заводской|зав|серийный) )?(номер |n )?(счетчика|прибора( учета)?)( моточасов)?", "meter"),
+        (r"(meter )?serial( no| number)?|meter (no|number|id)", "meter"),
         (r"показатель|параметр|(вид|тип) (наработки|счетчика)|счетчик|meter|counter|measure", "measure"),
         (r"значение( \w+)?|показани[ея]( счетчика)?|value|reading", "value"),
         *_DATED,

@@ -150,7 +150,7 @@ def _without(text: str, found: re.Match[str]) -> str:
 
 def _channel(text: str, table: str) -> tuple[str, str] | None:
     """The text without its phase or sensor, and that. In "Ток, А" the letter is a unit."""
-    found = _CHANNEL.search(text.strip())
+    found = None if re.search(r"(?i)\b[aа][/, -]+[bв][/, -]+[cс]\b", text) else _CHANNEL.search(text.strip())
     if not found or (
         found["letter"] and table == "trips" and re.search(r"[,(] ?[АA]\)?$", text[: found.end() + 1])
     ):

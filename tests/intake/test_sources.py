@@ -6,12 +6,17 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from remplan.flows.ingest.into_store import import_paths
+from remplan.flows.serving.inbox import Inbox
+from remplan.flows.settings import Settings
+from remplan.intake.batch import Batch
 from remplan.intake.meaning.ranges import doubtful_values
 from remplan.intake.pulled import check_rows
 from remplan.intake.settings import InputSettings
 from remplan.reliability.tables import Tables
+from remplan.sql.store.store import open_store
 from remplan.templates.words import Words
-from tests.intake.support import REGISTERS, keys, lines, read, workbook, write
+from tests.intake.support import CLEAN, REGISTERS, keys, lines, read, workbook, write
 
 SOURCES = {
     "which rows count": (
@@ -137,3 +142,25 @@ def test_a_sheet_that_only_corrects_items_needs_no_types(tmp_path):
 def test_months_add_to_an_opening_total(tmp_path, text):
     tables = read(write(tmp_path, "наработка.csv", text), known=REGISTERS).tables
     assert tables.until(date(2026, 3, 1)).counters["hours"].tolist() == [70_000, 70_700, 71_350]
+
+
+@pytest.mark.parametrize("header", ["№ счётчика", "Зав. № счетчика", "Счётчик", "Meter serial number"])
+def test_a_new_serial_number_is_a_new_meter(tmp_path, header):
+    rows = ["01.09.2026;1000;A1", "11.09.2026;1200;", "16.09.2026;1310;B7", "26.09.2026;1460;B7"]
+    write(tmp_path, "счётчики.csv", "\nВ-1;".join([f"Оборудование;Дата;Наработка;{header}", *rows]))
+    counters = read(tmp_path, known=REGISTERS).tables.until(date(2026, 10, 1)).counters
+    assert counters["hours"].tolist() == [1000, 1200, 1200 + 5 * 20, 1300 + 150]
+
+
+def test_a_description_serves_the_inbox(tmp_path):
+    table, text, source, expected = SOURCES["which rows count"]
+    settings = Settings(input=InputSettings(source={"Выгрузка*": source | {"table": table}}))
+    store, now = open_store(f"sqlite:///{tmp_path / 'remplan.db'}", create=True), [0.0]
+    import_paths(store, [CLEAN], settings)
+    (tmp_path / "inbox").mkdir()
+    write(tmp_path / "inbox", "выгрузка 17.csv", text.replace("|", "\n") + "\n")
+    inbox = Inbox(tmp_path / "inbox", lambda message: None, lambda: now[0])
+    inbox.sweep(store, settings)
+    now[0] += 3600
+    assert inbox.sweep(store, settings)
+    assert lines(Batch(store.read().tables, {}), table) == expected

@@ -118,7 +118,7 @@ def test_a_clue_may_be_in_another_column(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cell", ["1 2", "1,2,3", "12,34.5", "1-2", "10.11.2026", "inf", "1e999", "<5", "5 кВ", "5%", "1_0"]
+    "cell", ["1 2", "1,2,3", "12,34.5", "1-2", "10.11.2026", "inf", "1e999", "5<", "5 кВ", "5%", "1_0"]
 )
 def test_not_numbers(cell):
     assert places(column("pd_readings", "level", [cell])) == [(1, "level", cell, "not_number")]
