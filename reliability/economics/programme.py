@@ -11,10 +11,11 @@ from remplan.reliability.economics.demands import CHOICES, REPAIR, SMALL, WAIT
 from remplan.reliability.economics.dynamic import Prospect
 from remplan.reliability.economics.exchange import Variant
 from remplan.reliability.economics.options import Appraisal
+from remplan.reliability.economics.sharing import Crowding
 from remplan.reliability.work_kinds import KINDS, MENDING, SIZE
 
-# Chooses each item's work in a year, given the money that required work leaves.
-Policy = Callable[[Appraisal, Prospect, float], Ints]
+# Chooses each item's work in a year, given the money that required work leaves and the outages that it has.
+Policy = Callable[[Appraisal, Prospect, float, Crowding], Ints]
 # Which required work is paid for first when money is short.
 _FUNDING_ORDER = [SIZE[kind] for kind in ("repair", "diagnosis", "overhaul", "replacement", "routine")]
 
@@ -35,12 +36,12 @@ class Programme:
     waited: Floats
 
 
-def required_only(appraisal: Appraisal, prospect: Prospect, money: float) -> Ints:
+def required_only(appraisal: Appraisal, prospect: Prospect, money: float, crowding: Crowding) -> Ints:
     """Nothing by choice."""
     return prospect.need
 
 
-def everything_listed(appraisal: Appraisal, prospect: Prospect, money: float) -> Ints:
+def everything_listed(appraisal: Appraisal, prospect: Prospect, money: float, crowding: Crowding) -> Ints:
     """Every item under the threshold, the worst first."""
     worn = np.flatnonzero((prospect.its < appraisal.repair_below) & (prospect.need == WAIT))
     worn, chosen = worn[np.argsort(prospect.its[worn], kind="stable")], prospect.need.copy()
@@ -48,10 +49,8 @@ def everything_listed(appraisal: Appraisal, prospect: Prospect, money: float) ->
     return chosen
 
 
-def what_pays(appraisal: Appraisal, prospect: Prospect, money: float) -> Ints:
+def what_pays(appraisal: Appraisal, prospect: Prospect, money: float, crowding: Crowding) -> Ints:
     """The work that gains against waiting; the most gain for the money first."""
-    if np.isinf(money):
-        return np.asarray(prospect.cost.argmin(axis=0))
     chosen, items = prospect.need.copy(), np.arange(len(prospect.need))
     price = np.vstack([np.zeros(len(items)), appraisal.work_costs[SMALL:]])
     gain, more = prospect.cost[chosen, items] - prospect.cost, price - price[chosen, items]
@@ -59,7 +58,11 @@ def what_pays(appraisal: Appraisal, prospect: Prospect, money: float) -> Ints:
     order = np.argsort(-gain[choices, rows] / np.maximum(more[choices, rows], 1e-9), kind="stable")
     for choice, row in zip(choices[order].tolist(), rows[order].tolist(), strict=True):
         extra = more[choice, row] - more[chosen[row], row]
-        if extra <= money and gain[choice, row] > gain[chosen[row], row]:
+        if extra > money or gain[choice, row] <= gain[chosen[row], row]:
+            continue
+        if gain[choice, row] - crowding.surcharge(choice, row) > gain[chosen[row], row]:
+            if chosen[row] == WAIT:
+                crowding.add(choice, row)
             chosen[row], money = choice, money - extra
     return chosen
 
@@ -86,7 +89,8 @@ def carry_on(
         owed = np.minimum(wanted - funded, 1)
         money = budget - float((funded * prices).sum()) - (0 if postpone else debt)
         debt = float((owed * prices).sum()) if postpone else max(-money, 0.0)
-        chosen = policy(appraisal, prospect, max(money, 0.0))
+        crowding = appraisal.outages.crowding(funded, least.costs.horizon.years[step])
+        chosen = policy(appraisal, prospect, max(money, 0.0), crowding)
         need = _choices(funded)
         chosen = np.where(_choices(owed) > WAIT, WAIT, np.maximum(chosen, need))
         choices.append(chosen)

@@ -5,17 +5,18 @@ outages would cost it d₁, d₂... apart, it pays the larger of max d and Σ d/
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
-from remplan.reliability.economics.demands import OVERHAUL, SMALL
+from remplan.reliability.economics.demands import OVERHAUL, REPAIR, SMALL
 from remplan.reliability.planning.prices import OutagePrice, OutagePrices
 from remplan.reliability.sites import name_key
 from remplan.reliability.tables import Tables
-from remplan.reliability.work_kinds import KINDS
+from remplan.reliability.work_kinds import KINDS, MENDING
 
 
 class _Cuts(NamedTuple):
@@ -37,6 +38,36 @@ class _Burden(NamedTuple):
     @property
     def paid(self) -> Floats:
         return np.maximum(self.longest, self.spread)
+
+    def added(self, consumer: Ints, damage: Floats, crews: Floats) -> Floats:
+        """What each of these cuts would add by itself."""
+        spread, longest = self.spread[consumer], self.longest[consumer]
+        paid = np.maximum(longest, spread)
+        return np.maximum(np.maximum(spread + damage / crews, damage) - paid, 0)
+
+
+class Crowding:
+    """A year's outages as work by choice is added. Jobs that each fit into an outage may not fit together."""
+
+    def __init__(self, before: _Burden, cuts: Sequence[_Cuts], crews: Floats) -> None:
+        self._before, self._cuts, self._crews = before, cuts, crews
+        self._now = _Burden(*(column.copy() for column in before))
+
+    def surcharge(self, choice: int, item: int) -> float:
+        """How much more this job's outage costs for the jobs added so far."""
+        cuts = self._of(choice, item)
+        return max(float((self._now.added(*cuts) - self._before.added(*cuts)).sum()), 0.0)
+
+    def add(self, choice: int, item: int) -> None:
+        """Take the job in."""
+        consumer, damage, crews = self._of(choice, item)
+        self._now.longest[consumer] = np.maximum(self._now.longest[consumer], damage)
+        self._now.spread[consumer] += damage / crews
+
+    def _of(self, choice: int, item: int) -> tuple[Ints, Floats, Floats]:
+        cuts = self._cuts[choice - REPAIR]
+        own = slice(*np.searchsorted(cuts.item, [item, item + 1]))
+        return cuts.consumer[own], cuts.damage[own], self._crews[cuts.item[own]]
 
 
 class SharedOutages:
@@ -72,11 +103,14 @@ class SharedOutages:
         among: Flags = counts[SMALL + OVERHAUL - 1] > 0
         for kind in KINDS[SMALL - 1 :]:
             cuts = self._cuts(kind, year)
-            spread = burden.spread[cuts.consumer] + cuts.damage / self._crews[cuts.item]
-            more = np.maximum(np.maximum(spread, cuts.damage) - burden.paid[cuts.consumer], 0)
+            more = burden.added(cuts.consumer, cuts.damage, self._crews[cuts.item])
             own = cuts.damage * proportion[cuts.consumer]
             added.append(self._by_item(cuts, np.where(among[cuts.item], own, more)))
         return np.array(added)
+
+    def crowding(self, counts: Ints, year: int) -> Crowding:
+        """For adding jobs to these one by one."""
+        return Crowding(self._burden(counts, year), [self._cuts(kind, year) for kind in MENDING], self._crews)
 
     def _by_item(self, cuts: _Cuts, damage: Floats) -> Floats:
         return cuts.exposure + np.bincount(cuts.item, damage, len(self._tags))

@@ -108,3 +108,19 @@ def test_the_notes_name_assumed_prices_and_money_that_is_short():
         "2027",
         300_000 + 15_000,  # A repair and a diagnosis.
     )
+
+
+def test_later_jobs_share_an_outage_only_as_far_as_the_crews_go():
+    """Four lines in a row pay only inside the one day of 2028 that a routine repair takes, with 2 crews."""
+    field = lines(None, 0.6, 0.6, 0.6, 0.6, repair_hours=0.1, emergency_cost=1e6, load_kw=10_000)
+    for n, line in enumerate(field["equipment"]):
+        line |= {"from_node": f"b{n}"}
+    field["equipment"][0] |= {"routine_years": 20, "commissioned": date(2008, 6, 1)}
+    field |= {
+        "sources": [{"node": "b0"}],
+        "consumers": field["consumers"][-1:],
+        "crews": [{"id": "A"}, {"id": "B"}],
+    }
+    economics = plan_of(field).economics
+    year = of_plan(economics.programme).loc[2028]
+    assert (year["repairs"], year["outage_cost"]) == (1, 8 * 10_000 * 100)
