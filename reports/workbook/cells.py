@@ -35,7 +35,6 @@ NUMBER_FORMATS: Mapping[str, str] = {
 }
 _INDENTED = {"align": "left", "indent": 1}
 _LONGEST_TEXT = 32_000
-_DAY_ZERO = date(1899, 12, 30).toordinal()
 
 
 def lines_of(values: Iterable[Value], width: float) -> list[int]:
@@ -52,7 +51,7 @@ def write_down(
         if isinstance(value, str):
             text(row, column, value, style)
         elif isinstance(value, date):
-            number(row, column, value.toordinal() - _DAY_ZERO, style)
+            sheet.write_datetime(row, column, value, style)
         elif value is not None:
             number(row, column, value, style)
         elif blanks:
