@@ -182,6 +182,11 @@ RATED = {
         field(size, *MAIN).frames(0.05), 3300, 1.7
     ),
 }
+# A limit on one very long line reaches most of its loads, so the time grows as the square or faster.
+LONG_RATED = {
+    "one rated ring": lambda size: rated(ring(size).frames(0.05), 5000, 1.9),
+    "one rated ladder": lambda size: rated(lattice(size, 2).frames(0.05), 5000, 1.9),
+}
 
 
 def timed(action, *arguments):
@@ -211,6 +216,14 @@ def measure_rated(name, size):
         f"{len(supply.bottlenecks):,} bottlenecks: "
         f"{seconds:.2f} s (target {TARGET_SECONDS}), {peak_gb():.2f} GB (target {TARGET_GB}), "
         f"{time.process_time() - started:.2f} s of processor time"
+    )
+
+
+def measure_long(name):
+    seconds = [timed(every_figure, LONG_RATED[name](size))[1] for size in (1000, 2000)]
+    return (
+        f"{name}: {seconds[0]:.2f} s at 1,000 items and {seconds[1]:.2f} s at 2,000, {peak_gb():.2f} GB; "
+        "100,000 items of this shape are out of reach"
     )
 
 
@@ -270,6 +283,8 @@ def apart(action, *arguments):
 def main():
     for name in RATED:
         print(apart(measure_rated, name, 100_000), flush=True)
+    for name in LONG_RATED:
+        print(apart(measure_long, name), flush=True)
     for name in MESHED:
         (_, small, _), (seconds, large, memory) = (
             apart(measure_meshed, name, size) for size in (10_000, 100_000)

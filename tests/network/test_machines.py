@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from remplan.reliability.network.chains import supply_chains
+from remplan.reliability.network.outages import outages_of
 from remplan.reliability.network.topology import check_topology
 from tests.network.frames import Item, Scheme, consumer
 
@@ -81,6 +82,16 @@ def test_nothing_is_fed_backwards_through_a_station():
     assert len(supply_chains(network, network.consumers["id"].tolist().index("light"))) == 1
     fleet, sources, consumers, _ = scheme.changed("IN0", normally_open=True).frames()
     assert [problem.id for problem in check_topology(fleet, sources, consumers)] == ["light"]
+
+
+def test_planned_work_never_counts_on_the_header_as_a_way_between_sections():
+    network = station(load_kw=2000).solve()
+    outages = outages_of(network)
+    for first, second in (("IN0", "ATS"), ("IN0", "IN1"), ("L0", "L1")):
+        both = zones(network, first, second)
+        assert outages.clash(outages.zone(first), {outages.zone(second)}) == both
+        assert outages.shares(both)["light"] == 1
+    assert not outages.clash(outages.zone("IN0"), {outages.zone("P0")})
 
 
 def test_a_station_stops_when_all_its_machines_lose_supply():
