@@ -43,7 +43,7 @@ class _Burden(NamedTuple):
         """What each of these cuts would add by itself."""
         spread, longest = self.spread[consumer], self.longest[consumer]
         paid = np.maximum(longest, spread)
-        return np.maximum(np.maximum(spread + damage / crews, damage) - paid, 0)
+        return np.asarray(np.maximum(np.maximum(spread + damage / crews, damage) - paid, 0))
 
 
 class Crowding:
