@@ -34,13 +34,14 @@ class Outcome:
 
     shed: what each consumer that is still connected loses, which is the sum over ``cuts``.
     lacking: by edge of a cut, its share of what could not be carried.
-    moved: by edge, the change in its flow, if that was traced.
+    moved: by edge, the change in its flow, if that was traced. disconnects: some vertex is cut off.
     """
 
     shed: dict[int, float] = field(default_factory=dict)
     cuts: list[Cut] = field(default_factory=list)
     lacking: dict[int, float] = field(default_factory=dict)
     moved: dict[int, float] = field(default_factory=dict)
+    disconnects: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +100,7 @@ class Flow:
                 origin, connected = self._arcs.search(vertex, self._link)
                 if origin < 0:
                     cut_off.update(connected)
+                    outcome.disconnects = True
                 else:
                     self._shed(vertex, need, behind, outcome)
         if tracing:
@@ -115,6 +117,15 @@ class Flow:
         outcome = self.solve(out)
         self._put_back(usual, bound)
         return outcome
+
+    def bears(self, out: Collection[int], earlier: Outcome) -> bool:
+        """Whether all that is served after a traced outage of some of these edges still is with all out."""
+        if earlier.disconnects:
+            return False
+        usual, short = self._take_out(out, self._bound, Rerouted(earlier.moved, {}))
+        lacking = any(self._arcs.feed(vertex, need, self._bound)[0] for vertex, need in short.items())
+        self._put_back(usual, self._bound)
+        return not lacking
 
     def reroute(self, out: Collection[int]) -> Rerouted:
         """Move what can be moved round these edges, and shed nothing yet."""

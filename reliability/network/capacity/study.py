@@ -84,6 +84,9 @@ class Study:
             if outage in units:
                 alone[outage] = outcome
         for first, second in sorted(set(self._meeting(alone))):
+            worse = max(alone[first], alone[second], key=lambda each: len(each.shed))
+            if worse.shed and self.flow.bears(self.edges((first, second)), worse):
+                continue
             outcome = self.solve((first, second))
             if outcome.shed:
                 one, other = self.shares(alone[first]), self.shares(alone[second])
