@@ -29,7 +29,7 @@ class Prospect(NamedTuple):
 
 
 class LeastCost:
-    """The solved programme. An array of states has one row for each case, and one column or one an item."""
+    """The solved recursion. An array of states has one row for each case, and one column or one an item."""
 
     def __init__(self, costs: Costs) -> None:
         self.costs, self._states = costs, states_within(len(costs.horizon))

@@ -30,7 +30,7 @@ Basis = Literal["money", "energy", "no_scheme"]
 
 @dataclass(frozen=True)
 class Appraisal:
-    """The options, and the solved programme and prices that the stage after the schedule goes on with.
+    """The options, and the least costs and prices that the stage after the schedule goes on with.
 
     work_costs: by kind of work and item, in money on any basis. listed: the item is on the list of repairs.
     """
@@ -61,7 +61,7 @@ def appraise_work(
     horizon: Horizon,
     repair_below: float,
 ) -> Appraisal:
-    """Solve the programme for every item.
+    """Find every item's least cost, and what each job would gain.
 
     Where damage is in kWh, money cannot be set against it. Work is then free, and only the repair of a
     listed item is a matter of choice: it must save more energy than its outage loses.

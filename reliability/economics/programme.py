@@ -90,7 +90,7 @@ def carry_on(
         money = budget - float((funded * prices).sum()) - (0 if postpone else debt)
         debt = float((owed * prices).sum()) if postpone else max(-money, 0.0)
         crowding = appraisal.outages.crowding(funded, least.costs.horizon.years[step])
-        chosen = policy(appraisal, prospect, max(money, 0.0), crowding)
+        chosen = policy(appraisal, prospect, 0.0 if debt else money, crowding)
         need = _choices(funded)
         chosen = np.where(_choices(owed) > WAIT, WAIT, np.maximum(chosen, need))
         choices.append(chosen)

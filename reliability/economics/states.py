@@ -1,7 +1,7 @@
 """Every state that an item can reach within the horizon.
 
 J falls at a known pace, and work restores it to a known level. So J, the failure rate and the next overhaul
-follow from the last job and the last overhaul, and the programme needs no grid over J.
+follow from the last job and the last overhaul, and the recursion needs no grid over J.
 """
 
 from dataclasses import dataclass

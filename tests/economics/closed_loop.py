@@ -98,7 +98,16 @@ def follow(field, choose):
     return cost, cost + least_cost(field, AFTERWARDS) * DISCOUNT**-YEARS
 
 
+def own_cost_at_best(field):
+    """The four years' own part of the least possible cost: the rest falls in the ten that follow."""
+    return _least(field, YEARS + AFTERWARDS)[1]
+
+
 def least_cost(field, years=YEARS + AFTERWARDS):
+    return _least(field, years)[0]
+
+
+def _least(field, years):
     """By backward induction over months. An item that starts a year critical is mended at once."""
     months = 12 * years
     # Each item's J by the months since each kind of work, and last as it stands.
@@ -106,13 +115,19 @@ def least_cost(field, years=YEARS + AFTERWARDS):
     its = np.maximum(np.stack(starts, 1)[..., None] - field.pace[:, None, None] * np.arange(months) / 12, 0)
     failures, prices = _month_of_failures(field, its), np.stack([price(field, kind) for kind in RESTORED], 1)
     later = np.zeros((*its.shape[:2], months + 1))
+    early = later.copy()
     for month in reversed(range(months)):
         ages = slice(month + 1)
         waiting = failures[..., ages] + later[..., 1:] * DISCOUNT ** (-1 / 12)
         mending = (prices + waiting[:, :-1, 0]).min(axis=1)[:, None, None]
         forced = (its[..., ages] <= CRITICAL) & (month % 12 == 0)
-        later = np.where(forced, mending, np.minimum(waiting, mending))
-    return later[:, -1, 0].sum()
+        mends, kind = forced | (mending < waiting), (prices + waiting[:, :-1, 0]).argmin(axis=1)[:, None]
+        later, counted = np.where(mends, mending, waiting), month < 12 * YEARS
+        early = counted * failures[..., ages] + early[..., 1:] * DISCOUNT ** (-1 / 12)
+        early = np.where(
+            mends, np.take_along_axis(counted * prices + early[:, :-1, 0], kind, 1)[..., None], early
+        )
+    return later[:, -1, 0].sum(), early[:, -1, 0].sum()
 
 
 def _month_of_failures(field, its):

@@ -1,4 +1,4 @@
-"""The programme's gains against every sequence of jobs, priced by plain arithmetic."""
+"""The options' gains against every sequence of jobs, priced by plain arithmetic."""
 
 import math
 from datetime import date, timedelta
