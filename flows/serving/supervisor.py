@@ -134,8 +134,8 @@ class Supervisor:
             "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
             "PREFECT_INTERNAL_LOGGING_LEVEL": "CRITICAL",
             **os.environ,
-            # Prefect reads a run's output as UTF-8. The agent passes it on in the terminal's own code page.
-            "PYTHONIOENCODING": sys.stdout.encoding or "utf-8",
+            # The agent writes in the terminal's code page, and passes on what its runs write in UTF-8.
+            "PYTHONIOENCODING": getattr(sys.stdout, "encoding", None) or "utf-8",
             "PYTHONSAFEPATH": "1",
             FOLDER_VARIABLE: str(Path.cwd()),
             "PREFECT_HOME": str(configure_prefect().resolve()),
