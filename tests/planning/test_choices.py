@@ -57,7 +57,7 @@ def test_a_shortfall_is_priced_and_given_as_a_limit():
 
 
 def test_what_one_more_set_and_more_money_would_buy():
-    """Both repairs are critical and due at once, so the second set is needed on the same days as the first."""
+    """Two repairs are critical and due at once, so they need a set each on the same days."""
     tables = feeders(0.2, 0.2, 0.5, 0.6, repair_hours=100) | {"crews": [{"id": "A"}, {"id": "B"}]}
     tables["its_scores"][0]["date"] = tables["its_scores"][1]["date"] = date(2027, 1, 1)
     schedule = with_sets(tables, 1, what_if=True).schedule

@@ -1,4 +1,4 @@
-"""What makes an outage cheaper, and what bounds that: the solver uses each, and the checker sees it abused."""
+"""Cheaper outages and optional work: the solver uses each means, and the checker sees it abused."""
 
 from dataclasses import replace
 from datetime import date

@@ -11,7 +11,7 @@ from remplan.reliability.planning.solver.constraints import clash_at, keeps_rese
 from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.state import Place, State, better
 
-_MOST_PASSES, _MOST_PLACED = 50, 60_000
+_MOST_PASSES, _MOST_FRUITLESS, _MOST_PLACED = 40, 12, 25_000
 _MATES_CALLED = 8
 
 
@@ -69,12 +69,22 @@ def options_by_worth(model: Model) -> list[int]:
 
 
 def by_deadline(fixed: State) -> State:
-    """Earliest deadline first: the most punctual of the simple orders."""
-    tasks = fixed.tasks
-    order = sorted(
-        by_ratio(fixed.model), key=lambda j: (not tasks[j].job.urgent, max(tasks[j].charges.deadline, -1))
-    )
-    return in_order(fixed, order, placing.first)
+    """Urgent and overdue work, then the earliest deadline first: the most punctual of the simple orders."""
+    return in_order(fixed, _most_pressing(fixed.model), placing.first)
+
+
+def urgent_last(fixed: State) -> State:
+    """Urgent repairs on their last days in time, which lets overdue work go before them."""
+    model = fixed.model
+    return in_order(fixed, (j for j in _most_pressing(model) if model.jobs[j].urgent), placing.last_on_time)
+
+
+def _most_pressing(model: Model) -> list[int]:
+    def rank_of(j: int) -> tuple[bool, int]:
+        task = model.tasks[j]
+        return not task.job.urgent, max(task.charges.deadline, 0) if task.window & task.on_time else -1
+
+    return sorted(by_ratio(model), key=rank_of)
 
 
 def by_value(fixed: State) -> State:
@@ -92,11 +102,11 @@ def deadlines_first(fixed: State) -> State:
     """Work with a deadline first, on its last days if it gains by waiting less; then the rest by ratio."""
     model, tasks, state = fixed.model, fixed.tasks, fixed.copy()
     required = by_ratio(model)
-    timed = sorted((j for j in required if tasks[j].out_late), key=lambda j: tasks[j].charges.deadline)
-    for j in (*filter(model.is_pressing, required), *timed):
+    for j in (j for j in _most_pressing(model) if tasks[j].out_late):
         if state.is_open(j):
             aside = tasks[j].charges.daily and not (model.is_pressing(j) or model.mates(j))
-            placing.place(state, j, placing.last_on_time if aside else placing.cheapest, ask=False)
+            choose = placing.last_on_time if aside else placing.cheapest
+            placing.place(state, j, choose, ask=False)
     order = [*required, *options_by_worth(model)]
     _with_mates(state, order)
     resettle(state, [j for j in required if tasks[j].out_late and tasks[j].charges.daily])
@@ -104,16 +114,25 @@ def deadlines_first(fixed: State) -> State:
 
 
 def by_wishes(fixed: State, wishes: Sequence[float], rival: State) -> State:
-    """In the order of ``wishes``; the rival if that is better.
+    """In the order of these starts, after the work that must be late; the rival if that is better.
 
     While the result is cheaper than the rival but later, it is made again with the late tasks moved up.
     """
-    model, wishes = fixed.model, list(wishes)
+    model, wishes, first = fixed.model, list(wishes), fixed.copy()
     required, options = by_ratio(model), options_by_worth(model)
-    for _ in range(max(3, min(_MOST_PASSES, _MOST_PLACED // len(wishes)))):
-        state = fixed.copy()
+    for j in required:
+        pressing = model.is_pressing(j) and rival.late > 0
+        if (pressing or model.lateness(j, rival.start[j])) and rival.start[j] != OUT and first.is_open(j):
+            placing.put_exactly(first, j, rival.place[j], ask=False)
+    lateness = []
+    crowded = rival.late > sum(model.least_late)
+    for _ in range(3 if crowded else max(3, min(_MOST_PASSES, _MOST_PLACED // len(wishes)))):
+        state = first.copy()
         _with_mates(state, sorted([*required, *options], key=wishes.__getitem__))
         if state.late <= rival.late or (state.cost >= rival.cost and not state.leaves_out()):
+            break
+        lateness.append(state.late)
+        if lateness.index(min(lateness)) < len(lateness) - _MOST_FRUITLESS:
             break
         for j in filter(state.is_avoidably_late, required):
             days = abs(state.start[j] + 1 - model.tasks[j].on_time.bit_length())

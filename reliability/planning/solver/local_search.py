@@ -12,7 +12,7 @@ from random import Random
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.solver import placing
 from remplan.reliability.planning.solver.constraints import crews_busy, keeps_reserve, over_budget
-from remplan.reliability.planning.solver.model import OUT
+from remplan.reliability.planning.solver.model import OUT, kinds_of_lateness
 from remplan.reliability.planning.solver.state import Place, State, better
 
 _MOST_REMOVED = 10
@@ -72,10 +72,14 @@ class _Search:
                 for j in chance.sample(self.movable, min(len(self.movable), 400))
                 if state.is_avoidably_late(j)
             ]
+            model = self.model
+            excess = [
+                sum(kinds_of_lateness(model.lateness(j, state.start[j]) - model.least_late[j])) for j in late
+            ]
             self.queue = chance.choices(self.movable, k=20) + chance.choices(
                 self.movable, cum_weights=self.weights, k=60
             )
-            self.queue += chance.choices(late, k=min(30, 10 * len(late))) if late else []
+            self.queue += chance.choices(late, excess, k=min(30, 10 * len(late))) if late else []
             chance.shuffle(self.queue)
         return self.queue.pop()
 

@@ -25,7 +25,9 @@ from remplan.reliability.planning.solver.state import State, better
 _CLOSE_ENOUGH, _FEW_TASKS, _EXACT = 0.005, 30, 1e-7
 # A round of search that gains less than this share of the cost is the last.
 _WORTH_GOING_ON = 0.001
-_MOST_ROUNDS, _PRICE_ROUNDS = 8, 40
+_MOST_ROUNDS = 8
+# Prices are revised at least this often; more often while that handles no more columns than this in all.
+_PRICE_ROUNDS, _MOST_PRICED = 40, 20_000_000
 # HiGHS is asked where no more columns than this could be in a better schedule.
 _MOST_COLUMNS = 1500
 
@@ -96,6 +98,7 @@ def solve(start: State, expired: SafetyStop) -> Solution:
 
 def _price(state: State, rounds: int, tolerance: float, expired: SafetyStop) -> tuple[Relaxation, Priced]:
     relaxation = Relaxation(state)
+    rounds = max(_PRICE_ROUNDS, min(rounds, _MOST_PRICED // len(relaxation.cost)))
     bound = LowerBound(relaxation, _scales(state.model))
     return relaxation, bound.improve(rounds, state.cost / (1 + tolerance), expired)
 
@@ -151,8 +154,12 @@ def _effort(model: Model) -> int:
 def _simple_start(fixed: State) -> State:
     """The best of a few orders."""
     model = fixed.model
-    state = greedy.deadlines_first(fixed)
-    others = [greedy.by_deadline(fixed)] if state.late > sum(model.least_late) else []
+    base, punctual = fixed, greedy.by_deadline(fixed)
+    if punctual.late > sum(model.least_late) and any(job.urgent for job in model.jobs):
+        urgent = greedy.urgent_last(fixed)
+        if (other := greedy.by_deadline(urgent)).late < punctual.late:
+            base, punctual = urgent, other
+    state, others = greedy.deadlines_first(base), [punctual]
     others += [greedy.by_value(fixed)] if model.problem.budgets else []
     others = [own for own in others if own.late < state.late or model.problem.budgets]
     for own in others:
@@ -201,7 +208,9 @@ def _search(state: State, done: Callable[[State], bool]) -> State:
         state = improve(state, _effort(model), _stakes(state), done, seed, heat).copy()
         if seed == 0:
             greedy.settle(state)
-        gained = state.late < before[0] or state.cost < before[1] * (1 - (1e-9 if few else _WORTH_GOING_ON))
+        late, was = kinds_of_lateness(state.late), kinds_of_lateness(before[0])
+        gained = any(now < then * (1 - _WORTH_GOING_ON) for now, then in zip(late, was, strict=True))
+        gained |= state.cost < before[1] * (1 - (1e-9 if few else _WORTH_GOING_ON))
         fruitless = 0 if gained else fruitless + 1
         if done(state) or fruitless > few:
             break
