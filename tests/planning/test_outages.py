@@ -152,6 +152,11 @@ def test_required_work_has_the_money_first_and_the_rest_buys_the_most_gain():
     assert why_deferred(replace(posed, jobs=posed.jobs[::3], budgets={2027: 8})) == ("budget", 0)
 
 
+def test_no_option_spends_money_that_required_work_is_short_of():
+    posed = problem(job(1, gain=100, cost=1), job(2, cost=5, deadline=day(9)), budgets={2027: 4})
+    assert (solved(posed)[0], why_deferred(posed)) == ([None, None], ("budget", 0))
+
+
 def test_optional_work_never_makes_due_work_late():
     posed = problem(job(1, days=5, gain=1e9), job(2, deadline=day(4)), days=5)
     assert solved(posed)[0] == [None, 0]

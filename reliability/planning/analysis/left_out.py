@@ -111,6 +111,8 @@ def why_deferred(state: State, j: int) -> Deferral:
         return Deferral(j, net, outage, "outage", say("planning.out_outage", outage=outage, gain=gain))
     if net <= 0:
         return Deferral(j, net, outage, "delay", say("planning.out_delay"))
+    if model.lacks_first_call(j):
+        return Deferral(j, net, outage, "budget", say("planning.out_first_call"))
     if task.job.was_deferred and free_starts(state, j):
         return Deferral(j, net, outage, "held", say("planning.out_held"))
     return Deferral(j, net, outage, *why_left_out(state, j))

@@ -72,7 +72,7 @@ def with_every_listed(required: State, plan: State, listed: Collection[str]) -> 
         if not job.required and job.kind == "repair" and job.equipment in listed
     ]
     for j in sorted(repairs, key=lambda j: (plan.start[j] == OUT, -state.objective.dearest_outage(jobs[j]))):
-        if state.is_open(j):
+        if state.is_open(j) and not state.model.lacks_first_call(j):
             placing.take_option(
                 state, j, placing.near(plan.start[j]) if plan.start[j] != OUT else placing.cheapest
             )

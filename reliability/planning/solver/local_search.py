@@ -11,11 +11,10 @@ from random import Random
 
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.solver import placing
-from remplan.reliability.planning.solver.constraints import crews_busy, keeps_reserve, over_budget
+from remplan.reliability.planning.solver.constraints import keeps_reserve
 from remplan.reliability.planning.solver.model import OUT, kinds_of_lateness
-from remplan.reliability.planning.solver.state import Place, State, better
-
-_MOST_REMOVED = 10
+from remplan.reliability.planning.solver.removal import MOST_REMOVED, Removal
+from remplan.reliability.planning.solver.state import State, better
 
 
 def improve(
@@ -42,26 +41,12 @@ def improve(
     return best if better(best.score, search.state.score) else search.state
 
 
-class _Search:
+class _Search(Removal):
     def __init__(self, state: State, stakes: Sequence[float], fixed: Collection[int], chance: Random) -> None:
-        self.state, self.model, self.tasks, self.chance = state, state.model, state.tasks, chance
-        self.may_move = [
-            bool(task.window)
-            and j not in fixed
-            and self.model.could_gain[j]
-            and (not state.stays(j) or self._may_change_crew(j))
-            for j, task in enumerate(self.tasks)
-        ]
-        self.movable = [j for j, own in enumerate(self.may_move) if own]
+        super().__init__(state, fixed, chance)
         self.weights = list(accumulate(stakes[j] + 1e-9 for j in self.movable))
         self.holding = any(job.approved for job in self.model.jobs)
         self.queue: list[int] = []
-        self.removed: dict[int, Place] = {}
-
-    def _may_change_crew(self, j: int) -> bool:
-        task = self.tasks[j]
-        pinned = task.job.hold is not None and task.job.hold.why == "pinned"
-        return pinned and (len(task.starts) > 1 or bool(task.carriable))
 
     def _next(self) -> int:
         """Any job may be next; more often, one with much at stake, or one that is late."""
@@ -90,7 +75,7 @@ class _Search:
         self._remove(j)
         roll, mates = chance.random(), self.model.mates(j)
         if roll < 0.15 and was != OUT:
-            self._remove_around(pool, was, chance.randint(2, _MOST_REMOVED))
+            self._remove_around(pool, was, chance.randint(2, MOST_REMOVED))
             self._remove_some(self._related(j), chance.randint(0, 2))
         elif roll < 0.35 and was != OUT and (outage := self._outage(j, was)):
             self._shift(j, was, outage)
@@ -118,28 +103,6 @@ class _Search:
         start = self.state.start
         moved = [j for j, old in self.removed.items() if start[j] not in (OUT, old.start)]
         return all(keeps_reserve(self.state, j, start[j]) for j in moved)
-
-    def _remove(self, j: int) -> None:
-        """Undate a task, with the option that covers it and the work that it covers or could."""
-        state = self.state
-        if self.may_move[j]:
-            self.removed.setdefault(j, state.place[j])
-            if state.covered_by[j] != OUT:
-                self._remove(state.covered_by[j])
-            for other in self.model.replaces[j]:
-                self.removed.setdefault(other, state.place[other])
-            state.remove(j)
-
-    def _remove_some(self, jobs: list[int], count: int) -> None:
-        for j in self.chance.sample(jobs, min(count, len(jobs))):
-            self._remove(j)
-
-    def _remove_around(self, pool: int, day: int, count: int, keep: int = OUT) -> None:
-        """Remove some of the pool's jobs near this day."""
-        at, reach = self.state.at[pool], 2 + 3 * count // self.model.size[pool]
-        first = max(0, day - self.chance.randint(0, 2 * reach))
-        near = dict.fromkeys(j for jobs in at[first : first + 2 * reach + 1] for j in jobs if j != keep)
-        self._remove_some(list(near), count)
 
     def _related(self, j: int) -> list[int]:
         """The jobs that decide this one's cost or room: on its consumers, reserves and mobile sets."""
@@ -180,7 +143,7 @@ class _Search:
         state, days, found = self.state, bits.span(start, start + self.tasks[j].length - 1), dict[int, None]()
         mates = [mate for mate in self.model.mates(j) if state.start[mate] != OUT and self.may_move[mate]]
         for mate in mates * 2:
-            if state.working_days([mate]) & days and len(found) < _MOST_REMOVED:
+            if state.working_days([mate]) & days and len(found) < MOST_REMOVED:
                 days, found[mate] = days | state.working_days([mate]), None
         return list(found)
 
@@ -219,7 +182,7 @@ class _Search:
             day = chance.choice(placed)
         else:
             day = was if was != OUT and chance.random() < 0.4 else self._wish(j, was)
-        group = sorted(dict.fromkeys([j, *own][:_MOST_REMOVED]), key=lambda mate: -tasks[mate].length)
+        group = sorted(dict.fromkeys([j, *own][:MOST_REMOVED]), key=lambda mate: -tasks[mate].length)
         common = -1
         for mate in group:
             common &= tasks[mate].window & tasks[mate].on_time
@@ -230,49 +193,6 @@ class _Search:
         for mate in group:
             if mate in self.removed and (tasks[mate].window & tasks[mate].on_time) >> day & 1:
                 self._force(mate, day, spare=group)
-
-    def _force(self, j: int, day: int, spare: Sequence[int] = ()) -> None:
-        """Put a removed job on about this day, removing whatever is in its way but the spared."""
-        state, task, chance, model = self.state, self.tasks[j], self.chance, self.model
-        if state.start[j] != OUT or state.covered_by[j] != OUT:
-            return
-        for other in () if task.job.required else (*model.options[j], *model.replaces[j]):
-            self._remove(other)
-        start = bits.from_day(task.window, day)
-        pools = [pool for pool, starts in task.starts.items() if starts >> start & 1]
-        roomy = [pool for pool in pools if not crews_busy(state, j, pool) >> start & 1]
-        pool, days = chance.choice(roomy or pools), bits.span(start, start + task.length - 1)
-        for busy in bits.members(state.full[pool] & days):
-            others = [other for other in state.at[pool][busy] if other not in spare and self.may_move[other]]
-            if state.full[pool] >> busy & 1:
-                if not others:
-                    return
-                self._remove(chance.choice(others))
-        if state.rations[pool] and crews_busy(state, j, pool) >> start & 1:
-            self._remove_around(pool, start, 3)
-        self._clear_reserves(j, days, spare)
-        for _ in range(4 * _MOST_REMOVED):
-            if not over_budget(state, j) >> start & 1 or len(self.removed) > _MOST_REMOVED:
-                break
-            other = chance.choice(self.movable)
-            if state.start[other] != OUT and model.days[state.start[other]].year == model.days[start].year:
-                self._remove(other)
-        if state.is_open(j) and not any(state.stays(other) for other in model.replaces[j]):
-            placing.put_exactly(state, j, Place(start, pool), ask=False)
-
-    def _clear_reserves(self, j: int, days: int, spare: Sequence[int]) -> None:
-        state, zone = self.state, self.tasks[j].zone
-        if zone is None:
-            return
-        zones = [other for other in self.model.rivals[zone] if state.zone_days[other] & days]
-        for rest in self.model.clashes[zone]:
-            together = days
-            for other in rest:
-                together &= state.zone_days[other]
-            zones += [self.chance.choice(rest)] if together else []
-        for other in [other for own in zones for other in state.in_zone[own] if other not in spare]:
-            if state.start[other] != OUT and state.working_days([other]) & days:
-                self._remove(other)
 
     def _call_back(self) -> None:
         """Give a few of the jobs that are undated another chance."""

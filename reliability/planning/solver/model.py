@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache, reduce
 from itertools import groupby, islice
+from math import inf
 from operator import or_
 
 from remplan.reliability.planning import bits
@@ -60,7 +61,9 @@ class Model:
     """The numbers that the search works on. ``objective`` may be that of a problem with the same jobs.
 
     By task: replaces, the required ones that it may cover; options, all the optional ones of its item;
-    could_gain, whether it is required, or gains if it needs no outage. guards: by item, the zones whose
+    could_gain, whether it is required, or gains if it needs no outage and may have the money.
+    short_of_money: the required work that has a start costs more than the budgets.
+    guards: by item, the zones whose
     exposure its mending lowers. rivals and clashes: by zone, the rest of each known clash of two or more.
     """
 
@@ -86,6 +89,7 @@ class Model:
         self.number = {job.id: j for j, job in enumerate(self.jobs)}
         self.replaces = [[self.number[other] for other in job.replaces] for job in self.jobs]
         self.replaceable = {other for own in self.replaces for other in own}
+        self.short_of_money = self._is_short_of_money()
         self.could_gain = [self._could_gain(j) for j in range(len(self.jobs))]
         by_item: dict[str, list[int]] = defaultdict(list)
         self.in_zone: dict[int, list[int]] = {zone: [] for zone in self.objective.loads_of}
@@ -215,13 +219,27 @@ class Model:
             self._open[key] = starts
         return self._open[key]
 
-    def _could_gain(self, j: int) -> bool:
-        covered = (self.tasks[other].charges for other in self.replaces[j])
-        most = self.tasks[j].charges.gain + sum(own.undated - own.covered for own in covered)
-        job = self.jobs[j]
-        return bool(
-            job.required or job.hold or job.approved or most > 0 or (most == 0 and not self.problem.priced)
+    def _is_short_of_money(self) -> bool:
+        period, budgets = self.problem.period, self.problem.budgets
+        money = sum(
+            max(0.0, budgets.get(year, inf)) for year in range(period.start.year, period.end.year + 1)
         )
+        return (
+            sum(task.job.work_cost for task in self.tasks if task.job.required and task.window) > money + 1e-7
+        )
+
+    def lacks_first_call(self, j: int) -> bool:
+        """Whether it is an option that would spend money which required work is short of."""
+        job = self.jobs[j]
+        spared = sum(self.jobs[other].work_cost for other in self.replaces[j] if self.jobs[other].mends)
+        return self.short_of_money and not job.required and job.work_cost > spared
+
+    def _could_gain(self, j: int) -> bool:
+        job, covered = self.jobs[j], (self.tasks[other].charges for other in self.replaces[j])
+        if job.required or job.hold or job.approved:
+            return True
+        most = self.tasks[j].charges.gain + sum(own.undated - own.covered for own in covered)
+        return (most > 0 or (most == 0 and not self.problem.priced)) and not self.lacks_first_call(j)
 
     def _rations(self, crew: Crew) -> tuple[int, ...]:
         """By month, the days that planned work may take of a crew; none if it may take all.

@@ -23,8 +23,8 @@ from remplan.reliability.planning.solver.state import State, better
 
 # The gap that ends the search; with no more than _FEW_TASKS, only none does.
 _CLOSE_ENOUGH, _FEW_TASKS, _EXACT = 0.005, 30, 1e-7
-# A round of search that gains less than this share of the cost is the last.
-_WORTH_GOING_ON = 0.001
+# A round of search that gains less than this share is the last; with up to so many tasks, the third such is.
+_WORTH_GOING_ON, _CHEAP_ROUNDS = 0.001, 60
 _MOST_ROUNDS = 8
 # Prices are revised at least this often; more often while that handles no more columns than this in all.
 _PRICE_ROUNDS, _MOST_PRICED = 40, 20_000_000
@@ -76,7 +76,8 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     fixed, model = only_fixed(start), start.model
     tolerance = _CLOSE_ENOUGH if _size(model) > _FEW_TASKS else _EXACT
     first = state = best_of([start, _simple_start(fixed)])
-    priced = _price(state, _PRICE_ROUNDS, tolerance, expired)[1]
+    rounds = _PRICE_ROUNDS * (3 if _FEW_TASKS < _size(model) <= _CHEAP_ROUNDS else 1)
+    priced = _price(state, rounds, tolerance, expired)[1]
 
     def done(own: State) -> bool:
         return expired() or (own.late == sum(model.least_late) and own.cost <= priced.bound * (1 + tolerance))
@@ -87,7 +88,8 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     state = _tidy(state)
     # A bound that took every required job to be dated says nothing once one is not.
     bound = priced.bound if first.leaves_out() or not state.leaves_out() else 0.0
-    if state.cost > bound * (1 + 4 * tolerance) and not (bound and expired()):
+    worth_closing = tolerance * (2 if _size(model) <= _CHEAP_ROUNDS else 4)
+    if state.cost > bound * (1 + worth_closing) and not (bound and expired()):
         relaxation, priced = _price(state, 3 * _PRICE_ROUNDS, 2 * tolerance, expired)
         found, least = _cheaper_exactly(state, fixed, relaxation, priced, expired)
         if found.leaves_out() and not state.leaves_out():
@@ -148,7 +150,7 @@ def _size(model: Model) -> int:
 def _effort(model: Model) -> int:
     """Of one round of search."""
     count = _size(model)
-    return min(15 * count + 6 * count**2, 1000 + 2 * count)
+    return min(20 * count + 8 * count**2, 1000 + 2 * count)
 
 
 def _simple_start(fixed: State) -> State:
@@ -202,6 +204,7 @@ def _stakes(state: State) -> list[float]:
 def _search(state: State, done: Callable[[State], bool]) -> State:
     model, fruitless = state.model, 0
     few = _size(model) <= _FEW_TASKS
+    patience = 3 if _size(model) <= _CHEAP_ROUNDS else 1
     for seed in range(_MOST_ROUNDS):
         before = state.score
         heat = float(np.median(_scales(model))) * (3.0 if few else 0.3) * (seed % 2)
@@ -212,7 +215,7 @@ def _search(state: State, done: Callable[[State], bool]) -> State:
         gained = any(now < then * (1 - _WORTH_GOING_ON) for now, then in zip(late, was, strict=True))
         gained |= state.cost < before[1] * (1 - (1e-9 if few else _WORTH_GOING_ON))
         fruitless = 0 if gained else fruitless + 1
-        if done(state) or fruitless > few:
+        if done(state) or fruitless >= patience:
             break
     return state
 

@@ -1,0 +1,98 @@
+"""Making room in a schedule: what the local search takes out, and how it forces a job onto a day."""
+
+from collections.abc import Collection, Sequence
+from random import Random
+
+from remplan.reliability.planning import bits
+from remplan.reliability.planning.solver import placing
+from remplan.reliability.planning.solver.constraints import crews_busy, over_budget
+from remplan.reliability.planning.solver.model import OUT
+from remplan.reliability.planning.solver.state import Place, State
+
+MOST_REMOVED = 10
+
+
+class Removal:
+    """removed: where each task that the step has touched was before it."""
+
+    def __init__(self, state: State, fixed: Collection[int], chance: Random) -> None:
+        self.state, self.model, self.tasks, self.chance = state, state.model, state.tasks, chance
+        self.may_move = [
+            bool(task.window)
+            and j not in fixed
+            and self.model.could_gain[j]
+            and (not state.stays(j) or self._may_change_crew(j))
+            for j, task in enumerate(self.tasks)
+        ]
+        self.movable = [j for j, own in enumerate(self.may_move) if own]
+        self.removed: dict[int, Place] = {}
+
+    def _may_change_crew(self, j: int) -> bool:
+        task = self.tasks[j]
+        pinned = task.job.hold is not None and task.job.hold.why == "pinned"
+        return pinned and (len(task.starts) > 1 or bool(task.carriable))
+
+    def _remove(self, j: int) -> None:
+        """Undate a task, with the option that covers it and the work that it covers or could."""
+        state = self.state
+        if self.may_move[j]:
+            self.removed.setdefault(j, state.place[j])
+            if state.covered_by[j] != OUT:
+                self._remove(state.covered_by[j])
+            for other in self.model.replaces[j]:
+                self.removed.setdefault(other, state.place[other])
+            state.remove(j)
+
+    def _remove_some(self, jobs: list[int], count: int) -> None:
+        for j in self.chance.sample(jobs, min(count, len(jobs))):
+            self._remove(j)
+
+    def _remove_around(self, pool: int, day: int, count: int, keep: int = OUT) -> None:
+        """Remove some of the pool's jobs near this day."""
+        at, reach = self.state.at[pool], 2 + 3 * count // self.model.size[pool]
+        first = max(0, day - self.chance.randint(0, 2 * reach))
+        near = dict.fromkeys(j for jobs in at[first : first + 2 * reach + 1] for j in jobs if j != keep)
+        self._remove_some(list(near), count)
+
+    def _force(self, j: int, day: int, spare: Sequence[int] = ()) -> None:
+        """Put a removed job on about this day, removing whatever is in its way but the spared."""
+        state, task, chance, model = self.state, self.tasks[j], self.chance, self.model
+        if state.start[j] != OUT or state.covered_by[j] != OUT:
+            return
+        for other in () if task.job.required else (*model.options[j], *model.replaces[j]):
+            self._remove(other)
+        start = bits.from_day(task.window, day)
+        pools = [pool for pool, starts in task.starts.items() if starts >> start & 1]
+        roomy = [pool for pool in pools if not crews_busy(state, j, pool) >> start & 1]
+        pool, days = chance.choice(roomy or pools), bits.span(start, start + task.length - 1)
+        for busy in bits.members(state.full[pool] & days):
+            others = [other for other in state.at[pool][busy] if other not in spare and self.may_move[other]]
+            if state.full[pool] >> busy & 1:
+                if not others:
+                    return
+                self._remove(chance.choice(others))
+        if state.rations[pool] and crews_busy(state, j, pool) >> start & 1:
+            self._remove_around(pool, start, 3)
+        self._clear_reserves(j, days, spare)
+        for _ in range(4 * MOST_REMOVED):
+            if not over_budget(state, j) >> start & 1 or len(self.removed) > MOST_REMOVED:
+                break
+            other = chance.choice(self.movable)
+            if state.start[other] != OUT and model.days[state.start[other]].year == model.days[start].year:
+                self._remove(other)
+        if state.is_open(j) and not any(state.stays(other) for other in model.replaces[j]):
+            placing.put_exactly(state, j, Place(start, pool), ask=False)
+
+    def _clear_reserves(self, j: int, days: int, spare: Sequence[int]) -> None:
+        state, zone = self.state, self.tasks[j].zone
+        if zone is None:
+            return
+        zones = [other for other in self.model.rivals[zone] if state.zone_days[other] & days]
+        for rest in self.model.clashes[zone]:
+            together = days
+            for other in rest:
+                together &= state.zone_days[other]
+            zones += [self.chance.choice(rest)] if together else []
+        for other in [other for own in zones for other in state.in_zone[own] if other not in spare]:
+            if state.start[other] != OUT and state.working_days([other]) & days:
+                self._remove(other)
