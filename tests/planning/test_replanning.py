@@ -119,7 +119,7 @@ def test_one_turn_of_recurring_work_is_done_and_the_others_stay():
 
 
 def test_approved_work_that_falls_due_undone_is_not_presumed_done():
-    tables = feeders(None, commissioned=date(2020, 4, 1))
+    tables = feeders(None, commissioned=date(2020, 4, 1), routine_years=1)
     old = plan(tables)
     new = plan(tables, date(2027, 6, 1), approved=old)
     missed = jobs(new, "routine")["L1"]
