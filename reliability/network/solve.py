@@ -1,8 +1,5 @@
 """From the tables to the structure of the network: who loses supply, when, and with what."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,19 +59,6 @@ class Network:
     shortfalls: Shortfalls | None = None
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Solving builds many small lists and no garbage in cycles, so the collector's passes only cost time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
 def solve_network(
     fleet: pd.DataFrame,
     sources: pd.DataFrame,
