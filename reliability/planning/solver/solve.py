@@ -24,12 +24,12 @@ from remplan.reliability.planning.solver.state import State, better
 # The gap that ends the search; with no more than _FEW_TASKS, only none does.
 _CLOSE_ENOUGH, _FEW_TASKS, _EXACT = 0.005, 30, 1e-7
 # A round of search that gains less than this share is the last; with up to so many tasks, the third such is.
-_WORTH_GOING_ON, _CHEAP_ROUNDS = 0.001, 60
+_WORTH_GOING_ON, _SMALL = 0.001, 60
 _MOST_ROUNDS = 8
 # Prices are revised at least this often; more often while that handles no more columns than this in all.
 _PRICE_ROUNDS, _MOST_PRICED = 40, 20_000_000
 # HiGHS is asked where no more columns than this could be in a better schedule.
-_MOST_COLUMNS = 1500
+_MOST_COLUMNS, _COLUMNS_TRIED = 1500, 600
 
 
 class SafetyStop:
@@ -76,8 +76,7 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     fixed, model = only_fixed(start), start.model
     tolerance = _CLOSE_ENOUGH if _size(model) > _FEW_TASKS else _EXACT
     first = state = best_of([start, _simple_start(fixed)])
-    rounds = _PRICE_ROUNDS * (3 if _FEW_TASKS < _size(model) <= _CHEAP_ROUNDS else 1)
-    priced = _price(state, rounds, tolerance, expired)[1]
+    priced = _price(state, _PRICE_ROUNDS, tolerance, expired)[1]
 
     def done(own: State) -> bool:
         return expired() or (own.late == sum(model.least_late) and own.cost <= priced.bound * (1 + tolerance))
@@ -88,7 +87,7 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     state = _tidy(state)
     # A bound that took every required job to be dated says nothing once one is not.
     bound = priced.bound if first.leaves_out() or not state.leaves_out() else 0.0
-    worth_closing = tolerance * (2 if _size(model) <= _CHEAP_ROUNDS else 4)
+    worth_closing = tolerance * (2 if _size(model) <= _SMALL else 4)
     if state.cost > bound * (1 + worth_closing) and not (bound and expired()):
         relaxation, priced = _price(state, 3 * _PRICE_ROUNDS, 2 * tolerance, expired)
         found, least = _cheaper_exactly(state, fixed, relaxation, priced, expired)
@@ -204,7 +203,7 @@ def _stakes(state: State) -> list[float]:
 def _search(state: State, done: Callable[[State], bool]) -> State:
     model, fruitless = state.model, 0
     few = _size(model) <= _FEW_TASKS
-    patience = 3 if _size(model) <= _CHEAP_ROUNDS else 1
+    patience = 3 if _size(model) <= _SMALL else 1
     for seed in range(_MOST_ROUNDS):
         before = state.score
         heat = float(np.median(_scales(model))) * (3.0 if few else 0.3) * (seed % 2)
@@ -250,13 +249,18 @@ def _less_late_exactly(state: State, fixed: State, expired: SafetyStop) -> State
 def _cheaper_exactly(
     state: State, fixed: State, relaxation: Relaxation, priced: Priced, expired: SafetyStop
 ) -> tuple[State, float]:
-    """A column whose regret spans the gap is in no cheaper schedule, so few may be left to choose from."""
-    gap = state.cost - priced.bound
-    usable = priced.regret <= gap * (1 + 1e-9)
+    """A column whose regret spans the gap is in no cheaper schedule, so few may be left to choose from.
+
+    In a small problem with more left, those of least regret are tried.
+    """
+    reach = gap = state.cost - priced.bound
+    if (priced.regret <= gap).sum() > _MOST_COLUMNS and _size(state.model) <= _SMALL:
+        reach = float(np.partition(priced.regret, _COLUMNS_TRIED)[_COLUMNS_TRIED])
+    usable = priced.regret <= reach * (1 + 1e-9)
     if gap <= 0.002 * state.cost or usable.sum() > _MOST_COLUMNS or expired():
         return state, priced.bound
     answer = choose_columns(relaxation, priced.cost, usable, expired.seconds_left())
-    bound = max(priced.bound, min(priced.constant + answer.bound, state.cost))
+    bound = max(priced.bound, min(priced.constant + answer.bound, priced.bound + reach))
     if not expired() and answer.chosen is not None and bound < state.cost * (1 - 1e-4):
         found = _realised(fixed, relaxation.columns.starts_of(answer.chosen), expired)
         if all(map(le, kinds_of_lateness(found.late), kinds_of_lateness(state.late))):
