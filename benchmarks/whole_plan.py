@@ -6,7 +6,7 @@ CHECKOUT has the release installed in its .venv. The cases are each folder, by i
 input that the release's own demo writes; released-demo-10, that ten times over; and demo-10, today's demo ten
 times over, which the release cannot read. All demos are synthetic. The release takes minutes on large cases.
 
-Times are processor seconds of the whole command, start-up and reports included.
+Times are processor seconds of the whole command, start-up and reports included, with compiled modules.
 """
 
 import argparse
@@ -26,6 +26,12 @@ TODAYS = (sys.executable, "-m", "remplan.flows")
 COPIES = 10
 TARGET_GB, TARGET_GAP = 1.0, 0.05
 _NAMES = ("id", "equipment", "consumer", "node", "from_node", "to_node", "site", "substation", "crew")
+_ONE_LINE = {
+    "equipment": "id,type,from_node,to_node,length_km\nL,cable,S,A,1\n",
+    "sources": "node\nS\n",
+    "consumers": "id,node,load_kw,cost_per_kwh\nC,A,100,100\n",
+    "its_scores": "equipment,date,score\nL,2026-12-01,0.2\n",
+}
 
 
 class Run(NamedTuple):
@@ -53,6 +59,17 @@ def run_plan(command: Sequence[str], data: Path, scratch: Path) -> Run:
         search = json.loads((Path(out) / "plan.json").read_text(encoding="utf-8"))["search"]
     gb = usage.ru_maxrss / 1024 ** (3 if sys.platform == "darwin" else 2)
     return Run(usage.ru_utime + usage.ru_stime, gb, search["gap"], search["stopped_by_clock"])
+
+
+def warm_up(commands: Sequence[Sequence[str]], scratch: Path) -> None:
+    """Have all modules compiled, as they are once installed, without writing into either checkout."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ["PYTHONPYCACHEPREFIX"] = str(scratch / "compiled")
+    (folder := scratch / "one-line").mkdir()
+    for name, text in _ONE_LINE.items():
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    for command in commands:
+        run_plan(command, folder, scratch)
 
 
 def demo_input(command: Sequence[str], folder: Path) -> Path:
@@ -98,6 +115,7 @@ def main() -> None:
         cases["demo-10"] = lambda: repeated(demo_input(TODAYS, scratch / "demo"), COPIES)
         if unknown := set(given.only or ()) - cases.keys():
             parser.error(f"no such case: {', '.join(sorted(unknown))}. There are: {', '.join(cases)}")
+        warm_up([TODAYS, released] if released and not given.alone else [TODAYS], scratch)
         for case in given.only or cases:
             data = cases[case]()
             now = run_plan(TODAYS, data, scratch)
