@@ -72,7 +72,7 @@ def test_a_report_held_open_leaves_all_three_as_they_were(cli, monkeypatch, held
 
     def as_on_windows(source, target):
         if source == Path("out", held).resolve():
-            raise PermissionError(13, "Permission denied")
+            raise PermissionError(13, "Permission denied", str(source))
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
