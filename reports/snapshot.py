@@ -19,7 +19,7 @@ from remplan.reliability.columns import completed, declared_frames
 from remplan.reliability.messages import OperationError, say
 from remplan.reliability.plan import Plan
 
-FORMAT = 1
+FORMAT = 2
 
 
 def _records_within(hint: object) -> dict[str, type]:
