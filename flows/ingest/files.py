@@ -11,11 +11,11 @@ from remplan.flows.ingest.findings import passing_doubts
 from remplan.flows.settings import Settings
 from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
+from remplan.intake.network import network_faults
 from remplan.intake.read import Progress, read_input
 from remplan.reliability.messages import Problem, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.reliability.tables.scheme import has_scheme
-from remplan.sql.imports.soundness import network_faults
 
 # A row rejected for one of these has no known place in the scheme.
 _NOWHERE = ("intake.unknown_node", "scheme.unknown_feeder", "scheme.many_feeders")

@@ -1,6 +1,7 @@
 """Doubts about the input that depend on the day of the plan or on today's rules, and so are not stored."""
 
 from datetime import date, timedelta
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -8,12 +9,14 @@ from remplan.flows.settings import Settings
 from remplan.intake.meaning.ranges import doubtful_values
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.tables import RECORDS, Tables
-from remplan.sql.store.store import StoredInput
+
+if TYPE_CHECKING:
+    from remplan.sql.store.store import StoredInput
 
 PASSING = ("intake.future", "intake.doubtful_value", "intake.doubtful_date")
 
 
-def stored_findings(stored: StoredInput, settings: Settings, as_of: date) -> tuple[Finding, ...]:
+def stored_findings(stored: "StoredInput", settings: Settings, as_of: date) -> tuple[Finding, ...]:
     """Every doubt about the store's input."""
     return (*stored.findings, *passing_doubts(stored.tables, settings, as_of))
 

@@ -14,7 +14,6 @@ from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from remplan.reliability.condition.arrays import Floats
 
@@ -70,6 +69,8 @@ def fit_weibull(
 
     if not slope(_SHAPES[0]) > 0 > slope(_SHAPES[1]):
         return None
+    from scipy.optimize import brentq  # Slow to import, and needed only with a long log.
+
     shape = float(brentq(slope, *_SHAPES, xtol=1e-12))
     log_scale = math.log(signed @ np.exp(shape * logs) / count) / shape
     z = shape * (logs - log_scale)

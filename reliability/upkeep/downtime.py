@@ -14,7 +14,6 @@ from functools import cache
 import igraph
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from remplan.reliability.columns import frame_of
 from remplan.reliability.condition.arrays import Floats, numbers
@@ -90,6 +89,8 @@ def _rate(part: Part) -> float:
 
 @cache
 def _run_hours(parts: Series, confidence: float) -> float:
+    from scipy.optimize import brentq  # Slow to import, and seldom needed.
+
     allowed = -math.log(confidence)
     longest = min((alpha * allowed) ** (1 / shape) for alpha, shape, _ in parts)
     return float(

@@ -1,17 +1,14 @@
 """What no import or undo may do to the store: cut a consumer off, or orphan a record."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 
 import sqlalchemy as sa
 
-from remplan.reliability.catalogue.fleet import fleet_in_service
+from remplan.intake.network import network_faults
 from remplan.reliability.catalogue.settings import TypeSettings
-from remplan.reliability.messages import InputError, Problem, say
-from remplan.reliability.network.topology import check_topology
+from remplan.reliability.messages import Problem, say
 from remplan.reliability.tables import TABLES, Tables
-from remplan.reliability.tables.scheme import broken_chains, scheme_problems, with_scheme
 from remplan.sql.store.schema import LIVE
 
 NETWORK = ("equipment", "sources", "consumers")
@@ -20,29 +17,6 @@ _REGISTERS = {
     "consumer": ("consumers", "store.consumer_in_use"),
     "crew": ("crews", "store.crew_in_use"),
 }
-
-
-def network_faults(tables: Tables, types: Mapping[str, TypeSettings], as_of: date) -> tuple[Problem, ...]:
-    """Why the network cannot be planned. Registers may arrive one by one, so no consumers is no fault."""
-    if tables.consumers.empty:
-        return ()
-    if problems := scheme_problems(tables, types, as_of):
-        return problems
-    drawn = with_scheme(tables, types)
-    try:
-        fleet = fleet_in_service(drawn.equipment, types, as_of)
-    except InputError as error:
-        return error.problems
-    faults = check_topology(fleet, drawn.sources, drawn.consumers.reset_index(drop=True))
-    unfed = [each.id for each in faults if each.table == "consumers" and each.id]
-    causes = broken_chains(tables, unfed, as_of) if unfed else {}
-    if not causes:
-        return faults
-    return tuple(
-        replace(each, message=causes.get(each.id or "", each.message))
-        for each in faults
-        if each.table == "consumers"
-    )
 
 
 def new_network_faults(
