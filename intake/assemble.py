@@ -9,6 +9,7 @@ import pandas as pd
 from remplan.intake.batch import Batch, SheetRead
 from remplan.intake.cells.values import Reading
 from remplan.intake.merge import merge_sheets
+from remplan.intake.network import NETWORK
 from remplan.intake.origins import origins_of, rejects_of
 from remplan.intake.references import Resolver
 from remplan.intake.rules import check_cells_agree, check_ends
@@ -20,8 +21,6 @@ from remplan.reliability.catalogue.names import type_names
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Finding, Problem
 from remplan.reliability.tables import TABLES, Tables
-
-NETWORK = ("equipment", "sources", "consumers")
 
 
 @cache

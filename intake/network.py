@@ -11,6 +11,8 @@ from remplan.reliability.network.topology import check_topology
 from remplan.reliability.tables import Tables
 from remplan.reliability.tables.scheme import broken_chains, scheme_problems, with_scheme
 
+NETWORK = ("equipment", "sources", "consumers")
+
 
 def network_faults(tables: Tables, types: Mapping[str, TypeSettings], as_of: date) -> tuple[Problem, ...]:
     """Why the network cannot be planned. Registers may arrive one by one, so no consumers is no fault."""

@@ -9,9 +9,8 @@ import pandas as pd
 
 from remplan.flows.ingest.findings import passing_doubts
 from remplan.flows.settings import Settings
-from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
-from remplan.intake.network import network_faults
+from remplan.intake.network import NETWORK, network_faults
 from remplan.intake.read import Progress, read_input
 from remplan.reliability.messages import Problem, say
 from remplan.reliability.tables import TABLES, Tables

@@ -9,11 +9,12 @@ from remplan.flows.ingest.files import read_files, with_places
 from remplan.flows.ingest.findings import PASSING
 from remplan.flows.settings import Settings
 from remplan.intake.batch import Batch
+from remplan.intake.network import NETWORK
 from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.imports.quarantine import with_batch
-from remplan.sql.imports.soundness import NETWORK, new_network_faults
+from remplan.sql.imports.soundness import new_network_faults
 from remplan.sql.imports.writing import ImportSummary, Progress
 from remplan.sql.store.store import Store
 

@@ -8,11 +8,12 @@ import pandas as pd
 
 from remplan.intake.batch import Batch, Reject
 from remplan.intake.grid import cell_text
+from remplan.intake.network import NETWORK
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import Problem, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.imports.matching import compare
-from remplan.sql.imports.soundness import NETWORK, new_network_faults
+from remplan.sql.imports.soundness import new_network_faults
 
 # A check of a large network takes a good part of a second. Rows still unproven after these stay aside.
 _MOST_CHECKS = 100

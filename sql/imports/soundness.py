@@ -11,7 +11,6 @@ from remplan.reliability.messages import Problem, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.store.schema import LIVE
 
-NETWORK = ("equipment", "sources", "consumers")
 _REGISTERS = {
     "equipment": ("equipment", "store.item_in_use"),
     "consumer": ("consumers", "store.consumer_in_use"),

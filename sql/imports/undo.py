@@ -5,12 +5,13 @@ from datetime import UTC, date, datetime
 
 import sqlalchemy as sa
 
+from remplan.intake.network import NETWORK
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.tables import TABLES
 from remplan.sql.imports.ledger import ImportRecord, read_import, read_imports
 from remplan.sql.imports.matching import compare
-from remplan.sql.imports.soundness import NETWORK, new_network_faults, orphans
+from remplan.sql.imports.soundness import new_network_faults, orphans
 from remplan.sql.imports.writing import move_state
 from remplan.sql.store.frames import read_rows, read_tables
 from remplan.sql.store.schema import HISTORY, LIVE, findings, imports, pulls, rejects

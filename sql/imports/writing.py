@@ -10,6 +10,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from remplan.intake.batch import Batch
+from remplan.intake.network import NETWORK
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.condition.settings import ConditionSettings
@@ -28,7 +29,7 @@ from remplan.sql.imports.remarks import (
     update_findings,
     update_rejects,
 )
-from remplan.sql.imports.soundness import NETWORK, new_network_faults, orphans
+from remplan.sql.imports.soundness import new_network_faults, orphans
 from remplan.sql.store import wording
 from remplan.sql.store.frames import insert_rows, read_tables
 from remplan.sql.store.schema import HISTORY, LIVE, imports, store_state

@@ -10,6 +10,7 @@ from datetime import date
 from difflib import get_close_matches
 
 from remplan.intake.batch import Batch
+from remplan.intake.network import NETWORK
 from remplan.intake.settings import InputSettings
 from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.catalogue.settings import TypeSettings
@@ -18,7 +19,6 @@ from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.imports.corrections import PullScope, describe
 from remplan.sql.imports.quarantine import plannable, with_batch
 from remplan.sql.imports.remarks import KeptReject, count_rows, given_up
-from remplan.sql.imports.soundness import NETWORK
 from remplan.sql.imports.writing import ImportSummary, Terms, apply_import
 from remplan.sql.pull.extract import join
 from remplan.sql.pull.fetch import Fetched, Pull, Sources

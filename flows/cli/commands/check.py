@@ -22,8 +22,8 @@ from remplan.flows.cli.common import (
 )
 from remplan.flows.ingest.files import read_files
 from remplan.flows.ingest.into_store import faults_brought
-from remplan.intake.assemble import NETWORK
 from remplan.intake.batch import Batch
+from remplan.intake.network import NETWORK
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import Tables
 from remplan.reliability.tables.scheme import has_scheme

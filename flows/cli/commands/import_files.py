@@ -21,11 +21,11 @@ from remplan.flows.cli.common import (
     error_console,
 )
 from remplan.flows.ingest.into_store import BadRowsError, checked_batch, store_batch, table_names
+from remplan.intake.network import NETWORK
 from remplan.reliability.messages import InputError, say
 from remplan.reliability.tables import Tables
 from remplan.reliability.tables.scheme import has_scheme
 from remplan.reports.problems import problem_lines
-from remplan.sql.imports.soundness import NETWORK
 from remplan.sql.imports.writing import ImportSummary, Progress
 from remplan.sql.store.migrate import NoStoreError
 from remplan.sql.store.store import open_store
