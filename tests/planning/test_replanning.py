@@ -208,6 +208,13 @@ def test_required_work_that_is_pushed_into_a_full_year_takes_its_money_from_work
     assert list(starts(plan(field, date(2028, 1, 1), last=last, schedule=settings))) == ["L1"]
 
 
+def test_a_repair_that_is_done_is_not_offered_again():
+    field, settings = feeders(0.1, days=1, work_cost=1e6), {"select": "benefit"}
+    last = plan(field, schedule=settings)
+    made = plan(field, march(1), last=last, schedule=settings, work_done=[done("L1", "repair", march(1))])
+    assert (starts(made), made.schedule.deferred.empty) == ({}, True)
+
+
 def test_deferred_work_comes_in_once_it_can_be_done_live():
     field = feeders(0.8, days=200)
     last = plan(field, schedule={"select": "benefit"})

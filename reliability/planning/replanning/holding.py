@@ -81,9 +81,10 @@ class Holding:
         return any(row.due and row.start and row.start >= (turn.earliest or date.min) for row in rows)
 
     def kept_options(self) -> set[tuple[str, str]]:
-        """The items and kinds of the mending that had a date, whatever it gains today."""
-        rows = [*self._held.rows, *(self._approved.rows if self._approved and self.in_force else ())]
-        return {(row.equipment, row.kind) for row in rows if row.slot and row.due is None}
+        """The items and kinds of the mending that had a date and is not done, whatever it gains today."""
+        listings = [self._held, *([self._approved] if self._approved and self.in_force else [])]
+        undone = (row for listing in listings for row in listing.match(())[1])
+        return {(row.equipment, row.kind) for row in undone if row.slot and row.due is None}
 
     def missed_turns(self, norms: Norms) -> list[Job]:
         """Approved work that has fallen due undone, on items whose past turns are otherwise presumed done."""

@@ -127,7 +127,7 @@ class Mover:
             if not (other in slots or self.draft.is_open(other))
         }
 
-        def posed(job: Job) -> Job:
+        def in_part(job: Job) -> Job:
             job = replace(
                 job, replaces=tuple(name for name in job.replaces if name in names and name not in stay)
             )
@@ -139,7 +139,7 @@ class Mover:
             return replace(job, hold=None)
 
         part = Mover(
-            replace(self.problem, jobs=tuple(posed(job) for job in self.jobs.values() if job.id in names)),
+            replace(self.problem, jobs=tuple(in_part(job) for job in self.jobs.values() if job.id in names)),
             self._search,
         )
         part.put_back(
