@@ -6,7 +6,7 @@ import pytest
 
 from tests.mail.post import text_of
 from tests.mail.two_sites import write_files
-from tests.support import DATES
+from tests.support import DATES, remplan
 
 READER, ADMINISTRATOR = "chief@field.test", "admin@field.test"
 PLAN = ("plan", "--direct", "--send", "--out", "out", *DATES)
@@ -45,3 +45,10 @@ def test_a_large_workbook_from_files_lies_beside_its_reports(cli, settings, post
 def test_missing_mail_settings_are_refused_before_planning(cli):
     status, printed = cli(*PLAN, "--from", write_files(Path("data")))
     assert (status, "mail.host" in printed, Path("out").exists()) == (2, True, False)
+
+
+def test_a_plan_from_files_that_is_not_mailed_imports_no_store_and_no_mail(tmp_path):
+    options = ("--direct", "--from", write_files(tmp_path / "data"), *DATES)
+    done = remplan("plan", *options, cwd=tmp_path, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert (done.returncode, imported & {"pandas", "sqlalchemy", "alembic", "smtplib"}) == (0, {"pandas"})

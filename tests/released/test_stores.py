@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from remplan.flows.run import stored_plan
+from remplan.flows.stored_run import stored_plan
 from remplan.reports.plan_json import render_json
 from remplan.reports.publish import publish
 from remplan.sql.store.runs import get_run

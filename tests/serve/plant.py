@@ -58,7 +58,7 @@ def only_json():
         ),
         mock.patch("remplan.flows.mail.drafts.write_workbook", blank_workbook),
         mock.patch("remplan.flows.mail.sending.load_plan", load),
-        mock.patch("remplan.flows.run.load_plan", load),
+        mock.patch("remplan.flows.stored_run.load_plan", load),
     ):
         yield
 

@@ -32,7 +32,7 @@ MINUTE, DAY = timedelta(minutes=1), timedelta(days=1)
 @pytest.fixture
 def clock(monkeypatch):
     """Every run gives the same plan, as planning is not what these tests are about."""
-    monkeypatch.setattr("remplan.flows.run.compute_plan", lambda *_, **__: plan_with())
+    monkeypatch.setattr("remplan.flows.stored_run.compute_plan", lambda *_, **__: plan_with())
     with time_machine.travel(datetime(2026, 12, 15, 6, tzinfo=UTC)) as traveller, only_json():
         yield traveller
 
@@ -76,7 +76,7 @@ def test_failing_runs_back_off_and_are_told_once_and_so_is_the_recovery(plant, p
 
     grow, minutes = with_source(plant), []
     with monkeypatch.context() as patch:
-        patch.setattr("remplan.flows.run.compute_plan", fail)
+        patch.setattr("remplan.flows.stored_run.compute_plan", fail)
         for minute in range(80):
             grow()
             if trigger := owed(plant.store):

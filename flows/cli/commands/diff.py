@@ -7,7 +7,7 @@ from rich import box
 from rich.table import Table
 
 from remplan.flows.cli.common import DEFAULT_DB, ConfigOption, DbOption, LangOption, begin, console
-from remplan.flows.run import earlier_run, name_of, stored_plan
+from remplan.flows.stored_run import earlier_run, name_of, stored_plan
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.reliability.planning.replanning.diff import compare_plans
 from remplan.reports.views import change_of, damage_unit

@@ -21,9 +21,10 @@ from remplan.flows.cli.common import (
     begin,
     console,
 )
-from remplan.flows.run import Request, name_of, plan_from_files, stored_plan
+from remplan.flows.run import Request, plan_from_files
 from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
+from remplan.flows.stored_run import name_of, stored_plan
 from remplan.intake.spelling import fold, nearest
 from remplan.reliability.messages import InputError, Message, Problem, say
 from remplan.reliability.plan import Plan

@@ -20,13 +20,10 @@ from remplan.flows.cli.common import (
     YearOption,
     begin,
 )
-from remplan.flows.cli.mail_report import show_mail_report
 from remplan.flows.cli.planning import execute
-from remplan.flows.mail.sending import check_mail, mail_plan, mail_run, mailing_failure
 from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.run import Request
-from remplan.flows.serving.supervisor import use_served_prefect
-from remplan.sql.store.store import open_store
+from remplan.templates.words import Words
 
 
 class StrategyChoice(StrEnum):
@@ -63,15 +60,35 @@ def plan(
     if score_scale and files:
         reading = settings.input.model_copy(update={"score_scale": score_scale})
         settings = settings.model_copy(update={"input": reading})
+    request = Request(settings, db, as_of or date.today(), out, year, what_if=what_if, afresh=afresh)
+    # Mail and the store are imported only where they are used, which keeps a plan from files quick.
+    if files and not send:
+        execute(replace(request, files=tuple(files)), words, direct=direct)
+    elif files:
+        _plan_files_and_mail(replace(request, files=tuple(files)), words, direct=direct)
+    else:
+        _plan_from_store(request, words, direct=direct, send=send)
+
+
+def _plan_files_and_mail(request: Request, words: Words, *, direct: bool) -> None:
+    from remplan.flows.cli.mail_report import show_mail_report
+    from remplan.flows.mail.sending import check_mail, mail_plan
+
+    check_mail(request.settings)
+    outcome = execute(request, words, direct=direct)
+    show_mail_report(mail_plan(outcome.plan, request.settings, outcome.folder), words)
+
+
+def _plan_from_store(request: Request, words: Words, *, direct: bool, send: bool) -> None:
+    from remplan.flows.cli.mail_report import show_mail_report
+    from remplan.flows.mail.sending import check_mail, mail_run, mailing_failure
+    from remplan.flows.serving.supervisor import use_served_prefect
+    from remplan.sql.store.store import open_store
+
+    settings = request.settings
     if send:
         check_mail(settings)
-    request = Request(settings, db, as_of or date.today(), out, year, what_if=what_if, afresh=afresh)
-    if files:
-        outcome = execute(replace(request, files=tuple(files)), words, direct=direct)
-        if send:
-            show_mail_report(mail_plan(outcome.plan, settings, outcome.folder), words)
-        return
-    with open_store(db, create=bool(settings.pull)) as store, store.plan_lock(LOCK_WAIT_SECONDS):
+    with open_store(request.db, create=bool(settings.pull)) as store, store.plan_lock(LOCK_WAIT_SECONDS):
         if not direct:
             use_served_prefect(store, configure_prefect(quiet=True))
         with mailing_failure(store, settings) if send else nullcontext():
