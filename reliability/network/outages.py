@@ -116,11 +116,6 @@ class NetworkOutages:
         damages = network.settings.planned_weight * network.loads.damage(np.arange(len(self._names)), hours)
         return list(damages.tolist())
 
-    def interruption_damage(self, zone: int, hours: float) -> float:
-        """κ × the damage to the consumers that this zone cuts or limits, in one outage of these hours."""
-        lost = self.shares(frozenset({zone})) if hours > 0 else {}
-        return sum(share * self.damage(name, hours) for name, share in lost.items())
-
     def group(self, zone: int) -> int | None:
         """The mesh that the zone is in. Only zones of one mesh cut more together than apart."""
         return None if self._mesh[zone] < 0 else self._mesh[zone]

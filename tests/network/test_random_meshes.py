@@ -35,7 +35,9 @@ def compare_outages(scheme, rng):
     for item in scheme.items:
         zone, alone = outages.zone(item.equipment), brute.cut([item])
         assert outages.cut(frozenset([zone])) == alone
-        assert outages.interruption_damage(zone, 8) == close(0.5 * sum(brute.damage_of(c, 8) for c in alone))
+        assert sum(outages.damage(c, 8) for c in alone) == close(
+            0.5 * sum(brute.damage_of(c, 8) for c in alone)
+        )
         partners = {
             other: cut
             for other in scheme.items

@@ -106,16 +106,16 @@ def problem(*jobs, crews=1, loads=(), days=28, **fields):
     return ScheduleProblem(jobs=jobs, crews=crews, **defaults | fields)
 
 
-def fixed(posed):
+def fixed(case):
     """A state with the jobs whose days are fixed."""
-    state = place_firm(posed)
+    state = place_firm(case)
     place_frozen(state)
     return state
 
 
-def planned(posed):
+def planned(case):
     """The solution and its slots."""
-    solution = solve(fixed(posed), SafetyStop(600))
+    solution = solve(fixed(case), SafetyStop(600))
     return solution, solution.state.slots()
 
 
@@ -164,10 +164,10 @@ def tangled(seed, size, days, crews=2):
 
 def with_choices(seed, size, days, crews=2):
     """A tangled problem in which some work is optional, consumers share outages, and sets may carry them."""
-    chance, posed = Random(seed), tangled(seed, size, days, crews)
+    chance, case = Random(seed), tangled(seed, size, days, crews)
     zones = range(max(3, 2 * size // 3))
     loads = [
-        *posed.outages.named.values(),
+        *case.outages.named.values(),
         *(
             Load(f"R{n}", (tuple(chance.sample(zones, 2)),), chance.uniform(5, 60), chance.choice((0, 2, 20)))
             for n in range(2)
@@ -175,9 +175,9 @@ def with_choices(seed, size, days, crews=2):
         Load("half", ((0,), (1,)), 40, load_kw=1.5, branch_share=0.6),
     ][: None if seed % 3 == 0 else -1]
     jobs = []
-    for own in posed.jobs:
+    for own in case.jobs:
         if own.mends and not own.urgent and chance.random() < 0.8:
-            due = [other.id for other in posed.jobs if other.equipment == own.equipment and not other.mends]
+            due = [other.id for other in case.jobs if other.equipment == own.equipment and not other.mends]
             own = replace(own, deadline=None, gain=chance.uniform(300, 9000), replaces=tuple(due[:1]))
             if chance.random() < 0.3:
                 jobs.append(
@@ -186,12 +186,12 @@ def with_choices(seed, size, days, crews=2):
         jobs.append(replace(own, machine=chance.random() < 0.15, ready=day(2) if seed % 5 == 0 else None))
     first = chance.randrange(days)
     return replace(
-        posed,
+        case,
         jobs=tuple(jobs),
         outages=Branches(*loads),
         sets=chance.choice((0, 1, 1, 2)),
         stoppages=(Stoppage(chance.choice(loads).name, day(first), day(first + 2)),) * (seed % 2),
-        crews=tuple(replace(crew, availability=chance.choice((1, 1, 0.6))) for crew in posed.crews),
+        crews=tuple(replace(crew, availability=chance.choice((1, 1, 0.6))) for crew in case.crews),
     )
 
 

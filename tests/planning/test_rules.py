@@ -20,18 +20,16 @@ from tests.support import ROOT
 TWO_OF_TWO = [Load("P", ((1,), (2,)))]
 
 
-def starts(posed):
+def starts(case):
     """Each placed job's start, in days after the first Monday; None for one left out."""
-    slots = planned(posed)[1]
-    assert check_schedule(posed, slots) == []
-    return [(slots[own.id].start - day(0)).days if own.id in slots else None for own in posed.jobs]
+    slots = planned(case)[1]
+    assert check_schedule(case, slots) == []
+    return [(slots[own.id].start - day(0)).days if own.id in slots else None for own in case.jobs]
 
 
-def broken(posed, *places):
-    slots = {
-        own.id: Slot(day(a), day(b), crew) for own, (a, b, crew) in zip(posed.jobs, places, strict=False)
-    }
-    return {breach.rule for breach in check_schedule(posed, slots)}
+def broken(case, *places):
+    slots = {own.id: Slot(day(a), day(b), crew) for own, (a, b, crew) in zip(case.jobs, places, strict=False)}
+    return {breach.rule for breach in check_schedule(case, slots)}
 
 
 def held(zone, first, days=1, why="pinned", **fields):
@@ -39,28 +37,28 @@ def held(zone, first, days=1, why="pinned", **fields):
 
 
 def test_a_crew_does_one_job_a_day_and_the_best_ratio_first():
-    posed = problem(job(1, days=4, saves=30), job(2, days=1, saves=10))
-    assert starts(posed) == [1, 0]
-    assert broken(posed, (0, 3, "C0"), (3, 3, "C0")) == {"one_job_a_day"}
+    case = problem(job(1, days=4, saves=30), job(2, days=1, saves=10))
+    assert starts(case) == [1, 0]
+    assert broken(case, (0, 3, "C0"), (3, 3, "C0")) == {"one_job_a_day"}
 
 
 def test_work_skips_days_off():
-    posed = problem(job(1, days=3, saves=1, earliest=day(3)))
-    assert planned(posed)[1]["Z1/repair"][:2] == (day(3), day(7))
-    assert broken(posed, (3, 5, "C0")) == broken(posed, (5, 9, "C0")) == {"working_days"}
+    case = problem(job(1, days=3, saves=1, earliest=day(3)))
+    assert planned(case)[1]["Z1/repair"][:2] == (day(3), day(7))
+    assert broken(case, (3, 5, "C0")) == broken(case, (5, 9, "C0")) == {"working_days"}
 
 
 def test_skill_and_site_match_whatever_the_case():
     crews = [Crew("far", "Линии", "Юг"), Crew("other", "ПС", "Север"), Crew("right", "ЛИНИИ", "север")]
-    posed = problem(job(1, skill="линии", site="Север"), crews=crews)
-    assert planned(posed)[1]["Z1/repair"].crew == "right"
+    case = problem(job(1, skill="линии", site="Север"), crews=crews)
+    assert planned(case)[1]["Z1/repair"].crew == "right"
     for wrong in ("far", "other", "nobody"):
-        assert broken(posed, (0, 0, wrong)) == {"skill_and_site"}
+        assert broken(case, (0, 0, wrong)) == {"skill_and_site"}
 
 
 def test_a_job_with_no_skill_takes_any_crew_and_leaves_the_specialist_free():
-    posed = problem(job(1, saves=9), job(2, saves=1, skill="a"), crews=[Crew("A", "a"), Crew("B", "b")])
-    assert starts(posed) == [0, 0]
+    case = problem(job(1, saves=9), job(2, saves=1, skill="a"), crews=[Crew("A", "a"), Crew("B", "b")])
+    assert starts(case) == [0, 0]
 
 
 @pytest.mark.parametrize(
@@ -70,21 +68,21 @@ def test_a_job_with_no_skill_takes_any_crew_and_leaves_the_specialist_free():
 )  # fmt: skip
 def test_a_blackout_bars_the_jobs_that_match_all_its_cells(scope, start):
     own = job(1, days=2, saves=1, type="cable", site="north")
-    posed = problem(own, blackouts=(Blackout(day(1), day(2), **scope),))
-    assert starts(posed) == [start]
-    assert broken(posed, (0, 1, "C0")) == ({"blackouts"} if start else set())
+    case = problem(own, blackouts=(Blackout(day(1), day(2), **scope),))
+    assert starts(case) == [start]
+    assert broken(case, (0, 1, "C0")) == ({"blackouts"} if start else set())
 
 
 def test_a_job_waits_for_its_earliest_day_and_ends_within_the_period():
-    posed = problem(job(1, days=2, saves=1, earliest=day(9)))
-    assert starts(posed) == [9]
-    assert broken(posed, (8, 9, "C0")) == broken(posed, (25, 28, "C0")) == {"window"}
+    case = problem(job(1, days=2, saves=1, earliest=day(9)))
+    assert starts(case) == [9]
+    assert broken(case, (8, 9, "C0")) == broken(case, (25, 28, "C0")) == {"window"}
 
 
 def test_a_pin_stays_and_other_work_goes_round_it():
-    posed = problem(held(1, 1), job(2, days=2, saves=100))
-    assert starts(posed) == [1, 2]
-    assert broken(posed, (0, 0, "C0")) == broken(posed) == {"holds"}
+    case = problem(held(1, 1), job(2, days=2, saves=100))
+    assert starts(case) == [1, 2]
+    assert broken(case, (0, 0, "C0")) == broken(case) == {"holds"}
 
 
 def test_pins_are_shared_among_crews_so_that_all_fit():
@@ -93,32 +91,32 @@ def test_pins_are_shared_among_crews_so_that_all_fit():
 
 
 def test_the_budget_buys_the_best_set_not_the_best_job():
-    posed = problem(
+    case = problem(
         job(1, saves=10, cost=6), job(2, saves=7, cost=5), job(3, saves=6, cost=5), budgets={2027: 10}
     )
-    assert starts(posed) == [None, 0, 1]
-    assert broken(posed, (0, 0, "C0"), (1, 1, "C0")) == {"budget"}
+    assert starts(case) == [None, 0, 1]
+    assert broken(case, (0, 0, "C0"), (1, 1, "C0")) == {"budget"}
 
 
 def test_each_year_has_its_own_budget():
     period = Period(date(2027, 12, 27), date(2028, 1, 31))
-    posed = problem(
+    case = problem(
         job(1, saves=2, cost=5), job(2, saves=1, cost=5), period=period, budgets={2027: 5, 2028: 5}
     )
-    assert [slot.start for slot in planned(posed)[1].values()] == [date(2027, 12, 27), date(2028, 1, 3)]
+    assert [slot.start for slot in planned(case)[1].values()] == [date(2027, 12, 27), date(2028, 1, 3)]
 
 
 def test_two_of_two_feeders_are_never_out_together():
-    posed = problem(job(1, days=2, saves=2), job(2, days=2, saves=1), crews=2, loads=TWO_OF_TWO)
-    assert starts(posed) == [0, 2]
-    assert broken(posed, (0, 1, "C0"), (1, 2, "C1")) == {"reserve"}
+    case = problem(job(1, days=2, saves=2), job(2, days=2, saves=1), crews=2, loads=TWO_OF_TWO)
+    assert starts(case) == [0, 2]
+    assert broken(case, (0, 1, "C0"), (1, 2, "C1")) == {"reserve"}
 
 
 def test_two_of_three_feeders_may_be_out_but_not_three():
     jobs = (job(zone, saves=9 - zone) for zone in (1, 2, 3))
-    posed = problem(*jobs, crews=3, loads=[Load("P", ((1,), (2,), (3,)))])
-    assert starts(posed) == [0, 0, 1]
-    assert broken(posed, (0, 0, "C0"), (0, 0, "C1"), (0, 0, "C2")) == {"reserve"}
+    case = problem(*jobs, crews=3, loads=[Load("P", ((1,), (2,), (3,)))])
+    assert starts(case) == [0, 0, 1]
+    assert broken(case, (0, 0, "C0"), (0, 0, "C1"), (0, 0, "C2")) == {"reserve"}
 
 
 def test_only_pins_may_rely_on_a_consumer_being_shut_down_anyway():
@@ -133,8 +131,8 @@ def test_jobs_in_one_zone_share_an_outage():
 
 
 def test_an_overhaul_keeps_off_the_weekend():
-    posed = problem(job(1, "overhaul", 3, saves=1, earliest=day(3)), loads=[Load("P", ((1,),), 100)])
-    assert starts(posed) == [7]
+    case = problem(job(1, "overhaul", 3, saves=1, earliest=day(3)), loads=[Load("P", ((1,),), 100)])
+    assert starts(case) == [7]
 
 
 def test_of_two_reserving_lines_the_worse_is_mended_first():
@@ -164,7 +162,7 @@ def test_started_work_is_excused_but_keeps_its_crew_and_zone():
 
 
 @pytest.mark.parametrize(
-    ("posed", "rule", "words"),
+    ("case", "rule", "words"),
     [
         (problem(job(1, skill="welding"), crews=[Crew("A", "a")]), "crew", "skill (welding)"),
         (problem(job(1, days=21)), "window", "needs 21 working days"),
@@ -176,15 +174,15 @@ def test_started_work_is_excused_but_keeps_its_crew_and_zone():
         (problem(job(1), held(2, 0, 20), crews=2, loads=TWO_OF_TWO), "reserve", "Z2 it would cut off P"),
     ],
 )
-def test_what_does_not_fit_names_the_rule_that_stopped_it(posed, rule, words):
-    solution, slots = planned(posed)
+def test_what_does_not_fit_names_the_rule_that_stopped_it(case, rule, words):
+    solution, slots = planned(case)
     name, reason = why_left_out(solution.state, 0)
-    assert (name, "Z1/repair" in slots, check_schedule(posed, slots)) == (rule, False, [])
+    assert (name, "Z1/repair" in slots, check_schedule(case, slots)) == (rule, False, [])
     assert words in said(reason)
 
 
 @pytest.mark.parametrize(
-    ("posed", "sides"),
+    ("case", "sides"),
     [
         (problem(held(1, 5)), ("Z1", "day off", "8 Mar 2027")),
         (problem(held(1, 1, earliest=day(3))), ("2 Mar 2027", "4 Mar 2027")),
@@ -195,9 +193,9 @@ def test_what_does_not_fit_names_the_rule_that_stopped_it(posed, rule, words):
         (problem(held(1, 0, cost=6), held(2, 1, cost=6), budgets={2027: 10}), ("Z1", "Z2", "12", "is 10")),
     ],
 )
-def test_a_pin_that_contradicts_a_rule_is_refused_with_both_sides(posed, sides):
+def test_a_pin_that_contradicts_a_rule_is_refused_with_both_sides(case, sides):
     with pytest.raises(InputError) as refusal:
-        planned(posed)
+        planned(case)
     (fault,) = refusal.value.problems
     assert [side for side in sides if side not in said(fault.message)] == []
 

@@ -16,14 +16,14 @@ from tests.planning.brute import aim_of, every_schedule
 from tests.planning.synthetic import a_year_of_repairs, fixed, planned, tangled, with_choices
 
 
-def compare_with_exhaustive_search(posed):
-    solution, slots = planned(posed)
-    schedules = every_schedule(posed)
+def compare_with_exhaustive_search(case):
+    solution, slots = planned(case)
+    schedules = every_schedule(case)
     needed = sum(task.job.work_cost for task in solution.state.tasks if task.job.required and task.window)
-    if needed > posed.budgets.get(2027, needed):
-        schedules = [own for own in schedules if all(job.required for job in posed.jobs if job.id in own)]
-    aim, aims = aim_of(posed, slots), [aim_of(posed, own) for own in schedules]
-    assert check_schedule(posed, slots) == []
+    if needed > case.budgets.get(2027, needed):
+        schedules = [own for own in schedules if all(job.required for job in case.jobs if job.id in own)]
+    aim, aims = aim_of(case, slots), [aim_of(case, own) for own in schedules]
+    assert check_schedule(case, slots) == []
     assert aim == pytest.approx(min(aims))
     assert solution.state.cost == pytest.approx(aim[-1])
     state = solution.state
@@ -35,7 +35,7 @@ def compare_with_exhaustive_search(posed):
     as_punctual = [
         its_aim[-1]
         for own, its_aim in zip(schedules, aims, strict=True)
-        if all(map(le, its_aim[:-1], aim)) and {*own, *covered_by(posed, own)}.issuperset(needed)
+        if all(map(le, its_aim[:-1], aim)) and {*own, *covered_by(case, own)}.issuperset(needed)
     ]
     assert solution.bound <= min(as_punctual) * (1 + 1e-9)
     for own, its_aim in list(zip(schedules, aims, strict=True))[:: 1 + len(aims) // 20]:
@@ -52,42 +52,42 @@ def test_so_do_those_with_optional_jobs_shared_outages_and_mobile_sets(seed):
     compare_with_exhaustive_search(with_choices(seed, 3, 4 if seed % 4 == 0 else 8 if seed % 4 == 1 else 5))
 
 
-def with_holds(posed, slots, chance):
+def with_holds(case, slots, chance):
     """The problem again, with some of a valid schedule's jobs pinned or frozen and the rest approved."""
     jobs = []
-    for own in posed.jobs:
+    for own in case.jobs:
         if slot := slots.get(own.id):
             why = chance.choice(("pinned", "frozen", None, None, None))
             own = replace(own, approved=slot, hold=why and Hold(why, slot.start, slot.end))
         jobs.append(replace(own, avoided_damage=own.avoided_damage * chance.uniform(0.2, 5)))
-    return replace(posed, jobs=tuple(jobs), move_threshold=300)
+    return replace(case, jobs=tuple(jobs), move_threshold=300)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_every_schedule_is_valid_priced_as_defined_and_leaves_out_only_what_cannot_fit(seed):
-    posed = (with_choices if seed > 3 else tangled)(seed, 8 + seed, 20, crews=1 + seed % 4)
+    case = (with_choices if seed > 3 else tangled)(seed, 8 + seed, 20, crews=1 + seed % 4)
     if seed % 2:
-        posed = with_holds(posed, planned(posed)[1], Random(seed))
-    solution, slots = planned(posed)
-    state, aim = solution.state, aim_of(posed, slots)
-    assert check_schedule(posed, slots) == []
+        case = with_holds(case, planned(case)[1], Random(seed))
+    solution, slots = planned(case)
+    state, aim = solution.state, aim_of(case, slots)
+    assert check_schedule(case, slots) == []
     assert (*state.days_late, 0, state.cost) == pytest.approx(aim)
-    assert Objective(posed).evaluate(slots).aim == pytest.approx(aim)
+    assert Objective(case).evaluate(slots).aim == pytest.approx(aim)
     assert solution.bound <= state.cost * (1 + 1e-9)
 
-    by_hand = baseline(fixed(posed), range(len(posed.jobs)), {}).slots()
-    assert check_schedule(posed, by_hand) == []
-    assert aim <= aim_of(posed, by_hand)
+    by_hand = baseline(fixed(case), range(len(case.jobs)), {}).slots()
+    assert check_schedule(case, by_hand) == []
+    assert aim <= aim_of(case, by_hand)
 
-    days = posed.calendar.between(posed.period.start, posed.period.end)
+    days = case.calendar.between(case.period.start, case.period.end)
     additions = (
         {own.id: Slot(first, last, crew.id)}
-        for j, own in enumerate(posed.jobs)
+        for j, own in enumerate(case.jobs)
         if own.required and state.is_open(j)
         for first, last in zip(days, days[own.work_days - 1 :], strict=False)
-        for crew in posed.crews
+        for crew in case.crews
     )
-    assert all(check_schedule(posed, slots | addition) for addition in additions)
+    assert all(check_schedule(case, slots | addition) for addition in additions)
 
 
 def test_a_year_of_repairs_comes_within_one_percent_of_its_bound_and_repeats_exactly():
@@ -99,9 +99,9 @@ def test_a_year_of_repairs_comes_within_one_percent_of_its_bound_and_repeats_exa
 
 @pytest.mark.parametrize("ticks", [1, 30, 300])
 def test_the_safety_stop_leaves_a_valid_schedule_and_bound_and_is_reported(ticks):
-    posed, clock = a_year_of_repairs(2, 40), count()
+    case, clock = a_year_of_repairs(2, 40), count()
     expired = SafetyStop(ticks, lambda: next(clock))
-    solution = solve(fixed(posed), expired)
+    solution = solve(fixed(case), expired)
     assert expired.used
-    assert check_schedule(posed, solution.state.slots()) == []
+    assert check_schedule(case, solution.state.slots()) == []
     assert 0 < solution.bound <= solution.state.cost

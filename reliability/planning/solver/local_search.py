@@ -14,7 +14,7 @@ from remplan.reliability.planning.solver import placing
 from remplan.reliability.planning.solver.constraints import keeps_reserve
 from remplan.reliability.planning.solver.model import OUT, kinds_of_lateness
 from remplan.reliability.planning.solver.removal import MOST_REMOVED, Removal
-from remplan.reliability.planning.solver.state import State, better
+from remplan.reliability.planning.solver.state import Place, State, better
 
 
 def improve(
@@ -74,7 +74,9 @@ class _Search(Removal):
         was, pool, _ = state.place[j]
         self._remove(j)
         roll, mates = chance.random(), self.model.mates(j)
-        if roll < 0.15 and was != OUT:
+        if was != OUT and self.model.lateness(j, was) and chance.random() < 0.5:
+            self._swap(j, was, pool)
+        elif roll < 0.15 and was != OUT:
             self._remove_around(pool, was, chance.randint(2, MOST_REMOVED))
             self._remove_some(self._related(j), chance.randint(0, 2))
         elif roll < 0.35 and was != OUT and (outage := self._outage(j, was)):
@@ -93,6 +95,8 @@ class _Search(Removal):
             self._call_back()
         limit = mark.score[0], mark.score[1] + (heat * chance.expovariate(1) if heat else 0.0)
         whole = self._refill()
+        if state.booked:
+            self._share_out_sets()
         kept = better(state.score, limit) if self.holding else not better(limit, state.score)
         if not (whole and kept and state.cost <= ceiling and self._is_safe()):
             state.undo(mark)
@@ -138,6 +142,45 @@ class _Search(Removal):
             return chance.randint(first, min(was, last))
         return max(0, min(was + chance.randint(-8, 5), last))
 
+    def _swap(self, j: int, was: int, pool: int) -> None:
+        """Exchange a late job with a neighbour as long and as urgent, which leaves lateness as it is."""
+        state, task = self.state, self.tasks[j]
+        near = dict.fromkeys(own for jobs in state.at[pool][max(0, was - 15) : was + 15] for own in jobs)
+        alike = [
+            own
+            for own in near
+            if (self.tasks[own].length, self.tasks[own].day_late) == (task.length, task.day_late)
+        ]
+        if alike and self.may_move[other := self.chance.choice(alike)]:
+            day = state.start[other]
+            self._remove(other)
+            self._force(j, day)
+            self._force(other, was)
+            self._remove_some(
+                [*self.model.mates(j)[:4], *self.model.mates(other)[:4]], self.chance.randint(0, 2)
+            )
+
+    def _share_out_sets(self) -> None:
+        """Offer the mobile sets that the step has freed to the other jobs on those days."""
+        state, tasks, sets = self.state, self.tasks, self.model.problem.sets
+        days = {
+            day
+            for j, old in self.removed.items()
+            if old.sets and old != state.place[j]
+            for day in range(old.start, old.start + tasks[j].length)
+        }
+        for j in dict.fromkeys(j for day in sorted(days) for at in state.at for j in at[day]):
+            start, pool, own = state.place[j]
+            if self.may_move[j] and len(own) < min(sets, len(tasks[j].carriable)):
+                state.remove(j)
+                state.put(j, Place(start, pool, placing.sets_for(state, j, start)))
+
+    def _open_days(self, j: int) -> int:
+        """Its starts in time; any, if it is late already, since it may change places with other late work."""
+        task, start = self.tasks[j], self.removed.get(j, self.state.place[j]).start
+        late = start != OUT and not task.on_time >> start & 1
+        return task.window if late else task.window & task.on_time
+
     def _outage(self, j: int, start: int) -> list[int]:
         """The other jobs in a removed job's outage: its mates whose days meet its own, or meet theirs."""
         state, days, found = self.state, bits.span(start, start + self.tasks[j].length - 1), dict[int, None]()
@@ -154,7 +197,7 @@ class _Search(Removal):
         allowed = -1
         for other, start in starts.items():
             if other == j or tasks[other].job.required:
-                allowed &= (tasks[other].window & tasks[other].on_time) << was >> start
+                allowed &= self._open_days(other) << was >> start
         if not (allowed := allowed & ~(1 << was)):
             return
         apart = [own for own in self.model.mates(j) if state.start[own] != OUT and own not in starts]
@@ -185,13 +228,13 @@ class _Search(Removal):
         group = sorted(dict.fromkeys([j, *own][:MOST_REMOVED]), key=lambda mate: -tasks[mate].length)
         common = -1
         for mate in group:
-            common &= tasks[mate].window & tasks[mate].on_time
+            common &= self._open_days(mate)
         day = bits.from_day(common, day) if common else day
         for mate in group:
             if state.start[mate] != day:
                 self._remove(mate)
         for mate in group:
-            if mate in self.removed and (tasks[mate].window & tasks[mate].on_time) >> day & 1:
+            if mate in self.removed and self._open_days(mate) >> day & 1:
                 self._force(mate, day, spare=group)
 
     def _call_back(self) -> None:

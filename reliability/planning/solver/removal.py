@@ -5,7 +5,7 @@ from random import Random
 
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.solver import placing
-from remplan.reliability.planning.solver.constraints import crews_busy, over_budget
+from remplan.reliability.planning.solver.constraints import crews_busy, over_budget, without_a_set
 from remplan.reliability.planning.solver.model import OUT
 from remplan.reliability.planning.solver.state import Place, State
 
@@ -74,6 +74,13 @@ class Removal:
         if state.rations[pool] and crews_busy(state, j, pool) >> start & 1:
             self._remove_around(pool, start, 3)
         self._clear_reserves(j, days, spare)
+        if task.carriable and without_a_set(state) & days and chance.random() < 0.5:
+            meeting = dict.fromkeys(
+                other for at in state.at for busy in bits.members(days) for other in at[busy]
+            )
+            self._remove_some(
+                [other for other in meeting if state.place[other].sets and other not in spare], 2
+            )
         for _ in range(4 * MOST_REMOVED):
             if not over_budget(state, j) >> start & 1 or len(self.removed) > MOST_REMOVED:
                 break

@@ -87,7 +87,7 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     state = _tidy(state)
     # A bound that took every required job to be dated says nothing once one is not.
     bound = priced.bound if first.leaves_out() or not state.leaves_out() else 0.0
-    worth_closing = tolerance * (2 if _size(model) <= _SMALL else 4)
+    worth_closing = tolerance * (2 if _size(model) <= _SMALL else 8)
     if state.cost > bound * (1 + worth_closing) and not (bound and expired()):
         relaxation, priced = _price(state, 3 * _PRICE_ROUNDS, 2 * tolerance, expired)
         found, least = _cheaper_exactly(state, fixed, relaxation, priced, expired)
@@ -149,7 +149,7 @@ def _size(model: Model) -> int:
 def _effort(model: Model) -> int:
     """Of one round of search."""
     count = _size(model)
-    return min(20 * count + 8 * count**2, 1000 + 2 * count)
+    return min(100 * count + 8 * count**2, 1000 + 2 * count)
 
 
 def _simple_start(fixed: State) -> State:
