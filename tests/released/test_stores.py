@@ -10,6 +10,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import time_machine
 
 from remplan.flows.stored_run import stored_plan
 from remplan.reports.plan_json import render_json
@@ -21,7 +22,7 @@ from tests.mail.post import closed_post, post, text_of  # noqa: F401
 
 PLAN = ("plan", "--direct", "--as-of", "2026-12-17", "--year", "2027")
 # Sentences may be reworded.
-WORDED = {"reason", "message", "cause"}
+WORDED = ("reason", "message", "cause", "answer", "notes", "summary", "warning")
 
 
 @pytest.fixture(params=sorted(Path(__file__).parent.glob("*/remplan.db")), ids=lambda file: file.parent.name)
@@ -37,7 +38,7 @@ def read(file):
 def kept(now, then):
     """``now`` without the keys that later formats added."""
     if isinstance(then, dict):
-        return {key: value if key in WORDED else kept(now[key], value) for key, value in then.items()}
+        return {key: value if key.endswith(WORDED) else kept(now[key], value) for key, value in then.items()}
     if isinstance(then, list):
         return [kept(*pair) for pair in zip(now, then, strict=True)]
     return now
@@ -64,6 +65,7 @@ def test_its_history_is_listed_explained_and_compared(released, cli):
         assert (status, words in printed) == (0, True), printed
 
 
+@time_machine.travel("2026-12-20 12:00+00:00")  # Waiting mail expires in a week.
 def test_its_waiting_mail_goes_once(released, cli, post):  # noqa: F811
     Path("remplan.toml").write_text(
         f'[mail]\nhost = "127.0.0.1"\nport = {post.port}\nsender = "plans@field.test"\n'
