@@ -87,8 +87,8 @@ class ProblemBuilder:
         self._history = history = _history(tables, upkeep, as_of, earlier.approved)
         self.finished = _latest_work(history)
         held = earlier.approved or earlier.last
-        self.holding = holding = held and Holding(
-            earlier, self.finished, condition, upkeep.due, as_of, period
+        self.holding = holding = (
+            Holding(earlier, self.finished, condition, upkeep.due, as_of, period) if held else None
         )
         self.listed = {
             job.equipment: job for job in listed_repairs(norms, priorities, condition, settings, as_of)
