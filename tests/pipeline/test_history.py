@@ -11,7 +11,7 @@ from remplan.flows.stages import compute_plan
 from remplan.reliability.messages import OperationError
 from remplan.reports.page.write import render_page
 from remplan.reports.plan_json import render_json
-from remplan.reports.snapshot import dump_plan, load_plan
+from remplan.reports.snapshot import FORMAT, dump_plan, load_plan
 from remplan.templates.words import Words
 from tests.support import AS_OF, CASES, DATES, clean_tables
 
@@ -84,4 +84,4 @@ def test_a_stored_plan_gives_the_same_reports(case):
 
 def test_a_plan_stored_by_a_newer_release_is_refused():
     with pytest.raises(OperationError):
-        load_plan(b"\x00\x02anything")
+        load_plan((FORMAT + 1).to_bytes(2) + b"anything")
