@@ -12,6 +12,7 @@ from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.state import Place, State, better
 
 _MOST_PASSES, _MOST_FRUITLESS, _MOST_PLACED = 40, 12, 25_000
+_FIRM_PASSES = 12
 _MATES_CALLED = 8
 
 
@@ -116,7 +117,21 @@ def deadlines_first(fixed: State) -> State:
 def by_wishes(fixed: State, wishes: Sequence[float], rival: State) -> State:
     """In the order of these starts, after the work that must be late; the rival if that is better.
 
-    While the result is cheaper than the rival but later, it is made again with the late tasks moved up.
+    If the network then names clashes that spoil the result, a second try keeps clear of them.
+    """
+    for _ in range(2):
+        state = _as_wished(fixed, wishes, rival)
+        if not better(state.score, rival.score):
+            break
+        if better(made_safe(state).score, rival.score):
+            return state
+    return rival
+
+
+def _as_wished(fixed: State, wishes: Sequence[float], rival: State) -> State:
+    """While the result is cheaper than the rival but later, it is made again with the late tasks moved up.
+
+    Those that this does not cure keep their places in the rival.
     """
     model, wishes, first = fixed.model, list(wishes), fixed.copy()
     required, options = by_ratio(model), options_by_worth(model)
@@ -126,20 +141,23 @@ def by_wishes(fixed: State, wishes: Sequence[float], rival: State) -> State:
             placing.put_exactly(first, j, rival.place[j], ask=False)
     lateness = []
     crowded = rival.late > sum(model.least_late)
-    for _ in range(3 if crowded else max(3, min(_MOST_PASSES, _MOST_PLACED // len(wishes)))):
+    passes = 3 if crowded else max(3, min(_MOST_PASSES, _MOST_PLACED // len(wishes)))
+    moving_up = True
+    for _ in range(passes + _FIRM_PASSES):
         state = first.copy()
         _with_mates(state, sorted([*required, *options], key=wishes.__getitem__))
         if state.late <= rival.late or (state.cost >= rival.cost and not state.leaves_out()):
             break
         lateness.append(state.late)
-        if lateness.index(min(lateness)) < len(lateness) - _MOST_FRUITLESS:
-            break
+        fruitless = len(lateness) - 1 - lateness.index(min(lateness))
+        moving_up &= len(lateness) < passes and fruitless < _MOST_FRUITLESS
         for j in filter(state.is_avoidably_late, required):
-            days = abs(state.start[j] + 1 - model.tasks[j].on_time.bit_length())
-            wishes[j] = min(wishes[j], len(model.days)) - 1 - min(5.0, days / 2)
-    if better(state.score, rival.score) and better(made_safe(state).score, rival.score):
-        return state
-    return rival
+            if moving_up:
+                days = abs(state.start[j] + 1 - model.tasks[j].on_time.bit_length())
+                wishes[j] = min(wishes[j], len(model.days)) - 1 - min(5.0, days / 2)
+            elif rival.start[j] != OUT and first.is_open(j):
+                placing.put_exactly(first, j, rival.place[j], ask=False)
+    return state
 
 
 def made_safe(state: State, choose: placing.Choice = placing.cheapest) -> State:
