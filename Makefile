@@ -19,7 +19,7 @@ demo: .venv/product
 
 test: .venv/test
 	@echo "Running the tests, with their own PostgreSQL, Prefect and mail servers. This takes some minutes."
-	@$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	@OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # The folders install under one name. Links give mypy the same layout.
 lint: .venv/lint
