@@ -21,7 +21,7 @@ from remplan.reliability.messages import Message, say
 from remplan.reliability.tables.declaration import Column
 
 
-class Mark(IntEnum):
+class DecimalMark(IntEnum):
     """What a number shows of its file's decimal mark."""
 
     NONE = 0
@@ -107,27 +107,27 @@ def _read(cell: object, column: Column) -> _Read | Message:
             return read
         return _in_unit(read[0], read[1], cell.unit, column)
     if isinstance(cell, int | float):
-        return float(cell), Mark.TYPED, None
+        return float(cell), DecimalMark.TYPED, None
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     if isinstance(cell, timedelta) and column.unit == "h":
-        return cell.total_seconds() / 3600, Mark.NONE, ""
+        return cell.total_seconds() / 3600, DecimalMark.NONE, ""
     if isinstance(cell, date | timedelta):
         return say("intake.date_for_number")
     text = clean(str(cell))
     if is_no_value(text):
-        return math.nan, Mark.NONE, None
+        return math.nan, DecimalMark.NONE, None
     if column.unit in ("h", "years") and (span := _time_span(text, column.unit)) is not None:
-        return span, Mark.NONE, ""
+        return span, DecimalMark.NONE, ""
     if column.unit == "kV" and (sides := _VOLTAGES.fullmatch(text)):  # Of a transformer, the lowest.
         lowest = min(float(side.replace(",", ".")) for side in re.findall(r"[\d.,]+", sides[1]))
-        return _in_unit(lowest, Mark.NONE, sides[2], column)
+        return _in_unit(lowest, DecimalMark.NONE, sides[2], column)
     parts = _NUMBER.fullmatch(text)
     if not parts or not (digits := _digits(parts["digits"])):
         return say("intake.excel_error") if is_excel_error(text) else say("intake.not_number")
     sign, power = "-" if parts["sign"] not in ("", "+") else "", (parts["power"] or "0").replace("−", "-")
     value, mark = float(f"{sign}{digits[0]}e{power}") + 0.0, digits[1]
-    if parts["power"] and mark in (Mark.COMMA_OR_THOUSANDS, Mark.POINT_OR_THOUSANDS):
+    if parts["power"] and mark in (DecimalMark.COMMA_OR_THOUSANDS, DecimalMark.POINT_OR_THOUSANDS):
         mark -= 2
     return _in_unit(value, mark, parts["before"] + parts["unit"], column)
 
@@ -178,17 +178,17 @@ def _digits(text: str) -> tuple[str, int] | None:
     mark = next((char for char in reversed(text) if char in ".,"), "")
     if not mark or text.count(mark) > 1:
         whole, fraction = text, ""
-        shown = {"": Mark.NONE, ",": Mark.POINT, ".": Mark.COMMA_WITH_POINTS}[mark].value
+        shown = {"": DecimalMark.NONE, ",": DecimalMark.POINT, ".": DecimalMark.COMMA_WITH_POINTS}[mark].value
     else:
         whole, _, fraction = text.partition(mark)
-        shown = Mark.COMMA_WITH_POINTS if "." in whole else _mark(whole, mark, fraction)
+        shown = DecimalMark.COMMA_WITH_POINTS if "." in whole else _mark(whole, mark, fraction)
         if not fraction.isdigit():
             return None
     return (f"0{re.sub(r'[^0-9]', '', whole)}.{fraction}", shown) if _WHOLE.fullmatch(whole) else None
 
 
 def parts_thousands(
-    doubt: Mark, column: set[int], file: set[int], setting: str | None, delimiter: str | None
+    doubt: DecimalMark, column: set[int], file: set[int], setting: str | None, delimiter: str | None
 ) -> bool | None:
     """Whether the mark in ``1,234`` or ``1.234`` parts thousands; None if nothing tells.
 
@@ -196,16 +196,16 @@ def parts_thousands(
     nor Russian parts thousands with a point, so a point is decimal unless its file has decimal commas or
     the semicolons that go with them.
     """
-    commas = {Mark.COMMA, Mark.COMMA_WITH_POINTS}
-    if doubt is Mark.POINT_OR_THOUSANDS:
-        if Mark.POINT in file:
-            return False if Mark.POINT in column or Mark.COMMA_WITH_POINTS not in file else None
-        if Mark.COMMA_WITH_POINTS in file:
+    commas = {DecimalMark.COMMA, DecimalMark.COMMA_WITH_POINTS}
+    if doubt is DecimalMark.POINT_OR_THOUSANDS:
+        if DecimalMark.POINT in file:
+            return False if DecimalMark.POINT in column or DecimalMark.COMMA_WITH_POINTS not in file else None
+        if DecimalMark.COMMA_WITH_POINTS in file:
             return True
         return None if (file & commas or delimiter == ";") and setting != "." else False
     for seen in (column, file):
-        if seen & commas and Mark.POINT not in seen:
+        if seen & commas and DecimalMark.POINT not in seen:
             return False
-        if Mark.POINT in seen and not seen & commas:
+        if DecimalMark.POINT in seen and not seen & commas:
             return None if setting == "," else True
     return None if setting is None else setting == "."

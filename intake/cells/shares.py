@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from remplan.intake.cells.numbers import Mark, Numbers
+from remplan.intake.cells.numbers import DecimalMark, Numbers
 from remplan.intake.grid import Cells, Mask
 from remplan.intake.sheet import Sheet
 from remplan.intake.words.headers import Header
@@ -29,7 +29,11 @@ def share_factor(
     largest, fractions = float(np.nanmax(values)), (values > 0) & (values < 1)
     if name != "score":
         # A cell that Excel shows as 95% holds 0.95.
-        if largest <= 1 and name == "fail_to_operate" and ((read.marks == Mark.TYPED) & (values > 0)).any():
+        if (
+            largest <= 1
+            and name == "fail_to_operate"
+            and ((read.marks == DecimalMark.TYPED) & (values > 0)).any()
+        ):
             sheet.stop(say("intake.percent_doubt"), name, first(values > 0))
             return None
         return 0.01 if largest > 1 or name == "fail_to_operate" else 1.0

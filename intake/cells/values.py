@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from remplan.intake.cells.dates import DAY, Dates, read_dates
-from remplan.intake.cells.numbers import Mark, Numbers, Quantity, parts_thousands, read_numbers
+from remplan.intake.cells.numbers import DecimalMark, Numbers, Quantity, parts_thousands, read_numbers
 from remplan.intake.cells.shares import share_factor
 from remplan.intake.cells.units import scaled
 from remplan.intake.grid import Cells, Mask, cell_text
@@ -105,7 +105,7 @@ def _numbers(
 ) -> None:
     values, faults, own = read.values.copy(), dict(read.faults), set(np.unique(read.marks).tolist())
     empty, settled = np.isnan(values), True
-    for doubt in (Mark.COMMA_OR_THOUSANDS, Mark.POINT_OR_THOUSANDS):
+    for doubt in (DecimalMark.COMMA_OR_THOUSANDS, DecimalMark.POINT_OR_THOUSANDS):
         if doubt not in own:
             continue
         where = read.marks == doubt
@@ -122,7 +122,7 @@ def _numbers(
         elif thousands is None:
             message = say("intake.mark_doubt")
             if reading.settings.decimal_mark is None:
-                comma = doubt is Mark.COMMA_OR_THOUSANDS
+                comma = doubt is DecimalMark.COMMA_OR_THOUSANDS
                 message = say("intake.comma_doubt") if comma else say("intake.point_doubt")
             sheet.stop(message, column.name, _first(cells, where))
             settled = False

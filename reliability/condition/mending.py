@@ -17,6 +17,7 @@ from remplan.reliability.catalogue.resolve import plain
 from remplan.reliability.condition.arrays import Floats, days_of, latest, numbered
 from remplan.reliability.condition.settings import ConditionSettings
 from remplan.reliability.tables import Tables
+from remplan.reliability.work_kinds import MENDING
 
 INSULATION, CONTACTS = "insulation", "contacts"
 _TRANSLATED = {"изоляция": INSULATION, "контакты": CONTACTS}
@@ -65,7 +66,7 @@ def finished_work(tables: Tables, as_of: date) -> pd.DataFrame:
 
 def find_mending(work_done: pd.DataFrame, fleet: pd.DataFrame, settings: ConditionSettings) -> Mending:
     """What the work log has reset, and when."""
-    work = numbered(work_done[work_done["kind"].isin(["repair", "overhaul", "replacement"])], fleet)
+    work = numbered(work_done[work_done["kind"].isin(MENDING)], fleet)
     whole = work["kind"] != "repair"
     work["part"] = work["part"].mask(whole)
     parts = work["part"].dropna().unique()

@@ -28,19 +28,19 @@ class Track(NamedTuple):
     partial: bool = False
 
 
-class State(NamedTuple):
+class LastWork(NamedTuple):
     """``overhauled`` is the step of the last overhaul or replacement."""
 
     track: Track = Track()
     overhauled: int = NEVER
 
-    def after(self, choice: int, step: int) -> "State":
+    def after(self, choice: int, step: int) -> "LastWork":
         """Once this choice is made in this step."""
         if choice == WAIT:
             return self
         renewed = self.track.renewed or choice == REPLACEMENT
         track = Track(step, choice, renewed, partial=choice == REPAIR and self.track.step == NEVER)
-        return State(track, step if choice >= OVERHAUL else self.overhauled)
+        return LastWork(track, step if choice >= OVERHAUL else self.overhauled)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class States:
 @cache
 def states_within(steps: int) -> States:
     """There are about steps² of them."""
-    numbers, successors = {State(): 0}, []
+    numbers, successors = {LastWork(): 0}, []
     for step in range(steps):
         before = list(numbers)
         after = [

@@ -29,7 +29,7 @@ class Cut:
 
 
 @dataclass(slots=True)
-class Outcome:
+class AfterOutage:
     """The state after an outage.
 
     shed: what each consumer that is still connected loses, which is the sum over ``cuts``.
@@ -90,9 +90,11 @@ class Flow:
         flow = self._arcs.flow[2 * edge]
         return self._bound[2 * edge] - flow, self._bound[2 * edge + 1] + flow
 
-    def solve(self, out: Collection[int], start: Rerouted | None = None, *, tracing: bool = False) -> Outcome:
+    def solve(
+        self, out: Collection[int], start: Rerouted | None = None, *, tracing: bool = False
+    ) -> AfterOutage:
         """What is shed while these edges of one block are out. ``start``, found for some, saves time."""
-        outcome, cut_off = Outcome(), set[int]()
+        outcome, cut_off = AfterOutage(), set[int]()
         usual, short = self._take_out(out, self._bound, start)
         for vertex, lacking in short.items():
             need, behind = self._arcs.feed(vertex, 0 if vertex in cut_off else lacking, self._bound)
@@ -108,7 +110,7 @@ class Flow:
         self._put_back(usual, self._bound)
         return outcome
 
-    def solve_widened(self, out: Collection[int], capacity: Mapping[int, float]) -> Outcome:
+    def solve_widened(self, out: Collection[int], capacity: Mapping[int, float]) -> AfterOutage:
         """The same, with greater capacities on some edges."""
         bound = self._bound
         usual = {arc: bound[arc] for edge in capacity for arc in (2 * edge, 2 * edge + 1) if bound[arc]}
@@ -118,7 +120,7 @@ class Flow:
         self._put_back(usual, bound)
         return outcome
 
-    def bears(self, out: Collection[int], earlier: Outcome) -> bool:
+    def bears(self, out: Collection[int], earlier: AfterOutage) -> bool:
         """Whether all that is served after a traced outage of some of these edges still is with all out."""
         if earlier.disconnects:
             return False
@@ -183,7 +185,7 @@ class Flow:
             for arc in cut:
                 bound[arc] += math.ceil(need * bound[arc] / whole)
 
-    def _shed(self, vertex: int, need: float, behind: Paths, outcome: Outcome) -> None:
+    def _shed(self, vertex: int, need: float, behind: Paths, outcome: AfterOutage) -> None:
         """Shed the cheapest load whose power can reach this vertex. The part that can reach it may shrink."""
         bound, shed, lacking, counted = self._bound, outcome.shed, outcome.lacking, set[int]()
         while need:

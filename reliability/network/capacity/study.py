@@ -8,7 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 from remplan.reliability.network.capacity.arcs import PER_KW
-from remplan.reliability.network.capacity.flow import Flow, Outcome, Rerouted
+from remplan.reliability.network.capacity.flow import AfterOutage, Flow, Rerouted
 from remplan.reliability.network.capacity.graph import FlowGraph
 from remplan.reliability.network.capacity.limits import LEAST_KW, Limits
 from remplan.reliability.network.ranges import Flags, Floats, Ints, distinct
@@ -23,7 +23,7 @@ class Event:
 
     outages: tuple[int, ...]
     shares: Mapping[int, float]
-    outcome: Outcome
+    outcome: AfterOutage
 
 
 class Study:
@@ -49,7 +49,7 @@ class Study:
         """What these outages take out."""
         return frozenset().union(*(self.graph.outages[outage] for outage in outages))
 
-    def solve(self, outages: Collection[int]) -> Outcome:
+    def solve(self, outages: Collection[int]) -> AfterOutage:
         """Outages of one block at once. The one that moves the most is moved once for all its partners."""
         for outage in outages:
             if outage not in self._rerouted:
@@ -57,7 +57,7 @@ class Study:
         start = max((self._rerouted[outage] for outage in sorted(outages)), key=lambda each: len(each.moved))
         return self.flow.solve(self.edges(outages), start)
 
-    def shares(self, outcome: Outcome) -> dict[int, float]:
+    def shares(self, outcome: AfterOutage) -> dict[int, float]:
         """The share of each consumer's load that is shed."""
         demand, least = self._demand, LEAST_KW * PER_KW
         return {
@@ -76,7 +76,7 @@ class Study:
         """Find the events among the elements that have items; pairs only among those marked."""
         graph, inside = self.graph, self.graph.outage >= 0
         units = set(graph.outage[inside & paired].tolist())
-        alone: dict[int, Outcome] = {}
+        alone: dict[int, AfterOutage] = {}
         for outage in distinct(graph.outage[inside & has_items]).tolist():
             outcome = self.flow.solve(graph.outages[outage], tracing=outage in units)
             if outcome.shed and (shares := self.shares(outcome)):
@@ -94,7 +94,7 @@ class Study:
                 if shares := self.more(self.shares(outcome), apart):
                     self.pairs.append(Event((first, second), shares, outcome))
 
-    def _meeting(self, alone: Mapping[int, Outcome]) -> Iterator[tuple[int, int]]:
+    def _meeting(self, alone: Mapping[int, AfterOutage]) -> Iterator[tuple[int, int]]:
         """The pairs that may shed more than the sum of their parts.
 
         The others cannot: the changes that each makes to the flow add up to a flow within every limit.

@@ -17,7 +17,7 @@ from remplan.reliability.upkeep.result import Due
 _CREEP_DAYS = 3
 
 
-class State(TypedDict):
+class ItemEvidence(TypedDict):
     """The columns of an item's condition that can explain a change of plan."""
 
     equipment: str
@@ -33,7 +33,7 @@ class Evidence:
 
     def __init__(self, old: Plan, condition: Condition, due: pd.DataFrame, as_of: date) -> None:
         self.was, self.now = (
-            {row["equipment"]: row for row in rows_of(each.items, State)}
+            {row["equipment"]: row for row in rows_of(each.items, ItemEvidence)}
             for each in (old.condition, condition)
         )
         self._was_due, self._due = (

@@ -24,7 +24,7 @@ class Place(NamedTuple):
     sets: tuple[str, ...] = ()
 
 
-class Mark(NamedTuple):
+class Checkpoint(NamedTuple):
     """A moment to which a state can be taken back."""
 
     changes: int
@@ -103,10 +103,10 @@ class State:
         other.at, other._log = [days.copy() for days in self.at], []
         return other
 
-    def mark(self) -> Mark:
-        return Mark(len(self._log), (self.late, self.cost))
+    def mark(self) -> Checkpoint:
+        return Checkpoint(len(self._log), (self.late, self.cost))
 
-    def undo(self, mark: Mark) -> None:
+    def undo(self, mark: Checkpoint) -> None:
         """Take back every change since the mark."""
         for cells, key, value in reversed(self._log[mark.changes :]):
             cells[key] = value
