@@ -1,6 +1,7 @@
 """A Prefect server that is not ``serve``'s own: a schedule on it, and a work pool with two workers."""
 
 import os
+import time
 from unittest import mock
 
 import httpx
@@ -44,7 +45,11 @@ def server(tmp_path_factory):
 
 def ask(server, path, **body):
     login = tuple(server.client_environment()["PREFECT_API_AUTH_STRING"].split(":"))
-    answer = httpx.post(f"{server.page}/api/{path}", json=body, auth=login, trust_env=False, timeout=60)
+    for _ in range(30):
+        answer = httpx.post(f"{server.page}/api/{path}", json=body, auth=login, trust_env=False, timeout=60)
+        if answer.status_code != 503:  # Its database is busy. Prefect's own client tries again too.
+            break
+        time.sleep(0.5)
     return answer.raise_for_status().json()
 
 
