@@ -80,7 +80,7 @@ class Atlas:
         """The sheet's name. A feeder's may go without its station's."""
         sheet, words = self.sheets[number], self.words
         derived = sheet.bus and words("diagram.station", bus=sheet.bus)
-        name = sheet.substation or derived or sheet.site or words("page.diagram.network")
+        name = sheet.substation or derived or sheet.site or words("diagram.network")
         if sheet.feeder:
             feeder = words("diagram.feeder", head=sheet.feeder)
             name = f"{name} · {feeder}" if with_station else feeder

@@ -103,7 +103,7 @@ class SheetFigures:
                 "consumer", short, load, "load", ", ".join(filter(None, (name, consumer["name"], load)))
             )
         if mark.kind == "more":
-            return Label("outlet", words("page.diagram.more", count=int(name)), css="plain")
+            return Label("outlet", words("diagram.more", count=int(name)), css="plain")
         if mark.kind == "outlet":
             sheet, at, node = name.split(" ", 2)
             return self._way("outlet", (int(sheet), int(at)), node if int(sheet) == self.number else "")
@@ -145,10 +145,10 @@ class SheetFigures:
         if item.open:
             hours = details["switching_hours"]
             automatic = item.role == "breaker" and hours is not None and hours <= _AUTOMATIC_HOURS
-            notes.append(words("page.diagram.automatic") if automatic else words("page.diagram.open"))
+            notes.append(words("diagram.automatic") if automatic else words("diagram.open"))
             symbol = "breaker-open" if symbol == "breaker" else "open"
         if figures["its"] is None:
-            notes += [words("page.diagram.unknown")] * self.assessed
+            notes += [words("diagram.unknown")] * self.assessed
         else:
             its = words("page.its_value", its=figures["its"])
             state = f"{its}, {state}"

@@ -62,7 +62,7 @@ def diagrams(page: Page) -> Diagrams:
         [symbol for symbol in SYMBOLS if symbol in used],
         any(item.open for item, _ in drawn),
         bool(atlas.limits or atlas.source_limits),
-        words("page.diagram.cut", shown=len(shown), total=total) if len(shown) < total else "",
+        words("diagram.cut", shown=len(shown), total=total) if len(shown) < total else "",
     )
 
 
