@@ -12,7 +12,8 @@ from remplan.reliability.upkeep.decisions import half_years
 from remplan.reliability.work_kinds import KINDS
 from remplan.reports import headlines
 from remplan.reports.views import equipment_figures
-from remplan.reports.workbook.cells import BOXED, HEADER, Cells, fit_rows, lines_of, write_down
+from remplan.reports.workbook.bodies import Body, BodyColumn, Value
+from remplan.reports.workbook.cells import BOXED, HEADER, Cells, lines_of
 
 _FILL = {"routine": "#E4F0E0", "repair": "#FBE3C8", "overhaul": "#D9E4F5", "replacement": "#D9E4F5"}
 _HEADER_ROW = 9
@@ -147,37 +148,36 @@ class AnnualForm:
             .mask(never, words("book.form.run_to_failure")),
             last_kind=items["last_repair_kind"].where(items["last_repair"].notna()),
         )
-        top, lines = _HEADER_ROW + 2, [1] * len(items)
+        columns, lines = [], [1] * len(items)
         for index, (name, kind, width) in enumerate(_LEADING):
             values, look = cells.column(items[name], kind), _CENTRED if index in _GROUPS["interval"] else {}
-            write_down(self.sheet, top, index, values, cells.style(kind, **BOXED, **look))
+            columns.append(BodyColumn(values, cells.style(kind, **BOXED, **look)))
             if kind == "text":
                 lines = list(map(max, lines, lines_of(values, width)))
         works = [by_item.get(tag) for tag in items["equipment"].tolist()]
-        self._marks(top, works)
+        columns += [self._marks(month, works) for month in self.months]
         hours, costs = (
             [work.hours if work else None for work in works],
             [work.cost if work else None for work in works],
         )
-        for column, totals in enumerate((hours, costs), self.hours_column):
-            write_down(self.sheet, top, column, totals, cells.style("money", **BOXED))
-        fit_rows(self.sheet, top, lines)
+        columns += [BodyColumn(totals, cells.style("money", **BOXED)) for totals in (hours, costs)]
+        cells.add_body(Body(self.sheet, _HEADER_ROW + 2, columns, lines))
         return len(items)
 
-    def _marks(self, top: int, works: list[_Work | None]) -> None:
-        """A column per month, with the kinds of work that start in it."""
+    def _marks(self, month: int, works: list[_Work | None]) -> BodyColumn:
+        """The kinds of work that start in a month."""
         cells, plain = self.cells, self.cells.style(**BOXED, **_CENTRED)
         filled = {
             kind: cells.style(**BOXED, **_CENTRED, bg_color=fill, bold=True) for kind, fill in _FILL.items()
         }
-        for column, month in enumerate(self.months, len(_LEADING)):
-            for row, work in enumerate(works, top):
-                if work and month in work.kinds:
-                    kinds = sorted(work.kinds[month], key=KINDS.index)
-                    marks = [self.words.term("mark", kind) for kind in kinds]
-                    cells.write(self.sheet, row, column, marks, filled.get(kinds[-1], plain))
-                else:
-                    self.sheet.write_blank(row, column, None, plain)
+        marks: list[Value] = [None] * len(works)
+        styles = [plain] * len(works)
+        for row, work in enumerate(works):
+            if work and month in work.kinds:
+                kinds = sorted(work.kinds[month], key=KINDS.index)
+                marks[row] = cells.plain([self.words.term("mark", kind) for kind in kinds])
+                styles[row] = filled.get(kinds[-1], plain)
+        return BodyColumn(marks, styles)
 
     def _totals(self, top: int, by_month: dict[int, _Work]) -> None:
         cells, works = self.cells, [by_month[month] for month in self.months]

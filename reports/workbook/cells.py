@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
+import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from remplan.reports.views import each_of
+from remplan.reports.workbook.bodies import Body, Value
 from remplan.templates.words import Words
-
-Value = str | float | date | None
 
 HEADER: Mapping[str, object] = {
     "bold": True,
@@ -42,34 +42,12 @@ def lines_of(values: Iterable[Value], width: float) -> list[int]:
     return [math.ceil(len(value) / (width - 4)) if isinstance(value, str) else 1 for value in values]
 
 
-def write_down(
-    sheet: Worksheet, top: int, column: int, values: Iterable[Value], style: Format, *, blanks: bool = True
-) -> None:
-    """Write values that ``Cells.plain`` gave, down a column. Without ``blanks``, an empty cell is skipped."""
-    text, number = sheet.write_string, sheet.write_number
-    for row, value in enumerate(values, top):
-        if isinstance(value, str):
-            text(row, column, value, style)
-        elif isinstance(value, date):
-            sheet.write_datetime(row, column, value, style)
-        elif value is not None:
-            number(row, column, value, style)
-        elif blanks:
-            sheet.write_blank(row, column, None, style)
-
-
-def fit_rows(sheet: Worksheet, top: int, lines: Iterable[int]) -> None:
-    """Give each row from ``top`` down the height of so many lines of text."""
-    for row, count in enumerate(lines, top):
-        if count > 1:
-            sheet.set_row(row, 15 * count)
-
-
 class Cells:
     """Writes the cells of one workbook in one language."""
 
     def __init__(self, book: Workbook, words: Words) -> None:
         self.book, self.words = book, words
+        self.bodies: list[Body] = []
         self._styles: dict[tuple[object, ...], Format] = {}
         self._formats = {**NUMBER_FORMATS, "date": "dd.mm.yyyy" if words.language == "ru" else "d mmm yyyy"}
 
@@ -102,11 +80,24 @@ class Cells:
         """A frame's column as cells hold it. ``kind`` may be ``@group``, for terms."""
         if kind.startswith("@"):
             return each_of(column, lambda name: self.plain(self.words.term(kind[1:], name)))
+        if column.dtype == float:
+            cells = column.to_numpy()
+            return list(np.where(np.isfinite(cells), cells.astype(object), np.array(None)).tolist())
         return each_of(column, self.plain)
+
+    def add_body(self, body: Body) -> None:
+        """Rows that are put in once the workbook is closed; see ``bodies``."""
+        if body.lines:
+            body.reserve()
+            self.bodies.append(body)
 
     def write(self, sheet: Worksheet, row: int, column: int, value: object, style: Format) -> None:
         """Write one cell by its value's type."""
-        write_down(sheet, row, column, [self.plain(value)], style)
+        plain = self.plain(value)
+        if isinstance(plain, str):
+            sheet.write_string(row, column, plain, style)
+        else:
+            sheet.write(row, column, plain, style)
 
     def across(self, sheet: Worksheet, area: tuple[int, int, int, int], text: object, style: Format) -> None:
         """Write text over an area: first row and column, last row and column."""

@@ -7,16 +7,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from remplan.reliability.messages import Message
-from remplan.reports.workbook.cells import (
-    BOXED,
-    HEADER,
-    NUMBER_FORMATS,
-    Cells,
-    Value,
-    fit_rows,
-    lines_of,
-    write_down,
-)
+from remplan.reports.workbook.bodies import LINE_POINTS, Body, BodyColumn, Value
+from remplan.reports.workbook.cells import BOXED, HEADER, NUMBER_FORMATS, Cells, lines_of
 
 _WIDEST = 70
 _MOST_LINES = 8
@@ -49,7 +41,7 @@ def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> No
     words, rows = cells.words, len(table.frame)
     sheet = cells.add_sheet(table.name, (0, 0))
     specs = [spec.partition(":")[::2] for spec in table.columns.split()]
-    header_lines, lines, widths = 2, [1] * rows, []
+    header_lines, lines, widths, columns = 2, [1] * rows, [], []
     for index, (name, kind) in enumerate(specs):
         header = table.headers.get(name) or words(f"column.{name}")
         if name in units:
@@ -61,17 +53,14 @@ def write_table(cells: Cells, table: TableSheet, units: Mapping[str, str]) -> No
         sheet.set_column(index, index, width)
         cells.write(sheet, 0, index, header, cells.style(**HEADER, **BOXED))
         style = cells.style(kind, **BOXED, **(_FILLED_BY_USER if name in table.entries else {}))
-        write_down(sheet, 1, index, values, style, blanks=name in table.entries)
+        columns.append(BodyColumn(values, style))
         if width == _WIDEST:
             lines = list(map(max, lines, lines_of(values, width)))
         if name in table.entries and rows:
             rule = {"validate": "date", "criteria": ">", "value": 36526, "input_message": table.entries[name]}
             sheet.data_validation(1, index, rows, index, rule)
-    sheet.set_row(0, 15 * header_lines + 6)
-    fit_rows(sheet, 1, (min(count, _MOST_LINES) for count in lines))
-    if rows:  # Many cells are empty. One rule boxes them, in place of writing each.
-        boxed = {"type": "blanks", "format": cells.book.add_format(dict(BOXED))}
-        sheet.conditional_format(1, 0, rows, len(specs) - 1, boxed)
+    sheet.set_row(0, LINE_POINTS * header_lines + 6)
+    cells.add_body(Body(sheet, 1, columns, [min(count, _MOST_LINES) for count in lines]))
     if table.note:
         cells.write(sheet, rows + 2, 0, table.note, cells.style(text_wrap=False))
     sheet.fit_to_pages(math.ceil(sum(widths) / _CHARACTERS_A_PAGE), 0)
