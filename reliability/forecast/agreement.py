@@ -12,7 +12,7 @@ from datetime import timedelta
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammainc, gammaincc
+import scipy
 
 from remplan.reliability.columns import frame_of
 from remplan.reliability.condition.arrays import Flags, Floats, day_of, numbers
@@ -107,7 +107,10 @@ def _against_log(
     due, seen = float(rate @ fleet["type"].map(years).fillna(0).to_numpy(float)), int((ago < back).sum())
     # Successive years are compared, so that a trend does not pass for scatter.
     scatter = max(np.mean(np.diff(yearly) ** 2) / 2 / max(yearly.mean(), 1), 1) if len(yearly) > 3 else 1
-    chance = 2 * min(gammainc(seen / scatter, due / scatter), gammaincc(seen / scatter + 1, due / scatter))
+    chance = 2 * min(
+        scipy.special.gammainc(seen / scatter, due / scatter),
+        scipy.special.gammaincc(seen / scatter + 1, due / scatter),
+    )
     if not (due > 0 and chance < BY_CHANCE) or 1 / WORTH_A_MENTION < seen / due < WORTH_A_MENTION:
         return None
     return say(

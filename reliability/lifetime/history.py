@@ -9,7 +9,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.special import xlogy
+import scipy
 
 from remplan.reliability.condition.arrays import Floats, date_of, day_of, days_of, numbered, numbers
 from remplan.reliability.condition.doubts import Doubts
@@ -131,7 +131,11 @@ def _kept_from(days: Floats) -> int:
     count = np.arange(len(days))
     before, after = np.maximum(days - days[0], 1), np.maximum(days[-1] - days, 1)
     early, late = count / before, (len(days) - count) / after
-    gain = xlogy(count, early) + (len(days) - count) * np.log(late) - len(days) * np.log(len(days) / after[0])
+    gain = (
+        scipy.special.xlogy(count, early)
+        + (len(days) - count) * np.log(late)
+        - len(days) * np.log(len(days) / after[0])
+    )
     gain *= (late > STRAY_THINNER * early) & (before >= YEAR_DAYS) & (after >= 2 * YEAR_DAYS)
     return int(gain.argmax()) if gain.max() > STRAY_GAIN else 0
 

@@ -12,7 +12,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.special import pdtr, pdtrc
+import scipy
 
 from remplan.reliability.catalogue.fleet import ASSUMED_LENGTH_KM
 from remplan.reliability.columns import dtypes_of
@@ -186,8 +186,8 @@ def _doubt_against_log(history: WatchedLives, fleet: pd.DataFrame, level: Floats
     seen, expected = fleet["equipment"].map(counts).fillna(0).to_numpy(float), level * years
     doubts.where(
         "failures",
-        ((seen >= 3) & (pdtrc(np.maximum(seen - 1, 0), expected) < UNLIKELY))
-        | (fleet["own_rate"].to_numpy() & (pdtr(seen, expected) < UNLIKELY)),
+        ((seen >= 3) & (scipy.special.pdtrc(np.maximum(seen - 1, 0), expected) < UNLIKELY))
+        | (fleet["own_rate"].to_numpy() & (scipy.special.pdtr(seen, expected) < UNLIKELY)),
         lambda i: say(
             "lifetime.log_disagrees", count=int(seen[i]), expected=float(expected[i]), years=float(years[i])
         ),

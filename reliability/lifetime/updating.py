@@ -9,7 +9,7 @@ Exposure is in item-years, or km-years. A weight of 2 gives a prior whose 90% ra
 the spread between handbooks.
 """
 
-from scipy.special import gammaincinv
+import scipy
 
 
 def updated_rate(
@@ -17,7 +17,7 @@ def updated_rate(
 ) -> tuple[float, float, float]:
     """The posterior mean and its limits. A catalogue rate of 0 stays 0."""
     shape, scale = weight + failures, catalogue_rate / (weight + catalogue_rate * exposure)
-    low, high = gammaincinv(shape, [(1 - confidence) / 2, (1 + confidence) / 2])
+    low, high = scipy.special.gammaincinv(shape, [(1 - confidence) / 2, (1 + confidence) / 2])
     return shape * scale, float(low) * scale, float(high) * scale
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from remplan.reliability.condition.arrays import Floats
+from remplan.reliability.roots import root_between
 
 _SHAPES = (0.05, 50.0)
 
@@ -69,9 +70,7 @@ def fit_weibull(
 
     if not slope(_SHAPES[0]) > 0 > slope(_SHAPES[1]):
         return None
-    from scipy.optimize import brentq  # Slow to import, and needed only with a long log.
-
-    shape = float(brentq(slope, *_SHAPES, xtol=1e-12))
+    shape = root_between(slope, below=_SHAPES[1], above=_SHAPES[0])
     log_scale = math.log(signed @ np.exp(shape * logs) / count) / shape
     z = shape * (logs - log_scale)
     first, second = signed @ (z * np.exp(z)), signed @ (z * z * np.exp(z))

@@ -2,35 +2,30 @@
 
 import igraph
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
 from remplan.reliability.network.ranges import Flags, Floats, Ints, sums
 
 
-def _matrix(a: Ints, b: Ints, size: int, weights: Floats | None = None) -> csr_array:
-    weights = np.ones(len(a)) if weights is None else weights
-    return csr_array((weights, (a.astype(np.int32), b.astype(np.int32))), shape=(size, size))
+def _graph(a: Ints, b: Ints, size: int, *, directed: bool = False) -> igraph.Graph:
+    return igraph.Graph(size, list(zip(a.tolist(), b.tolist(), strict=True)), directed=directed)
 
 
 def components(a: Ints, b: Ints, size: int) -> Ints:
     """Each vertex's connected component."""
-    if not size:
-        return np.empty(0, np.int64)
-    return np.asarray(csgraph.connected_components(_matrix(a, b, size), directed=False)[1], np.int64)
+    return np.array(_graph(a, b, size).connected_components().membership, np.int64)
 
 
 def reached(a: Ints, b: Ints, starts: Ints, size: int) -> Flags:
     """The vertices that these reach along the arcs from a to b."""
-    matrix = _matrix(np.r_[a, np.full(len(starts), size)], np.r_[b, starts], size + 1)
+    graph = _graph(np.r_[a, np.full(len(starts), size)], np.r_[b, starts], size + 1, directed=True)
     found = np.zeros(size + 1, bool)
-    found[csgraph.breadth_first_order(matrix, size, return_predecessors=False)] = True
+    found[graph.subcomponent(size, "out")] = True
     return found[:size]
 
 
 def dominators(a: Ints, b: Ints, size: int) -> Ints:
     """The nearest vertex that every way from the root passes; -1 for the root and what it does not reach."""
-    arcs = zip(np.r_[a, b].tolist(), np.r_[b, a].tolist(), strict=True)
-    found = igraph.Graph(size, list(arcs), directed=True).dominator(0)
+    found = _graph(np.r_[a, b], np.r_[b, a], size, directed=True).dominator(0)
     return np.nan_to_num(np.array(found, np.float64), nan=-1).astype(np.int64)
 
 
@@ -47,12 +42,10 @@ def blocks(a: Ints, b: Ints, dominator: Ints) -> tuple[Ints, Ints, Ints, Flags]:
 
 def spanning_tree(a: Ints, b: Ints, size: int) -> tuple[Ints, Ints]:
     """The tree from the root that prefers earlier edges: each vertex's parent and the edge to it, or -1."""
-    low, high = np.minimum(a, b), np.maximum(a, b)
-    first = np.unique(low * size + high, return_index=True)[1]
-    first = first[low[first] != high[first]]
-    forest = csgraph.minimum_spanning_tree(_matrix(low[first], high[first], size, first + 1.0))
-    parent = np.maximum(csgraph.breadth_first_order(forest, 0, directed=False)[1], -1).astype(np.int64)
-    chosen = forest.data.astype(np.int64) - 1
+    forest = _graph(a, b, size).spanning_tree(list(range(1, len(a) + 1)), return_tree=False)
+    chosen, parent = np.array(forest, np.int64), np.full(size, -1)
+    downward, _, above = _graph(a[chosen], b[chosen], size).bfs(0)
+    parent[downward[1:]] = np.array(above)[downward[1:]]
     edge = np.full(size, -1)
     for near, far in ((a, b), (b, a)):
         down = chosen[parent[far[chosen]] == near[chosen]]
@@ -63,8 +56,7 @@ def spanning_tree(a: Ints, b: Ints, size: int) -> tuple[Ints, Ints]:
 def preorder(parent: Ints) -> tuple[Ints, Ints]:
     """Number a tree so that a vertex's subtree is the range [number, end). Those off the tree come last."""
     child = np.flatnonzero(parent >= 0)
-    matrix = _matrix(parent[child], child, len(parent))
-    downward = csgraph.breadth_first_order(matrix, 0, return_predecessors=False)[1:].tolist()
+    downward = _graph(parent[child], child, len(parent), directed=True).bfs(0)[0][1:]
     above, size = parent.tolist(), [1] * len(parent)
     for vertex in reversed(downward):
         size[above[vertex]] += size[vertex]

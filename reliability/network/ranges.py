@@ -1,6 +1,7 @@
 """Arithmetic on many index ranges at once. Every range is [lo, hi)."""
 
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ Numbers = Ints | Floats | Flags
 
 # Work that grows faster than the network is done in batches of about this many array cells.
 BATCH_CELLS = 1_000_000
+_LEAVES_ONLY = 4000
 _NEUTRAL: dict[np.ufunc, float] = {np.add: 0.0, np.minimum: np.inf, np.maximum: -np.inf}
 
 
@@ -66,34 +68,45 @@ def halves(lo: Ints, hi: Ints) -> Iterator[tuple[int, Ints, Ints]]:
 class Ranges:
     """Sums, minima or maxima over fixed ranges of ``size`` cells, and the reverse.
 
-    It uses a segment tree. Differences of running totals would be quicker, but would leave the rounding
-    error of the whole field in the figure of a consumer that has next to no risk.
+    It uses a segment tree, of which few or short ranges need only the leaves. Differences of running totals
+    would be quicker, but would leave the rounding error of the whole field in the figure of a consumer that
+    has next to no risk.
     """
 
     def __init__(self, lo: Ints, hi: Ints, size: int) -> None:
-        self._count, self._size = len(lo), size
-        self._depth = int((hi - lo).max(initial=1)).bit_length()
-        self._width = ((size >> self._depth) + 1) << self._depth
-        self._starts = np.cumsum([0, *(self._width >> level for level in range(self._depth))])
+        self._count, self._size, lengths = len(lo), size, np.maximum(hi - lo, 0)
+        if lengths.sum() <= _LEAVES_ONLY + 2 * len(lo):
+            self._starts = [0, size]
+            self._owner, self._block = expand(lo, lo + lengths)
+            return
+        depth = int(lengths.max()).bit_length()
+        width = ((size >> depth) + 1) << depth
+        self._starts = [0, *accumulate(width >> level for level in range(depth))]
         cover = [(owner, block + self._starts[level]) for level, owner, block in halves(lo, hi)]
-        self._owner, self._block = np.concatenate([np.empty((2, 0), np.int64), *cover], axis=1)
+        self._owner, self._block = np.concatenate(cover, axis=1)
 
     def gather(self, cells: Numbers, how: np.ufunc = np.add) -> Floats:
         """For each range, its cells combined."""
         tree = np.full(self._starts[-1], _NEUTRAL[how])
-        levels = np.split(tree, self._starts[1:-1])
-        levels[0][: self._size] = cells
-        for level in range(1, self._depth):
-            how(levels[level - 1][::2], levels[level - 1][1::2], out=levels[level])
-        result = np.full(self._count, _NEUTRAL[how])
-        how.at(result, self._owner, tree[self._block])
-        return result
+        tree[: self._size] = cells
+        for below, level in pairwise(self._levels(tree)):
+            how(below[::2], below[1::2], out=level)
+        return _combined(self._owner, tree[self._block], self._count, how)
 
     def spread(self, values: Numbers, how: np.ufunc = np.add) -> Floats:
         """For each cell, the values of the ranges that hold it, combined."""
-        tree = np.full(self._starts[-1], _NEUTRAL[how])
-        how.at(tree, self._block, np.asarray(values, np.float64)[self._owner])
-        levels = np.split(tree, self._starts[1:-1])
-        for level in range(self._depth - 1, 0, -1):
-            how(levels[level - 1], np.repeat(levels[level], 2), out=levels[level - 1])
-        return levels[0][: self._size].copy()
+        tree = _combined(self._block, np.asarray(values, np.float64)[self._owner], self._starts[-1], how)
+        for above, level in pairwise(self._levels(tree)[::-1]):
+            how(level, above.repeat(2), out=level)
+        return tree[: self._size]
+
+    def _levels(self, tree: Floats) -> list[Floats]:
+        return [tree[start:stop] for start, stop in pairwise(self._starts)]
+
+
+def _combined(index: Ints, values: Floats, size: int, how: np.ufunc) -> Floats:
+    if how is np.add:
+        return sums(index, values, size)
+    combined = np.full(size, _NEUTRAL[how])
+    how.at(combined, index, values)
+    return combined

@@ -18,6 +18,7 @@ import pandas as pd
 from remplan.reliability.columns import frame_of
 from remplan.reliability.condition.arrays import Floats, numbers
 from remplan.reliability.lifetime.weibull import mean_life
+from remplan.reliability.roots import root_between
 from remplan.reliability.upkeep.result import ChainPoint, DowntimePoint
 
 CONFIDENCES = (0.8, 0.9, 0.95, 0.99)
@@ -89,12 +90,10 @@ def _rate(part: Part) -> float:
 
 @cache
 def _run_hours(parts: Series, confidence: float) -> float:
-    from scipy.optimize import brentq  # Slow to import, and seldom needed.
-
     allowed = -math.log(confidence)
     longest = min((alpha * allowed) ** (1 / shape) for alpha, shape, _ in parts)
-    return float(
-        brentq(lambda t: sum(t**shape / alpha for alpha, shape, _ in parts) - allowed, 0, 2 * longest)
+    return root_between(
+        lambda t: sum(t**shape / alpha for alpha, shape, _ in parts) - allowed, 0, 2 * longest
     )
 
 

@@ -11,7 +11,7 @@ keep it, as their rate when sound, unless they are scored and their failures say
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+import scipy
 
 from remplan.reliability.condition.arrays import Flags, Floats, numbers
 from remplan.reliability.forecast.fit.factors import Factors
@@ -64,7 +64,7 @@ def fit_fleet_levels(record: Record, factors: Factors, weight: float) -> Levels:
 
     k = factors.k[record.kind]
     level, own = fit_levels(expected, record.events, fleet, k, weights, prior)
-    deviance = 2 * (xlogy(seen, seen / np.maximum(due, 1e-12)) - seen + due)
+    deviance = 2 * (scipy.special.xlogy(seen, seen / np.maximum(due, 1e-12)) - seen + due)
     assessed = sum_by(fleet, record.by_life(stretches.scored), len(first)) > 0
     stated = (own_rate & ~(assessed & (deviance > AGREES)))[fleet]
     variance = 1 / (weights + seen)[fleet] + np.where(k < ALIKE, 1 / (k + record.events), 0)
@@ -89,6 +89,9 @@ def _best_weight(seen: Floats, due: Floats, weights: Floats) -> float:
     """The shape of the gamma law that best describes how the models' levels spread."""
     shape = weights[:, None]
     fits = (
-        gammaln(shape + seen) - gammaln(shape) + shape * np.log(shape) - (shape + seen) * np.log(shape + due)
+        scipy.special.gammaln(shape + seen)
+        - scipy.special.gammaln(shape)
+        + shape * np.log(shape)
+        - (shape + seen) * np.log(shape + due)
     )
     return float(weights[fits.sum(axis=1).argmax()])

@@ -11,8 +11,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.special import gammaln, xlogy
+import scipy
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
 from remplan.reliability.forecast.fit.stretches import Stretches
@@ -28,7 +27,9 @@ def sum_by(owner: Ints, values: Floats | Flags, size: int) -> Floats:
     """The sums of the rows of ``values`` that each owner has."""
     if values.ndim == 1:
         return np.bincount(owner, values, size).astype(float)
-    ones = csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(size, len(owner)))
+    ones = scipy.sparse.csr_array(
+        (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(size, len(owner))
+    )
     return np.asarray(ones @ values)
 
 
@@ -106,14 +107,18 @@ class Record:
     def of_poisson(self, expected: Floats) -> float:
         """The log-likelihood of these expected failures by stretch, with no factor for each life."""
         mean = self.levelled(expected, np.full(len(self.types), ALIKE))
-        return float((xlogy(self.stretches.events, mean + _TINY) - mean).sum())
+        return float((scipy.special.xlogy(self.stretches.events, mean + _TINY) - mean).sum())
 
     def of_spreads(self, expected: Floats, shapes: Floats) -> Floats:
         """The log-likelihood by type and candidate k."""
         fits = []
         for k in shapes.tolist():
             mean = self.by_life(self.levelled(expected, np.full(len(self.types), k)))
-            terms = gammaln(k + self.events) - gammaln(k) + xlogy(self.events, mean / k + _TINY**2)
+            terms = (
+                scipy.special.gammaln(k + self.events)
+                - scipy.special.gammaln(k)
+                + scipy.special.xlogy(self.events, mean / k + _TINY**2)
+            )
             fits.append(sum_by(self.kind, terms - (k + self.events) * np.log1p(mean / k), len(self.types)))
         return np.column_stack(fits)
 
@@ -125,7 +130,9 @@ class Record:
         inside, groups = row >= 0, len(self.group_type)
         unit, group, events, shape = self._units(k)
         size = (len(group), len(table))
-        part = np.asarray(csr_array((offset[inside], (unit[inside], row[inside])), shape=size) @ table)
+        part = np.asarray(
+            scipy.sparse.csr_array((offset[inside], (unit[inside], row[inside])), shape=size) @ table
+        )
         other = sum_by(unit, rest * ~inside, len(group))[:, None]
         seen = np.zeros((groups, len(table)))
         np.add.at(seen, (self.group_of[inside], row[inside]), self.stretches.events[inside])
@@ -139,7 +146,7 @@ class Record:
             slope = counts - sum_by(group, weighed, groups)
             level *= np.exp(np.clip(slope / (sum_by(group, weighed * (1 - share), groups) + _TINY), -1, 1))
         lost = (shape + events) * np.log1p((part * level[group] + other) / shape)
-        fits = seen @ np.log(table) + xlogy(counts, level) - sum_by(group, lost, groups)
+        fits = seen @ np.log(table) + scipy.special.xlogy(counts, level) - sum_by(group, lost, groups)
         return sum_by(self.group_type, fits, len(self.types))
 
     def of_additions(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp, softmax
+import scipy
 
 from remplan.reliability.condition.arrays import Floats
 from remplan.reliability.forecast.fit.likelihood import Record
@@ -129,14 +129,16 @@ def _candidates(default: float, spread: Floats, lowest: float) -> tuple[pd.DataF
     }
     rows = [("flat", 0.0, np.nan, math.log(SHARES["flat"]))]
     for law, (centre, width, steps, knees) in families.items():
-        priors = np.log(softmax(-(steps**2) / 2) * SHARES[law] / (1 if len(knees) == 1 else len(KNEES)))
+        priors = np.log(
+            scipy.special.softmax(-(steps**2) / 2) * SHARES[law] / (1 if len(knees) == 1 else len(KNEES))
+        )
         for knee in knees:
             rows += [(law, centre * math.exp(width * z), knee, p) for z, p in zip(steps, priors, strict=True)]
     laws = pd.DataFrame(rows, columns=["law", "steepness", "knee", "log_prior"])
     shown = laws.assign(law=laws["law"].replace("per_item", "additive"), lowest_its=0.0)
     table = Curves.of(shown, default).rate(np.ones((1, 1)), np.maximum(_GRID, lowest)[None]).T
     tame = (table[0] <= WILD) | np.isclose(laws["steepness"], default)
-    laws["log_prior"] -= logsumexp(laws["log_prior"][tame])
+    laws["log_prior"] -= scipy.special.logsumexp(laws["log_prior"][tame])
     return laws[tame].reset_index(drop=True), table[:, tame]
 
 
@@ -146,10 +148,10 @@ def _choose(laws: pd.DataFrame, fit: Floats, contrast: Floats, default: float) -
     prior = laws["log_prior"].to_numpy()
     posterior = fit + prior
     of_default = fit[(name == "proportional") & np.isclose(steepness, default)][0]
-    of_effect = logsumexp(posterior[1:]) - logsumexp(prior[1:])
+    of_effect = scipy.special.logsumexp(posterior[1:]) - scipy.special.logsumexp(prior[1:])
     if fit[0] - of_default > REFUTED and of_effect - fit[0] < SUPPORTED:
         return {"law": "flat", "steepness": 0.0, "knee": np.nan, "doubt": DEFAULT_DOUBT}
-    weight = softmax(posterior[1:])
+    weight = scipy.special.softmax(posterior[1:])
     mean = weight @ contrast[1:]
     doubt = math.sqrt(weight @ (contrast[1:] - mean) ** 2) / mean
     chosen = np.ones(len(weight), bool)

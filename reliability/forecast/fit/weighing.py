@@ -6,7 +6,7 @@ So laws are weighed on years that they had not seen, and none gains by having mo
 """
 
 import numpy as np
-from scipy.special import logsumexp
+import scipy
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
 
@@ -17,10 +17,14 @@ CLEARLY = np.log(100)
 def shared_unless_shown(fits: Floats, log_prior: Floats) -> tuple[Floats, Flags]:
     """The log-likelihoods by which each type is judged, and which types are judged by their own alone."""
     apart = np.zeros(len(fits), bool)
-    alone = logsumexp(fits + log_prior, axis=1)
+    alone = scipy.special.logsumexp(fits + log_prior, axis=1)
     while (~apart).sum() > 1:
         together = fits[~apart].sum(axis=0) + log_prior
-        gain = np.where(apart, -np.inf, alone + logsumexp(together - fits, axis=1) - logsumexp(together))
+        gain = np.where(
+            apart,
+            -np.inf,
+            alone + scipy.special.logsumexp(together - fits, axis=1) - scipy.special.logsumexp(together),
+        )
         if gain.max() < CLEARLY:
             break
         # Of two that disagree, the one that the prior explains worse is the odd one.
@@ -31,5 +35,5 @@ def shared_unless_shown(fits: Floats, log_prior: Floats) -> tuple[Floats, Flags]
 
 def first_unless_shown(fits: Floats) -> Ints:
     """By type, the best candidate; or the first, which is no effect, unless the rest are clearly better."""
-    gain = logsumexp(fits[:, 1:], axis=1) - np.log(fits.shape[1] - 1) - fits[:, 0]
+    gain = scipy.special.logsumexp(fits[:, 1:], axis=1) - np.log(fits.shape[1] - 1) - fits[:, 0]
     return np.where(gain > CLEARLY, fits.argmax(axis=1), 0)
