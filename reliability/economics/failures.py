@@ -14,7 +14,7 @@ from remplan.reliability.condition.arrays import Floats, Ints
 from remplan.reliability.economics.costs import Costs
 from remplan.reliability.economics.course import course_of
 from remplan.reliability.economics.dynamic import LeastCost
-from remplan.reliability.network.damage import marginal_damage
+from remplan.reliability.network.damage import DamageAtRates
 from remplan.reliability.network.solve import Network
 
 ROUNDS = 4
@@ -26,24 +26,24 @@ class NetworkDamage:
     """M(У) at any failure rates and wear of the switches."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._factor = network, network.settings.sticking_factor
+        self._damage, self._factor = DamageAtRates(network), network.settings.sticking_factor
         self._sound = (network.items.sticking - network.items.excess_sticking)[network.given_order]
         self._totals: dict[int, float] = {}
 
     def slopes(self, rate: Floats, wear: Floats) -> tuple[Floats, Floats]:
         """By item, the damage of one failure, and the yearly damage of a unit of wear."""
-        _, per_failure, if_stuck = self._sum(rate, wear)
+        per_failure, if_stuck = self._damage.slopes(rate, self._sticking(wear))
         return per_failure, self._factor * if_stuck
 
     def total(self, rate: Floats, wear: Floats) -> float:
         """A year. Plans that are compared often have years in common, so the answers are kept."""
         key = hash((rate.tobytes(), wear.tobytes()))
         if key not in self._totals:
-            self._totals[key] = self._sum(rate, wear)[0]
+            self._totals[key] = self._damage.total(rate, self._sticking(wear))
         return self._totals[key]
 
-    def _sum(self, rate: Floats, wear: Floats) -> tuple[float, Floats, Floats]:
-        return marginal_damage(self._network, rate, np.minimum(self._sound + self._factor * wear, 1))
+    def _sticking(self, wear: Floats) -> Floats:
+        return np.minimum(self._sound + self._factor * wear, 1)
 
 
 def rounds_of(promise: Floats, mesh: Ints) -> Ints:

@@ -15,11 +15,11 @@ from remplan.reliability.columns import frame_of
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.capacity.bottlenecks import Bottlenecks
 from remplan.reliability.network.diesel import advise_diesel
-from remplan.reliability.network.figures import numbers, price_per_kwh, significant
+from remplan.reliability.network.figures import Items, numbers, price_per_kwh, significant
 from remplan.reliability.network.overlaps import Overlaps
 from remplan.reliability.network.ranges import Flags, Floats, Ints
 from remplan.reliability.network.result import Bottleneck, Supply, SystemIndices
-from remplan.reliability.network.singles import Singles, first_in_singles, sum_singles
+from remplan.reliability.network.singles import SingleDamage, Singles, first_in_singles, sum_singles
 from remplan.reliability.network.solve import Network
 from remplan.reliability.network.topology import finding_about
 from remplan.reliability.network.transfers import transfers_of
@@ -33,17 +33,32 @@ def sum_events(network: Network) -> tuple[Singles, Overlaps]:
     )
 
 
-def marginal_damage(network: Network, rate: Floats, sticking: Floats) -> tuple[float, Floats, Floats]:
-    """M(У) a year with these failure rates and probabilities of sticking, and its slope in each of them.
+class DamageAtRates:
+    """M(У) a year with other failure rates and probabilities of sticking, given in the order of the fleet."""
 
-    All the arrays are in the order of the fleet. A switch that cannot stick in ``network`` has no slope.
-    """
-    by_number = np.argsort(network.given_order)
-    items = replace(network.items, rate=rate[by_number], sticking=sticking[by_number])
-    singles, overlaps = sum_events(replace(network, items=items))
-    per_failure = singles.per_failure + overlaps.by_item(overlaps.per_event, overlaps.per_hour)[1]
-    total = float((singles.damage + overlaps.damage).sum())
-    return total, per_failure[network.given_order], singles.if_stuck[network.given_order]
+    def __init__(self, network: Network) -> None:
+        self._items, self._order, self._by_number = (
+            network.items,
+            network.given_order,
+            np.argsort(network.given_order),
+        )
+        self._singles = SingleDamage(network.windows, network.dead, network.items, network.loads)
+        self._overlaps = Overlaps(network.pairs, network.zones, network.items, network.loads)
+
+    def _with(self, rate: Floats, sticking: Floats) -> Items:
+        return replace(self._items, rate=rate[self._by_number], sticking=sticking[self._by_number])
+
+    def total(self, rate: Floats, sticking: Floats) -> float:
+        """Of all consumers."""
+        items = self._with(rate, sticking)
+        return self._singles.total(items) + float(self._overlaps.at(items).damage.sum())
+
+    def slopes(self, rate: Floats, sticking: Floats) -> tuple[Floats, Floats]:
+        """The total's slope in each of them. A switch that cannot stick in the network has none."""
+        items = self._with(rate, sticking)
+        (per_failure, if_stuck), overlaps = self._singles.slopes(items), self._overlaps.at(items)
+        per_failure += overlaps.by_item(overlaps.per_event, overlaps.per_hour)[1]
+        return per_failure[self._order], if_stuck[self._order]
 
 
 def expected_damage(network: Network) -> Supply:

@@ -8,13 +8,14 @@ A consumer's overlaps are pooled into one event of their mean duration before it
 """
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 
 from remplan.reliability.network.figures import Items, Loads, overlap_hours
 from remplan.reliability.network.meshes import Meshes
-from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches, expand, sums, within
+from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches, combined, expand, sums, within
 from remplan.reliability.network.zones import Zones
 from remplan.reliability.units import YEAR_HOURS
 
@@ -42,28 +43,41 @@ class Overlaps:
     """
 
     def __init__(self, meshes: Meshes, zones: Zones, items: Items, loads: Loads) -> None:
-        self._meshes, self._zones, self._items, self._loads = meshes, zones, items, loads
+        self._meshes, self._zones, self._loads = meshes, zones, loads
         self._arm_lo = np.r_[meshes.left_lo, meshes.right_lo]
         self._arm_hi = np.r_[meshes.left_hi, meshes.right_hi]
         self._arms = Ranges(self._arm_lo, self._arm_hi, len(meshes.slots))
         self._who = Ranges(meshes.lo, meshes.hi, len(meshes.order))
         self._place = np.argsort(meshes.order)
+        self._opposites = np.roll(np.arange(len(self._arm_lo)), len(meshes.lo))
+        planned = np.where(np.isin(zones.element, meshes.slots), items.planned, 0)
+        factors = _planned_overlap_factors(items.planned_hours * (planned > 0), items.repair_hours)
+        self._planned = [(of_repair, planned * of_work) for of_work, of_repair in factors]
+        self._sum(items)
 
+    def at(self, items: Items) -> "Overlaps":
+        """The same items' at other failure rates."""
+        other = copy(self)
+        other._sum(items)
+        return other
+
+    @property
+    def longest(self) -> Floats:
+        """By consumer."""
+        return np.maximum(self._duration(np.maximum), 0)
+
+    def _sum(self, items: Items) -> None:
+        self._items, loads = items, self._loads
         down = items.rate * items.repair_hours
         self._rate_terms = [self._product(np.ones_like(down), down + items.planned)]
         # Either of two failed items can be called the failing one, so each pair's hours come twice.
         self._hour_terms = [self._product(items.repair_hours, down / 2)]
-        planned = np.where(np.isin(zones.element, meshes.slots), items.planned, 0)
-        for of_work, of_repair in _planned_overlap_factors(
-            items.planned_hours * (planned > 0), items.repair_hours
-        ):
-            self._hour_terms.append(self._product(of_repair, planned * of_work))
+        self._hour_terms += [self._product(*factors) for factors in self._planned]
 
         self.cut_rate, self.cut_hours = self._by_cut(self._rate_terms), self._by_cut(self._hour_terms)
         self.rate, self.hours = (
             self._who.spread(cut)[self._place] for cut in (self.cut_rate, self.cut_hours)
         )
-        self.longest = np.maximum(self._duration(np.maximum), 0)
         # The pooled damage is per_event·rate + per_hour·hours.
         backup = np.where(loads.backup_share > 0, loads.backup_hours, 0)
         self._margin = self.hours - backup * self.rate
@@ -72,15 +86,13 @@ class Overlaps:
         self.per_hour = loads.loss * (1 - covered)
         self.damage = self.per_event * self.rate + self.per_hour * self.hours
 
-    def _opposite(self, by_item: Floats, how: np.ufunc = np.add, empty: float = 0) -> Floats:
+    def _opposite(self, by_item: Floats, how: np.ufunc = np.add) -> Floats:
         """For each arm, the items of the other arm of its cut, combined."""
-        by_element = np.full(self._zones.elements, empty, np.float64)
-        how.at(by_element, self._zones.element, by_item)
-        return np.roll(self._arms.gather(by_element[self._meshes.slots], how), len(self._meshes.lo))
+        by_element = combined(self._zones.element, by_item, self._zones.elements, how)
+        return self._arms.gather(by_element[self._meshes.slots], how)[self._opposites]
 
-    def _to_items(self, by_arm: Floats, how: np.ufunc = np.add, empty: float = 0) -> Floats:
-        by_element = np.full(self._zones.elements, empty, np.float64)
-        how.at(by_element, self._meshes.slots, self._arms.spread(by_arm, how))
+    def _to_items(self, by_arm: Floats, how: np.ufunc = np.add) -> Floats:
+        by_element = combined(self._meshes.slots, self._arms.spread(by_arm, how), self._zones.elements, how)
         return by_element[self._zones.element]
 
     def _to_arms(self, by_consumer: Floats | Ints, how: np.ufunc = np.add) -> Floats:
@@ -93,7 +105,9 @@ class Overlaps:
 
     def _by_cut(self, terms: list[_Product]) -> Floats:
         cuts = len(self._meshes.lo)
-        by_arm = np.sum([np.roll(term.partners_failing, cuts) * term.partners_out for term in terms], axis=0)
+        by_arm = np.sum(
+            [term.partners_failing[self._opposites] * term.partners_out for term in terms], axis=0
+        )
         return np.asarray((by_arm[:cuts] + by_arm[cuts:]) * YEAR_HOURS * self._meshes.share)
 
     def _duration(self, how: np.ufunc) -> Floats:
@@ -102,7 +116,7 @@ class Overlaps:
         none = -np.inf if how is np.maximum else np.inf
         repair = np.where(items.rate > 0, items.repair_hours, none)
         outage = how(repair, np.where(items.planned > 0, items.planned_hours, none))
-        failed, out = self._opposite(repair, how, none), np.roll(self._opposite(outage, how, none), cuts)
+        failed, out = self._opposite(repair, how), self._opposite(outage, how)[self._opposites]
         real = np.isfinite(failed) & np.isfinite(out)
         by_arm = np.full(2 * cuts, none)
         by_arm[real] = overlap_hours(failed[real], out[real])
@@ -143,7 +157,7 @@ class Overlaps:
         (term,), best = self._rate_terms, self._to_arms(rank, np.minimum)
         first = np.full(len(term.out), np.inf)
         for own, partners in ((self._items.rate, term.partners_out), (term.out, term.partners_failing)):
-            found = self._to_items(np.where(partners > 0, best, np.inf), np.minimum, np.inf)
+            found = self._to_items(np.where(partners > 0, best, np.inf), np.minimum)
             first = np.minimum(first, np.where(own > 0, found, np.inf))
         return first
 
@@ -192,7 +206,7 @@ class Overlaps:
         """By consumer, a bound on the overlaps a year that one item's repair can take off."""
         items, (term,), cuts = self._items, self._rate_terms, len(self._meshes.lo)
         rate, down = (
-            np.roll(self._opposite(excess, np.maximum), cuts)
+            np.maximum(self._opposite(excess, np.maximum), 0)[self._opposites]
             for excess in (items.excess_rate, items.excess_rate * items.repair_hours)
         )
         by_arm = rate * term.partners_out + down * term.partners_failing

@@ -91,11 +91,11 @@ class Ranges:
         tree[: self._size] = cells
         for below, level in pairwise(self._levels(tree)):
             how(below[::2], below[1::2], out=level)
-        return _combined(self._owner, tree[self._block], self._count, how)
+        return combined(self._owner, tree[self._block], self._count, how)
 
     def spread(self, values: Numbers, how: np.ufunc = np.add) -> Floats:
         """For each cell, the values of the ranges that hold it, combined."""
-        tree = _combined(self._block, np.asarray(values, np.float64)[self._owner], self._starts[-1], how)
+        tree = combined(self._block, np.asarray(values, np.float64)[self._owner], self._starts[-1], how)
         for above, level in pairwise(self._levels(tree)[::-1]):
             how(level, above.repeat(2), out=level)
         return tree[: self._size]
@@ -104,9 +104,10 @@ class Ranges:
         return [tree[start:stop] for start, stop in pairwise(self._starts)]
 
 
-def _combined(index: Ints, values: Floats, size: int, how: np.ufunc) -> Floats:
+def combined(index: Ints, values: Floats, size: int, how: np.ufunc) -> Floats:
+    """The sum, least or greatest of the values at each index."""
     if how is np.add:
         return sums(index, values, size)
-    combined = np.full(size, _NEUTRAL[how])
-    how.at(combined, index, values)
-    return combined
+    result = np.full(size, _NEUTRAL[how])
+    how.at(result, index, values)
+    return result

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from remplan.reliability.network.damage import marginal_damage
+from remplan.reliability.network.damage import DamageAtRates
 from remplan.reliability.network.events import consumer_events, item_effects
 from tests.network.frames import Item, Scheme, case_scheme, consumer
 from tests.support import CASES
@@ -90,7 +90,8 @@ def test_substations_in_series_shed_the_same_consumer_each_for_itself():
 
 def test_the_damage_is_summed_anew_for_other_rates_with_its_shortfalls():
     rate = np.array([{"T1": 0.5, "T2": 0.1}.get(item.equipment, 0) for item in TWO.items])
-    total, per_failure, _ = marginal_damage(TWO.solve(), rate, np.zeros(len(rate)))
+    damage, sticking = DamageAtRates(TWO.solve()), np.zeros(len(rate))
+    total, (per_failure, _) = damage.total(rate, sticking), damage.slopes(rate, sticking)
     both_out = 80 * 80 / 8760 * (800 * 200 + 600 * 50)
     assert total == pytest.approx(0.6 * 400 * 80 * 50 + 0.5 * 0.1 * both_out, rel=1e-3)
     assert per_failure[rate > 0] == pytest.approx(400 * 80 * 50 + np.array([0.1, 0.5]) * both_out, rel=1e-3)

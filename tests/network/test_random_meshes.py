@@ -3,10 +3,12 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from remplan.reliability.network import ranges, singles
+from remplan.reliability.network import ranges, stays
+from remplan.reliability.network.damage import DamageAtRates
 from remplan.reliability.network.outages import outages_of
 from tests.network.brute_force import BruteForce
 from tests.network.frames import random_scheme
@@ -69,8 +71,39 @@ def test_every_figure_equals_the_brute_force(seed):
 @pytest.mark.parametrize("seed", range(1000, 1020))
 def test_small_batches_and_rare_backups_change_nothing(seed, monkeypatch):
     monkeypatch.setattr(ranges, "BATCH_CELLS", 20)
-    monkeypatch.setattr(singles, "_COMMON_BACKUPS", 1)
+    monkeypatch.setattr(stays, "_COMMON_BACKUPS", 1)
+    monkeypatch.setattr(stays, "_KEPT_WINDOWS", 3)
     compare_figures(random_scheme(seed))
+
+
+@pytest.mark.parametrize("seed", range(3000, 3016))
+def test_the_damage_at_other_rates_equals_the_brute_force(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(ranges, "BATCH_CELLS", 20)
+    scheme = random_scheme(seed)
+    damage = DamageAtRates(scheme.solve())
+    for factor in (3, 0.5):
+        worse = [
+            replace(item, base_failure_rate=item.base_failure_rate * (factor if at % 2 else 1))
+            for at, item in enumerate(scheme.items)
+        ]
+        other = replace(scheme, items=worse)
+        network, (expected, _, _) = other.solve(), BruteForce(other).figures()
+        rate, sticking = network.items.rate[network.given_order], network.items.sticking[network.given_order]
+        total = sum(figures["expected_damage"] for figures in expected.values())
+        assert damage.total(rate, sticking) == close(total)
+
+
+@pytest.mark.parametrize("count", [5, 400])
+def test_ranges_combine_as_slices_do(count):
+    rng = np.random.default_rng(count)
+    (lo, hi), cells, values = np.sort(rng.integers(0, 301, (2, count)), 0), rng.random(300), rng.random(count)
+    own = ranges.Ranges(lo, hi, len(cells))
+    for how, none in ((np.add, 0), (np.maximum, -np.inf)):
+        gathered = [how.reduce(cells[a:b], initial=none) for a, b in zip(lo, hi, strict=True)]
+        spread = [how.reduce(values[(lo <= at) & (at < hi)], initial=none) for at in range(len(cells))]
+        assert own.gather(cells, how) == close(gathered)
+        assert own.spread(values, how) == close(spread)
 
 
 @pytest.mark.parametrize("seed", range(2000, 2040))

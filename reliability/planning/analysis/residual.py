@@ -5,13 +5,12 @@ claim the damage of the events that they share. So the network's events are summ
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 from itertools import accumulate
 
 import numpy as np
 
-from remplan.reliability.network.damage import sum_events
+from remplan.reliability.network.damage import DamageAtRates
 from remplan.reliability.network.solve import Network
 
 # M(У) a year once these items are back in good condition.
@@ -22,19 +21,16 @@ MOST_SUMS = 4
 
 def residual_of(network: Network) -> Residual:
     """The network's own answer."""
+    damage, items, order = DamageAtRates(network), network.items, network.given_order
 
     @cache
     def residual(mended: frozenset[str]) -> float:
-        items, sound = network.items, network.fleet["equipment"].isin(mended).to_numpy()
-        items = replace(
-            items,
-            rate=items.rate - items.excess_rate * sound,
-            excess_rate=items.excess_rate * ~sound,
-            sticking=items.sticking - items.excess_sticking * sound,
-            excess_sticking=items.excess_sticking * ~sound,
+        sound = network.fleet["equipment"].isin(mended).to_numpy()
+        rate, sticking = (
+            items.rate - items.excess_rate * sound,
+            items.sticking - items.excess_sticking * sound,
         )
-        singles, overlaps = sum_events(replace(network, items=items))
-        return float((singles.damage + overlaps.damage).sum())
+        return damage.total(rate[order], sticking[order])
 
     return residual
 
