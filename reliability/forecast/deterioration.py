@@ -80,12 +80,22 @@ def carried_forward(
     its: Floats, years: float | Floats, paces: Floats, band_ends: tuple[float, ...]
 ) -> Floats:
     """J after so many years, falling through each band at that band's pace. ``paces`` is by row and band."""
-    left = by_row(np.broadcast_to(years, len(paces)), its)
-    for band, floor in reversed(list(enumerate((0.0, *band_ends)))):
-        pace = by_row(np.maximum(paces[:, band], 1e-12), its)
-        fall = np.clip(its - floor, 0, np.maximum(pace * left, 0))
-        its, left = its - fall, left - fall / pace
-    return its
+    its = np.broadcast_to(its, (len(paces), *its.shape[1:]))
+    left = np.broadcast_to(by_row(np.maximum(np.atleast_1d(years), 0), its), its.shape)
+    band = np.searchsorted(band_ends, its)
+    cell = band + by_row(np.arange(len(paces)) * paces.shape[1], its)
+    floors, pace_in = np.array([0.0, *band_ends]), paces.ravel()
+
+    def fallen(its: Floats, left: Floats, band: Ints, cell: Ints) -> Floats:
+        pace, floor = np.maximum(pace_in[cell], 1e-12), floors[band]
+        after = its - pace * left
+        through = np.flatnonzero((after < floor) & (band > 0))
+        if len(through):
+            rest = (floor[through] - after[through]) / pace[through]
+            after[through] = fallen(floor[through], rest, band[through] - 1, cell[through] - 1)
+        return after
+
+    return np.maximum(fallen(its.ravel(), left.ravel(), band.ravel(), cell.ravel()), 0).reshape(its.shape)
 
 
 def _pairs(history: pd.DataFrame) -> pd.DataFrame:

@@ -77,7 +77,7 @@ class Outlook:
     def sticking_wear(self, its: Floats) -> Floats:
         """At this J; a switch sticks with probability fail_to_operate + sticking_factor times this."""
         known = np.where(by_row(self.assessed, its), its, 1.0)
-        return sticking_wear(known, by_row(self.curves.law, its) == "index", self.curves.default_steepness)
+        return sticking_wear(known, by_row(self.curves.by_index, its), self.curves.default_steepness)
 
     def its_after(self, its: Floats, years: float | Floats) -> Floats:
         """J after so many years with no work. ``years`` is one number, or one for each item."""

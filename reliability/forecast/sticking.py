@@ -11,5 +11,5 @@ from remplan.reliability.condition.arrays import Flags, Floats
 
 def sticking_wear(its: Floats, by_index: Flags, steepness: float) -> Floats:
     """From 0 to 1; 0 where J is unknown."""
-    lost = 1 - np.nan_to_num(its, nan=1)
+    lost = 1 - np.fmin(its, 1)
     return np.where(by_index, lost, np.expm1(steepness * lost) / np.expm1(steepness))

@@ -5,13 +5,14 @@ A law gives the rate from ω₀, the rate at J = 1, and shows its own arithmetic
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from remplan.reliability.condition.arrays import Floats, Ints, numbers
+from remplan.reliability.condition.arrays import Flags, Floats, Ints, numbers
 from remplan.reliability.forecast.laws import additive, flat, proportional, ramp, step, threshold
 from remplan.reliability.messages import Message
 
@@ -70,16 +71,32 @@ class Curves:
         parameters = self.steepness[rows], self.knee[rows], self.lowest_its[rows]
         return Curves(self.law[rows], *parameters, self.default_steepness)
 
+    @cached_property
+    def by_index(self) -> Flags:
+        """The rows under the index law."""
+        return np.asarray(self.law == "index")
+
+    @cached_property
+    def _by_law(self) -> list[tuple[Law, Ints | slice, Floats, Floats]]:
+        """Each law in use, with its rows and their parameters."""
+        used = {name: rows for name in LAWS if len(rows := np.flatnonzero(self.law == name))}
+        return [
+            (
+                LAWS[name],
+                rows if len(rows) < len(self.law) else slice(None),
+                self.steepness[rows],
+                self.knee[rows],
+            )
+            for name, rows in used.items()
+        ]
+
     def rate(self, base: Floats, its: Floats) -> Floats:
         """Failures a year. The first axis of both is the rows, or has length 1. An unknown J counts as 1."""
-        its = np.nan_to_num(its, nan=1)
-        lowest = by_row(self.lowest_its, its)
-        base, seen = np.broadcast_arrays(base, np.maximum(its, lowest))
+        its = np.fmin(its, 1)
+        base, seen = np.broadcast_arrays(base, np.maximum(its, by_row(self.lowest_its, its)))
         rates = np.empty(seen.shape)
-        for name, law in LAWS.items():
-            if (rows := self.law == name).any():
-                steepness, knee = by_row(self.steepness[rows], its), by_row(self.knee[rows], its)
-                rates[rows] = law.rate(base[rows], seen[rows], steepness, knee)
+        for law, rows, steepness, knee in self._by_law:
+            rates[rows] = law.rate(base[rows], seen[rows], by_row(steepness, its), by_row(knee, its))
         if self.lowest_its.any():
             rates *= np.exp(self.default_steepness * (seen - its))
         return rates
