@@ -8,9 +8,11 @@ plan lacks. A cell that may be missing is declared ``| None``.
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache
+from itertools import repeat
 from types import NoneType, UnionType
 from typing import Annotated, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
+import numpy as np
 import pandas as pd
 
 Row = TypeVar("Row", bound=Mapping[str, object])
@@ -47,25 +49,33 @@ def declared_frames(result: type) -> Mapping[str, type]:
 def frame_of(rows: Iterable[Mapping[str, object]], row: type) -> pd.DataFrame:
     """A frame with the declared columns and dtypes. A key that a row lacks is a missing cell."""
     rows = list(rows)
+    index = pd.RangeIndex(len(rows))
     return pd.DataFrame(
         {
-            name: pd.Series([each.get(name) for each in rows], dtype=dtype)
+            name: pd.Series([each.get(name) for each in rows], index, dtype)
             for name, dtype in dtypes_of(row).items()
-        }
+        },
+        index,
+        copy=False,
     )
 
 
 def rows_of(frame: pd.DataFrame, row: type[Row]) -> list[Row]:
     """The declared columns, row by row, with None for what is missing and ``date`` for dates."""
-    cells = {}
-    for name in dtypes_of(cast(type, row)):
-        column = frame[name]
-        values = (column.dt.date if column.dtype.kind == "M" else column).tolist()
-        gaps = column.isna()
-        if gaps.any():
-            values = [None if gap else value for value, gap in zip(values, gaps.tolist(), strict=True)]
-        cells[name] = values
-    return [cast(Row, dict(zip(cells, each, strict=True))) for each in zip(*cells.values(), strict=True)]
+    names = list(dtypes_of(cast(type, row)))
+    cells = zip(*(cells_of(frame[name]) for name in names), strict=True)
+    return cast(list[Row], list(map(dict, map(zip, repeat(names), cells))))
+
+
+def cells_of(column: pd.Series) -> list[object]:
+    """A column's cells, with None for what is missing and ``date`` for dates."""
+    values = np.asarray(column.array, None if isinstance(column.dtype, np.dtype) else object)
+    if values.dtype.kind == "M":
+        values = values.astype("datetime64[D]")
+    elif (gaps := pd.isna(values)).any():
+        values = values.astype(object)
+        values[gaps] = None
+    return list(values.tolist())
 
 
 def completed(frame: pd.DataFrame, row: type) -> pd.DataFrame:

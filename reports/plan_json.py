@@ -2,9 +2,10 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import Message
 from remplan.reliability.plan import Plan
 from remplan.reports.assumptions import section_of
-from remplan.reports.views import each_of, equipment_figures, weighed_jobs
+from remplan.reports.views import each_of, equipment_figures, finite_cells, weighed_jobs
 from remplan.templates.words import Words
 
 FORMAT = 1
@@ -122,6 +123,12 @@ def render_json(plan: Plan, words: Words) -> str:
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
+def _column(column: pd.Series, words: Words) -> Sequence[object]:
+    if column.dtype == float:
+        return finite_cells(column)
+    return each_of(column, lambda cell: _plain(cell, words))
+
+
 def _plain(value: object, words: Words) -> object:
     if isinstance(value, str):
         return value
@@ -131,14 +138,14 @@ def _plain(value: object, words: Words) -> object:
         return None
     if isinstance(value, pd.DataFrame):
         names = list(value.columns)
-        columns = [each_of(value[name], lambda cell: _plain(cell, words)) for name in names]
-        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+        columns = [_column(value[name], words) for name in names]
+        return list(map(dict, map(zip, repeat(names), zip(*columns, strict=True))))
     if isinstance(value, dict):
         return {key: _plain(inner, words) for key, inner in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(inner, words) for inner in value]
+        return [inner if type(inner) is str else _plain(inner, words) for inner in value]
     if isinstance(value, date):
-        return f"{value:%Y-%m-%d}"
+        return date.isoformat(value)
     if isinstance(value, Message):
         return words.show(value)
     return value.item() if isinstance(value, np.generic) else value

@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from remplan.reliability.columns import cells_of
 from remplan.reliability.messages import Message, say
 from remplan.reliability.plan import Plan
 from remplan.reliability.work_kinds import MENDING
@@ -33,19 +35,23 @@ def _once_per_plan(view: Callable[[Plan], pd.DataFrame]) -> Callable[[Plan], pd.
 
 def each_of(column: pd.Series, form: Callable[[object], T]) -> list[T | None]:
     """The form of each cell, and None for a missing one. A value that repeats is formed once."""
-    if column.dtype != object:
-        codes, values = column.factorize()
-        formed = [*map(form, values.tolist()), None]
-        return [formed[code] for code in codes.tolist()]
-    cells, gaps = column.tolist(), column.isna().tolist()
-    distinct = {id(cell): cell for cell, gap in zip(cells, gaps, strict=True) if not gap}
-    by_id = {key: form(cell) for key, cell in distinct.items()}
-    return [by_id.get(id(cell)) for cell in cells]
+    cells = cells_of(column)
+    keys = cells if column.dtype != object else list(map(id, cells))
+    distinct = dict(zip(keys, cells, strict=True))
+    formed = {key: None if cell is None else form(cell) for key, cell in distinct.items()}
+    return list(map(formed.__getitem__, keys))
+
+
+def finite_cells(column: pd.Series) -> list[float | None]:
+    """A column of floats, with None for those that are missing or infinite."""
+    cells = column.to_numpy()
+    return list(np.where(np.isfinite(cells), cells, np.array(None)).tolist())
 
 
 def flagged(frame: pd.DataFrame, column: str) -> pd.Series:
     """A yes-or-no column, with no where it is missing."""
-    return frame[column].astype("boolean").fillna(False).astype(bool)
+    marks = frame[column]
+    return marks if marks.dtype == bool else pd.Series(cells_of(marks), marks.index, bool, column)
 
 
 def few(names: Sequence[object], most: int | None) -> Message | tuple[object, ...]:
@@ -70,7 +76,12 @@ def equipment_figures(plan: Plan) -> pd.DataFrame:
 def labelled(frame: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """The frame with each item's name, type and site."""
     frame = frame.drop(columns=ITEM_LABELS[1:], errors="ignore").astype({"equipment": "str"})
-    return frame.merge(plan.fleet[ITEM_LABELS], on="equipment", how="left")
+    return frame.merge(_labels(plan), on="equipment", how="left")
+
+
+@_once_per_plan
+def _labels(plan: Plan) -> pd.DataFrame:
+    return pd.DataFrame({name: plan.fleet[name] for name in ITEM_LABELS})
 
 
 @_once_per_plan

@@ -14,39 +14,35 @@ Each file in ``texts`` maps keys to ``en`` and ``ru`` wordings. A blank in a wor
 """
 
 import math
-import tomllib
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib.resources import files
 from numbers import Real
 from string import Formatter
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import pandas as pd
+import tomli
 from babel import Locale
 from babel.dates import get_month_names
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 Language = Literal["en", "ru"]
+Form = Callable[[Any], str]
 UNKNOWN = "—"
+_PLURAL_FORMS = {"one": 0, "few": 1, "many": 2}
 _MOST_REMEMBERED = 200_000
 
 
 @cache
 def all_texts() -> Mapping[str, Mapping[str, str]]:
-    """Every text by key, then by language."""
+    """Every text by key, then by language. ``tomli`` is compiled, and thrice as fast as ``tomllib``."""
     texts: dict[str, Mapping[str, str]] = {}
     for file in (files("remplan.templates") / "texts").iterdir():
         if file.name.endswith(".toml"):
-            texts |= tomllib.loads(file.read_text(encoding="utf-8"))
+            texts |= tomli.loads(file.read_text(encoding="utf-8"))
     return texts
-
-
-@cache
-def _pieces(key: str, language: Language) -> tuple[tuple[str, str | None, str | None, str | None], ...]:
-    """A wording as literal text, each piece with the name and form of the blank after it."""
-    return tuple(Formatter().parse(all_texts()[key][language]))
 
 
 def _unknown(value: object) -> bool:
@@ -55,7 +51,7 @@ def _unknown(value: object) -> bool:
     )
 
 
-class Words(Formatter):
+class Words:
     """Puts messages and values into one language. The result is plain text, never markup."""
 
     def __init__(self, language: Language) -> None:
@@ -65,25 +61,37 @@ class Words(Formatter):
         self._months = dict(get_month_names("abbreviated", "stand-alone", self._locale))
         self._said: dict[int, tuple[object, str]] = {}
         self._plural = lru_cache(typed=True)(self._locale.plural_form)
-        self._forms: dict[str, Callable[[Any], str]] = {
-            "": self.show,
-            "money": self.money,
-            "rounded": self.rounded,
-            "percent": self.percent,
-            "moment": self.moment,
-        }
+        self._wording = cache(self._read_wording)
 
     def __call__(self, key: str, /, **params: object) -> str:
         """The text with this key, its blanks filled."""
         return self._filled(key, params)
 
     def _filled(self, key: str, params: Mapping[str, object]) -> str:
-        return "".join(
-            [
-                text if name is None else text + self.format_field(params[name], form or "")
-                for text, name, form, _ in _pieces(key, self.language)
-            ]
-        )
+        text, blanks = self._wording(key)
+        for name, form, after in blanks:
+            text += form(params[name]) + after
+        return text
+
+    def _read_wording(self, key: str) -> tuple[str, list[tuple[str, Form, str]]]:
+        """The text before the first blank; and each blank's name and form, with the text after it."""
+        texts, blanks = [""], []
+        for text, name, spec, _ in Formatter().parse(all_texts()[key][self.language]):
+            texts[-1] += text
+            if name is not None:
+                blanks.append((name, self._form(spec or "")))
+                texts.append("")
+        return texts[0], [(*blank, after) for blank, after in zip(blanks, texts[1:], strict=True)]
+
+    def _form(self, spec: str) -> Form:
+        if spec in ("money", "rounded", "percent", "moment"):
+            return cast(Form, getattr(self, spec))
+        if spec.startswith("@"):
+            return partial(self.term, spec[1:])
+        if spec.startswith("|"):
+            forms = spec[1:].split("|")
+            return lambda count: forms[_PLURAL_FORMS.get(self._plural(count), 1)]
+        return partial(self.number, decimals=int(spec)) if spec else self.show
 
     def show(self, value: Any) -> str:
         """Any value in local form; a dash for an unknown one."""
@@ -97,10 +105,10 @@ class Words(Formatter):
             return UNKNOWN
         if isinstance(value, date):
             return self.date(value)
-        if isinstance(value, Real):
+        if isinstance(value, (tuple, list)):
+            return ", ".join([each if type(each) is str else self.show(each) for each in value])
+        if isinstance(value, (int, Real)):
             return self.number(float(value))
-        if isinstance(value, tuple | list):
-            return ", ".join(map(self.show, value))
         return str(value)
 
     def _message(self, message: Any) -> str:
@@ -113,7 +121,7 @@ class Words(Formatter):
 
     def number(self, value: float | None, decimals: int | None = None) -> str:
         """With that many decimals; by default the whole part and at least three significant digits."""
-        if value is None or _unknown(value) or math.isinf(value):
+        if value is None or (not isinstance(value, float) and _unknown(value)) or not math.isfinite(value):
             return UNKNOWN if _unknown(value) else "∞" if value and value > 0 else "−∞"
         if decimals is not None:
             text = f"{value:z,.{decimals}f}"
@@ -166,14 +174,3 @@ class Words(Formatter):
         """The text ``group.name``; the name itself where there is none, as for a user's own type."""
         key = f"{group}.{name}"
         return self(key) if key in all_texts() else self.show(name)
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if form := self._forms.get(format_spec):
-            return form(value)
-        if format_spec.startswith("@"):
-            return self.term(format_spec[1:], value)
-        if format_spec.startswith("|"):
-            forms = format_spec[1:].split("|")
-            category = self._plural(value)
-            return forms[{"one": 0, "few": 1, "many": 2}.get(category, 1)]
-        return self.number(value, int(format_spec))

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from markupsafe import Markup
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     """A value with a small note under it. ``order`` is what it sorts by, where that is not its text."""
 
     text: str
@@ -19,8 +19,7 @@ class Cell:
     hint: str = ""
 
 
-@dataclass(frozen=True)
-class Head:
+class Head(NamedTuple):
     """A column's title and unit. ``css`` is the class of the whole column."""
 
     text: str

@@ -1,6 +1,7 @@
 """A plan and a language, with the look-ups and forms that every part of the page needs."""
 
 from collections.abc import Callable, Sequence
+from itertools import repeat
 from typing import Any
 
 import pandas as pd
@@ -22,7 +23,7 @@ def rows(frame: pd.DataFrame) -> list[Row]:
     cells = frame.to_numpy(object, copy=True)
     cells[pd.isna(cells)] = None
     names = [str(name) for name in frame.columns]
-    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
+    return list(map(dict, map(zip, repeat(names), cells.tolist())))
 
 
 def _deserving_cards(plan: Plan) -> list[str]:

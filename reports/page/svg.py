@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from html import escape
 
 from markupsafe import Markup
@@ -20,13 +21,23 @@ def shorten(text: str, letters: int) -> str:
     return f"{text[: letters - tail - 1]}…{text[-tail:]}"
 
 
-def _value(value: object) -> str:
-    return f"{round(value, 1):g}" if isinstance(value, float) else escape(str(value))
+@lru_cache(maxsize=20_000)
+def _pixels(value: float) -> str:
+    return f"{round(value, 1):g}"
 
 
 def _attributes(values: dict[str, object]) -> str:
-    given = [(name, value) for name, value in values.items() if value is not None and value != ""]
-    return "".join([f' {"class" if name == "css" else name}="{_value(value)}"' for name, value in given])
+    written = ""
+    for name, value in values.items():
+        if value is not None and value != "":
+            text = _pixels(value) if isinstance(value, float) else escape(str(value))
+            written += f' {"class" if name == "css" else name}="{text}"'
+    return written
+
+
+@lru_cache(maxsize=1000)
+def _class(css: str) -> str:
+    return _attributes({"css": css})
 
 
 class Canvas:
@@ -37,8 +48,10 @@ class Canvas:
 
     def shape(self, name: str, hint: str = "", **attributes: object) -> None:
         """Any element without text."""
-        tail = f"><title>{escape(hint)}</title></{name}>" if hint else "/>"
-        self._parts.append(f"<{name}{_attributes(attributes)}{tail}")
+        self._close(f"<{name}{_attributes(attributes)}", name, hint)
+
+    def _close(self, opened: str, name: str, hint: str) -> None:
+        self._parts.append(f"{opened}><title>{escape(hint)}</title></{name}>" if hint else f"{opened}/>")
 
     def box(self, x: float, y: float, width: float, height: float, css: str, hint: str = "") -> None:
         """A rectangle from its top left corner."""
@@ -46,9 +59,9 @@ class Canvas:
 
     def lines(self, runs: Iterable[Iterable[Point]], css: str, hint: str = "") -> None:
         """Several broken lines as one path."""
-        path = "".join("M" + "L".join([f"{round(x, 1):g} {round(y, 1):g}" for x, y in run]) for run in runs)
+        path = "".join("M" + "L".join([f"{_pixels(x)} {_pixels(y)}" for x, y in run]) for run in runs)
         if path:
-            self.shape("path", hint, d=path, css=css)
+            self._close(f'<path d="{path}"{_class(css)}', "path", hint)
 
     def line(self, *points: Point, css: str, hint: str = "") -> None:
         """One broken line."""
@@ -56,19 +69,21 @@ class Canvas:
 
     def symbol(self, name: str, x: float, y: float, css: str = "", *, turned: bool = False) -> None:
         """One of the shapes in ``symbols.html``, by its centre."""
-        turn = f"rotate(-90 {_value(x)} {_value(y)})" if turned else None
-        self.shape("use", href=f"#s-{name}", x=x, y=y, css=css, transform=turn)
+        turn = f' transform="rotate(-90 {_pixels(x)} {_pixels(y)})"' if turned else ""
+        self._parts.append(
+            f'<use href="#s-{escape(name)}" x="{_pixels(x)}" y="{_pixels(y)}"{_class(css)}{turn}/>'
+        )
 
     def text(self, x: float, y: float, text: str, css: str = "") -> None:
         """A line of text on this baseline."""
         if text:
-            self._parts.append(f"<text{_attributes({'x': x, 'y': y, 'css': css})}>{escape(text)}</text>")
+            self._parts.append(f'<text x="{_pixels(x)}" y="{_pixels(y)}"{_class(css)}>{escape(text)}</text>')
 
     @contextmanager
     def group(self, css: str = "", hint: str = "", anchor: str | None = None) -> Iterator[None]:
         """Shapes that share a class and a tooltip, and lead to an anchor on the page."""
-        name = "a" if anchor else "g"
-        self._parts.append(f"<{name}{_attributes({'css': css, 'href': anchor and f'#{anchor}'})}>")
+        name, link = ("a", f' href="#{escape(anchor)}"') if anchor else ("g", "")
+        self._parts.append(f"<{name}{_class(css)}{link}>")
         if hint:
             self._parts.append(f"<title>{escape(hint)}</title>")
         yield

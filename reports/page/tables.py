@@ -1,7 +1,7 @@
 """Frames into tables, a column at a time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -108,4 +108,4 @@ class Columns:
 
 def noted(column: Column, note: Callable[[Row], str]) -> Column:
     """The column with a note under each value."""
-    return Column(column.head, lambda row: replace(column.cell(row), note=note(row)))
+    return Column(column.head, lambda row: column.cell(row)._replace(note=note(row)))

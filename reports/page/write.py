@@ -32,7 +32,12 @@ def environment() -> Environment:
     """The templates of the pages."""
     loader = PackageLoader("remplan.templates", "page")
     templates = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=loader,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        optimized=False,
     )
     templates.filters |= {"cell": cell_html, "rows": rows_html}
     return templates

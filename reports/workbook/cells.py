@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
-import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from remplan.reports.views import each_of
+from remplan.reports.views import each_of, finite_cells
 from remplan.reports.workbook.bodies import Body, Value
 from remplan.templates.words import Words
 
@@ -80,10 +79,7 @@ class Cells:
         """A frame's column as cells hold it. ``kind`` may be ``@group``, for terms."""
         if kind.startswith("@"):
             return each_of(column, lambda name: self.plain(self.words.term(kind[1:], name)))
-        if column.dtype == float:
-            cells = column.to_numpy()
-            return list(np.where(np.isfinite(cells), cells.astype(object), np.array(None)).tolist())
-        return each_of(column, self.plain)
+        return finite_cells(column) if column.dtype == float else each_of(column, self.plain)
 
     def add_body(self, body: Body) -> None:
         """Rows that are put in once the workbook is closed; see ``bodies``."""

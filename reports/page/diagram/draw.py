@@ -1,8 +1,8 @@
 """A laid-out sheet in pixels, with its symbols and labels."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 from markupsafe import Markup
 
@@ -16,8 +16,7 @@ _GAP, _OVERHANG = 15, 14
 _LINE = 12
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(NamedTuple):
     """A mark's symbol, up to two lines of text, and its condition as a class. A bottleneck is ringed."""
 
     symbol: str

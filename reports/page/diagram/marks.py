@@ -4,14 +4,13 @@ Wires run down the columns and along the lines between rows; a symbol fills one 
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 # through: on the wire. end: where the wire ends. aside: hanging off it. across: on a level wire.
 Stance = Literal["through", "end", "aside", "across"]
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(NamedTuple):
     """A symbol with its label. ``kind`` says what ``name`` names.
 
     item: a tag. consumer: a consumer's id. outlet: another sheet and panel, and the node.

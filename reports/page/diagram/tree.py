@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 from remplan.reports.page.diagram.marks import Joint, Mark, SheetLayout, Stance
 from remplan.reports.page.diagram.network import Item, Network
@@ -58,8 +59,7 @@ class _Box:
     paint: Paint
 
 
-@dataclass(frozen=True)
-class _Content:
+class _Content(NamedTuple):
     """What a branch holds: the links with just one end in it, how many nodes, and whether any link's end."""
 
     links: frozenset[str] = frozenset()
@@ -126,6 +126,8 @@ class Planter:
             waiting = [at for at, tag in enumerate(self._half_placed, 1) if tag in branch.content.links]
             return -max(waiting) if waiting else int(bool(branch.content.links & leaving))
 
+        if len(branches) == 1:
+            return [branches[0].build()]
         boxes, left = [], list(branches)
         while left:
             left.remove(branch := min(left, key=turn))
@@ -147,7 +149,9 @@ class Planter:
         def paint(column: int, row: int) -> None:
             axis = column + rest.axis
             self.grid.marks += [
-                replace(mark, column=axis, row=at) for at, mark in enumerate(marks, row) if mark
+                Mark(mark.kind, mark.name, axis, at, mark.stance)
+                for at, mark in enumerate(marks, row)
+                if mark
             ]
             if marks:
                 self.grid.drops.append((axis, row, row + len(marks)))
@@ -198,7 +202,7 @@ class Planter:
             if last and not ends:
                 tail = head[-1] if head else None
                 if tail and tail.stance == "through":
-                    head, ends = head[:-1], [replace(tail, stance="end")]
+                    head, ends = head[:-1], [tail._replace(stance="end")]
                 else:
                     ends = [Mark("stub", node, stance="end")]
         branches += [_Branch(partial(self._chain, [mark]), _Content(size=0)) for mark in ends]
