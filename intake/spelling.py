@@ -44,6 +44,7 @@ def is_excel_error(text: str) -> bool:
     return _EXCEL_ERROR.fullmatch(text) is not None
 
 
+@lru_cache(maxsize=50_000)
 def fold(tag: str) -> str:
     """A tag without what the eye misses: case, spaces, the kind of dash, Latin or Cyrillic look-alikes.
 
@@ -74,9 +75,10 @@ def bare_words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", in_russian_letters(clean(text)).lower().replace("ё", "е")))
 
 
+@lru_cache(maxsize=20_000)
 def squeeze(name: str) -> str:
     """A header or a term as it is compared."""
-    return "".join(words_of(name))
+    return "".join(_WORD.findall(clean(name))).upper().translate(_LOOK_ALIKE)
 
 
 def nearest(text: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:

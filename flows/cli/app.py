@@ -1,6 +1,8 @@
 """The ``remplan`` command. Only the command asked for is imported, which keeps the start quick."""
 
+import atexit
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,11 +37,14 @@ def main(arguments: list[str] | None = None) -> None:
 @contextmanager
 def _importing() -> Iterator[None]:
     """Libraries make many lasting objects. Keeping the collector off them speeds the start and the end."""
+    # The matrices are small. More threads only spin, and take time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()
     try:
         yield
     finally:
         if not gc.get_freeze_count():
             gc.freeze()
-            gc.set_threshold(200_000, 20, 100)  # A plan makes many objects too, and few cycles.
+            gc.set_threshold(1_000_000, 20, 100)  # A plan makes many objects too, and few cycles.
+            atexit.register(gc.freeze)
         gc.enable()

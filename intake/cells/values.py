@@ -188,7 +188,7 @@ def _words(sheet: Sheet, column: Column, cells: Cells, reading: Reading) -> None
             faults[index] = say("intake.excel_error")
         elif len(text) > (longest := _LONGEST.get(column.kind, 200)):
             faults[index] = say("intake.too_long", limit=longest)
-        elif column.kind == "tag" and re.search(r"\ufffd|\?\?", text):
+        elif column.kind == "tag" and ("\ufffd" in text or "??" in text):
             faults[index] = say("intake.lost_letters")
         elif isinstance(value := read(text), Message):
             faults[index] = value

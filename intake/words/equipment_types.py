@@ -6,8 +6,8 @@ from remplan.intake.spelling import Speller, bare_words
 from remplan.reliability.catalogue.builtin import BUILT_IN
 
 
-def _patterns(**patterns: str) -> list[tuple[re.Pattern[str], str]]:
-    return [(re.compile(rf"(?:{pattern})\b"), name) for name, pattern in patterns.items()]
+def _patterns(**patterns: str) -> list[tuple[str, str]]:
+    return [(rf"(?:{pattern})\b", name) for name, pattern in patterns.items()]
 
 
 # These start with the name of one type and are another. "" is for what only the user can place.
@@ -18,7 +18,7 @@ _UNLIKE_THEIR_NOUN = [
         disconnector=r"выключател[ьи] (нагрузки|разъединител[ьи])|load (break )?switch(es)?",
         generator=r"(дизель|двигатель) генератор\w*|ад \d+",
     ),
-    (re.compile(r"(ввод|привод|муфт|опор|шкаф|реле|защит)[аыи]?\b"), ""),
+    (r"(ввод|привод|муфт|опор|шкаф|реле|защит)[аыи]?\b", ""),
 ]
 _RUSSIAN = _patterns(
     overhead_line=r"воздушн\w+( лини[яи]| лэп|$)|лини[яи] (воздушн\w+|электропередачи?(?! кабел))|вли|сип",
@@ -67,13 +67,13 @@ def type_named(text: str, types: Speller) -> str | None:
         if name and (name not in BUILT_IN or size > 2):
             return name
         for pattern, found in _UNLIKE_THEIR_NOUN:
-            if pattern.match(rest):
+            if re.match(pattern, rest):
                 return found or None
         if words[start].isascii() and len(words[start]) > 2 and not words[start].isdigit():
             return _by_last_noun(text)
         if name and size > 1:
             return name
-        if name := next((found for pattern, found in _RUSSIAN if pattern.match(rest)), name):
+        if name := next((found for pattern, found in _RUSSIAN if re.match(pattern, rest)), name):
             return name
         if not _ADJECTIVE.fullmatch(words[start]):
             break
@@ -84,6 +84,6 @@ def _by_last_noun(text: str) -> str | None:
     head = bare_words(re.sub(r"(?i)\S*\d\S*|\b(kv|[km]va|[km]w)\b", "", re.split(r"[,(]| - ", text)[0]))
     tails = [head[word.start() :] for word in re.finditer(r"\w+", head)]
     fitting = (
-        name for tail in tails for form, name in [*_UNLIKE_THEIR_NOUN, *_ENGLISH] if form.fullmatch(tail)
+        name for tail in tails for form, name in [*_UNLIKE_THEIR_NOUN, *_ENGLISH] if re.fullmatch(form, tail)
     )
     return next(fitting, None) if head.isascii() else None

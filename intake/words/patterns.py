@@ -98,8 +98,9 @@ def _either(first: str, second: str) -> str:
     return rf"({first}) (of )?({second})|({second}) ({first})"
 
 
-def _rules(*rules: tuple[str, str]) -> tuple[tuple[re.Pattern[str], str], ...]:
-    return tuple((re.compile(pattern), name) for pattern, name in rules)
+def _rules(*rules: tuple[str, str]) -> tuple[tuple[str, str], ...]:
+    """Most files need none of them, so they are compiled only when they are tried."""
+    return rules
 
 
 _DATED = ((rf"{_either(_WHEN, _TAKEN)}|месяц|период|month|period|data", "date"), ("год|year", "year"))
@@ -118,7 +119,7 @@ _SPAN = (
     (r"длительность|продолжительность|дней|duration|days", "days"),
 )
 # For each table: a pattern, and the column that it names, with the unit if the header need not state it.
-RULES: Mapping[str, tuple[tuple[re.Pattern[str], str], ...]] = {
+RULES: Mapping[str, tuple[tuple[str, str], ...]] = {
     "equipment": _rules(
         (
             r"(норм\w* )?положение( \w+){0,3}|норм\w* (состояние|схема)( \w+)?|(normal"

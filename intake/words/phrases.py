@@ -97,7 +97,7 @@ def _by_patterns(text: str, table: str) -> Iterator[Header]:
         # "Наработка в год" and "Время с" end in no unit.
         if re.fullmatch(r"(?i)( в| in)? (с|год|день|сутки|year|day)", rest):
             continue
-        for target in (target for pattern, target in RULES.get(table, ()) if pattern.fullmatch(words)):
+        for target in (target for pattern, target in RULES.get(table, ()) if re.fullmatch(pattern, words)):
             name, _, unit = target.partition(", ")
             header = with_unit(Header(text, column_named(name, table)), rest)
             if header and unit and not header.has_unit and not header.remark:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from remplan.reliability.catalogue.listing import catalogue_frame
@@ -39,16 +40,15 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
             Problem(say("catalogue.type_gone", name=name, count=len(tags)), "equipment", tags.iloc[0])
             for name, tags in unknown.groupby("type")["equipment"]
         )
-    default = catalogue.loc[rows["type"]].reset_index(drop=True)
+    kind = catalogue.index.get_indexer(pd.Index(rows["type"]))
+    default = catalogue.take(kind).reset_index(drop=True)
 
     per_km = default["failure_rate_per_km"].notna()
     length = rows["length_km"].fillna(ASSUMED_LENGTH_KM)
     catalogue_rate = default["failure_rate"].fillna(default["failure_rate_per_km"])
     default["failure_rate"] = catalogue_rate * length.where(per_km, 1.0)
-    for kind in ("overhaul", "replacement"):
-        default[f"{kind}_cost"] = (
-            default[f"{kind}_cost"].fillna(0) + default[f"{kind}_cost_per_km"].fillna(0) * length
-        )
+    for cost in ("overhaul_cost", "replacement_cost"):
+        default[cost] = default[cost].fillna(0) + default[f"{cost}_per_km"].fillna(0) * length
     default["work_days"], default["work_cost"] = default["repair_days"], default["repair_cost"]
     default.loc[rows["wearout_sd_years"].notna(), "wearout_shape"] = float("nan")
     default.loc[rows["wearout_shape"].notna(), "wearout_sd_years"] = float("nan")
@@ -57,12 +57,14 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         default[level] *= _unit_factors(default["pd_unit"], rows["pd_unit"])
 
     def given(*columns: str) -> "pd.Series[bool]":
-        in_settings = default["own"].map(lambda own: any(column in own for column in columns))
-        return rows[rows.columns.intersection(list(columns))].notna().any(axis=1) | in_settings.astype(bool)
+        in_settings = np.array([any(column in own for column in columns) for own in catalogue["own"]], bool)
+        in_row = [rows[column].notna().to_numpy() for column in columns if column in rows]
+        return pd.Series(np.any([in_settings[kind], *in_row], axis=0), dtype=bool)
 
     filled = {
-        str(name): rows[name].fillna(values) if name in rows else values
-        for name, values in default.drop(columns=[*_NOT_DEFAULTS, *_PER_KM]).items()
+        str(name): _filled(rows[name], values) if name in rows else values
+        for name, values in default.items()
+        if name not in (*_NOT_DEFAULTS, *_PER_KM)
     }
     derived: dict[str, pd.Series] = {
         "family": rows["type"]
@@ -85,7 +87,14 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         "own_emergency_cost": given("emergency_cost"),
         "length_assumed": per_km & rows["length_km"].isna() & rows["failure_rate"].isna(),
     }
-    return rows.assign(**filled).assign(**derived)
+    return pd.DataFrame({name: rows[name] for name in rows.columns} | filled | derived)
+
+
+def _filled(given: pd.Series, default: pd.Series) -> pd.Series:
+    if given.dtype == default.dtype == float:
+        own = given.to_numpy()
+        return pd.Series(np.where(np.isnan(own), default.to_numpy(), own))
+    return given.fillna(default)
 
 
 def part_weights(cell: tuple[str, ...]) -> dict[str, float]:
@@ -95,8 +104,6 @@ def part_weights(cell: tuple[str, ...]) -> dict[str, float]:
 
 def _unit_factors(of_type: "pd.Series[str]", of_row: "pd.Series[str]") -> "pd.Series[float]":
     """From the type's discharge unit to the row's; missing where the type's levels cannot serve the row."""
-    factors = [
-        1.0 if pd.isna(source) or pd.isna(target) else conversion(source, target)
-        for source, target in zip(of_type, of_row, strict=True)
-    ]
-    return pd.Series(factors, dtype=float)
+    factors, both = pd.Series(1.0, of_row.index), of_type.notna() & of_row.notna()
+    factors[both] = np.array([*map(conversion, of_type[both], of_row[both])], float)
+    return factors

@@ -34,6 +34,7 @@ def catalogue_frame(types: Mapping[str, TypeSettings]) -> pd.DataFrame:
         )
     fields = TypeSettings.model_fields
     numeric = [key for key, field in fields.items() if field.annotation == float | None]
-    return pd.DataFrame(rows).astype(
-        dict.fromkeys(numeric, float) | dict.fromkeys(("role", "skill", "pd_unit"), "str")
+    dtypes = dict.fromkeys(numeric, "float64") | dict.fromkeys(("role", "skill", "pd_unit"), "str")
+    return pd.DataFrame(
+        {key: pd.Series([row[key] for row in rows], dtype=dtypes.get(key)) for key in rows[0]}
     )

@@ -181,6 +181,8 @@ def _reasons(
 
 def _doubt_against_log(history: WatchedLives, fleet: pd.DataFrame, level: Floats, doubts: Doubts) -> None:
     """Name the items whose own record is far from their rate before condition."""
+    if history.lives.empty:
+        return
     years = fleet["equipment"].map(history.lives.groupby("equipment")["years"].sum()).to_numpy(float)
     counts = history.failures.loc[history.failures["first"], "equipment"].value_counts()
     seen, expected = fleet["equipment"].map(counts).fillna(0).to_numpy(float), level * years
