@@ -18,7 +18,7 @@ DRAWS = 100
 # A diagnosis is advised within these chances, where a wrong choice costs this many times as much.
 IN_DOUBT = (0.3, 0.7)
 WRONG_CHOICE_RATIO = 3
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 10_000
 
 
 def failures_saved(costs: Costs, outlooks: Sequence[Outlook], with_job: Ints, without: Ints) -> Floats:

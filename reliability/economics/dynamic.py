@@ -6,6 +6,8 @@ Nothing after the horizon counts. An item that is critical at a step's start mus
 and one whose overhaul is due must be overhauled or replaced. Either of those restarts its overhaul cycle.
 """
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -13,9 +15,9 @@ from numpy.typing import NDArray
 
 from remplan.reliability.condition.arrays import Floats, Ints
 from remplan.reliability.economics.costs import Costs
-from remplan.reliability.economics.course import restored
 from remplan.reliability.economics.demands import CHOICES, OVERHAUL, REPAIR, WAIT
 from remplan.reliability.economics.states import NEVER, states_within
+from remplan.reliability.economics.tracks import Tracks, follow_tracks
 
 Cell = TypeVar("Cell", bound=np.generic)
 
@@ -31,16 +33,28 @@ class Prospect(NamedTuple):
 class LeastCost:
     """The solved recursion. An array of states has one row for each case, and one column or one an item."""
 
-    def __init__(self, costs: Costs) -> None:
+    def __init__(self, costs: Costs, tracks: Tracks | None = None) -> None:
         self.costs, self._states = costs, states_within(len(costs.horizon))
-        self._its, self._yearly = self._follow_tracks()
-        self._onward: dict[int, Floats] = {}
+        self.tracks = tracks or follow_tracks(costs.outlook, costs.horizon)
+
+    def take(self, rows: Ints) -> "LeastCost":
+        """Of these items alone."""
+        return LeastCost(self.costs.take(rows), self.tracks.take(rows))
+
+    @cached_property
+    def _onward(self) -> dict[int, Floats]:
+        """For each step, by state after its choice and by item, the least cost of all but that job."""
+        costs, onward = self.costs, dict[int, Floats]()
         later: Floats | float = 0.0
         for step in reversed(range(len(costs.horizon))):
             successors = self._states.successors[step]
-            tracks = self._states.track[: successors.max() + 1]
-            self._onward[step] = costs.horizon.annuities[step] * self._yearly[step][tracks] + later
-            later = self._prospect(step, successors[WAIT][:, None]).cost.min(axis=0)
+            failures = costs.horizon.annuities[step] * self._yearly(step)
+            onward[step] = failures[self._states.track[: successors.max() + 1]] + later
+            later = self._prospect(step, successors[WAIT][:, None], onward[step]).cost.min(axis=0)
+        return onward
+
+    def _yearly(self, step: int) -> Floats:
+        return self.costs.yearly(step, self.tracks.rate[step], self.tracks.wear[step])
 
     def onward(self, step: int, choice: Ints | int) -> Floats:
         """The least cost after this choice in this step, of items not mended before; its job is left out."""
@@ -49,66 +63,60 @@ class LeastCost:
 
     def yearly(self, choice: int) -> Floats:
         """The yearly cost of failures in the period, after this choice at its start."""
-        return np.asarray(self._yearly[0][self._states.track[self._states.successors[0][choice, 0]]])
+        return np.asarray(self._yearly(0)[self._states.track[self._states.successors[0][choice, 0]]])
 
     def prospect(self, step: int, state: Ints) -> Prospect:
         """Of items in these states, one each."""
-        cost, need, its = self._prospect(step, state[None])
+        cost, need, its = self._prospect(step, state[None], self._onward[step])
         return Prospect(cost[:, 0], need[0], its[0])
 
     def after(self, step: int, state: Ints, choice: Ints) -> Ints:
         """The states that these choices lead to."""
         return np.asarray(self._states.successors[step][choice, state])
 
-    def choices(self, first: Ints | None = None, *, required_only: bool = False) -> Ints:
+    def choices(self, first: Ints | None = None) -> Ints:
         """By step and item, the best choices, or the best that follow these in the period."""
+        return self._followed(
+            lambda step, state: (
+                first if step == 0 and first is not None else self.prospect(step, state).cost.argmin(0)
+            )
+        )
+
+    def required(self) -> Ints:
+        """By step and item, the choices if only required work is done. They depend on no price."""
+        return self._followed(lambda step, state: self._need(step, state[None])[0][0])
+
+    def _followed(self, choose: Callable[[int, Ints], Ints]) -> Ints:
         state, made = np.zeros(len(self.costs.outlook.its), np.int64), []
         for step in range(len(self.costs.horizon)):
-            cost, need, _ = self.prospect(step, state)
-            made.append(
-                first if step == 0 and first is not None else need if required_only else cost.argmin(0)
-            )
+            made.append(choose(step, state))
             state = self.after(step, state, made[-1])
         return np.array(made)
 
-    def _prospect(self, step: int, state: Ints) -> Prospect:
-        costs, states, demands = self.costs, self._states, self.costs.demands
+    def _need(self, step: int, state: Ints) -> tuple[Ints, Floats]:
+        """The required choice, and J."""
+        states, demands = self._states, self.costs.demands
         its, mended, overhauled = (
-            _pick(self._its[step], states.track[state]),
+            _pick(self.tracks.its[step], states.track[state]),
             *(steps[state] for steps in (states.mended, states.overhauled)),
         )
         stays = demands.defect_stays & (overhauled == NEVER) & (mended < demands.defect_due)
         critical = (demands.defect_due <= step) & ((mended == NEVER) | stays)
         if step:  # Today's evidence says what is critical in the period.
-            critical = critical | (its <= costs.outlook.critical_up_to)
-        due = _pick(demands.overhaul_due, overhauled + 1) <= step
-        need = np.maximum(np.where(due, OVERHAUL, np.where(critical, REPAIR, WAIT)), demands.asked[step])
-        worn, jobs = its < costs.mend_below, costs.job(step)
-        cost = np.empty((len(CHOICES), *need.shape))
-        for choice, successors in enumerate(states.successors[step]):
-            allowed = (need == choice) | (worn & (need < choice) & costs.free[choice])
-            cost[choice] = np.where(
-                allowed, jobs[choice] + _pick(self._onward[step], successors[state]), np.inf
-            )
-        return Prospect(cost, need, its)
+            critical = critical | (its <= self.costs.outlook.critical_up_to)
+        due = _pick(demands.overhaul_due <= step, overhauled + 1)
+        return np.maximum(np.maximum(OVERHAUL * due, REPAIR * critical), demands.asked[step]), its
 
-    def _follow_tracks(self) -> tuple[list[Floats], list[Floats]]:
-        """For each step, by track and item: J at its start, and the yearly cost of failures in it."""
-        costs, outlook, horizon = self.costs, self.costs.outlook, self.costs.horizon
-        its, starts, yearly = outlook.its_after(outlook.its, horizon.lead)[:, None], [], []
-        for step, (length, middle) in enumerate(zip(horizon.lengths, horizon.middles, strict=True)):
-            tracks = [track for track in self._states.tracks if track.step <= step]
-            new = [restored(outlook, its[:, 0], each.choice, each.partial) for each in tracks[its.shape[1] :]]
-            start = np.column_stack([its, *new])
-            its = outlook.its_after(start, length)
-            renewed, rate = np.array([track.renewed for track in tracks]), np.empty_like(start)
-            rate[:, ~renewed] = outlook.rate(start[:, ~renewed], middle)
-            rate[:, renewed] = outlook.rate(start[:, renewed], middle, renewed=True)
-            starts.append(np.ascontiguousarray(start.T))
-            yearly.append(np.ascontiguousarray(costs.yearly(step, rate.T, outlook.sticking_wear(start).T)))
-        return starts, yearly
+    def _prospect(self, step: int, state: Ints, onward: Floats) -> Prospect:
+        costs, (need, its) = self.costs, self._need(step, state)
+        worn, jobs = its < costs.mend_below, costs.job(step)
+        cost = np.full((len(CHOICES), *need.shape), np.inf)
+        for choice, successors in enumerate(self._states.successors[step]):
+            allowed = (need == choice) | (worn & (need < choice) & costs.free[choice])
+            np.add(jobs[choice], _pick(onward, successors[state]), out=cost[choice], where=allowed)
+        return Prospect(cost, need, its)
 
 
 def _pick(table: NDArray[Cell], rows: Ints) -> NDArray[Cell]:
     """Whole rows for a column of numbers, else each item's own."""
-    return table[rows[:, 0]] if rows.shape[1] == 1 else np.take_along_axis(table, rows, axis=0)
+    return table[rows[:, 0]] if rows.shape[1] == 1 else table[rows, np.arange(rows.shape[1])]

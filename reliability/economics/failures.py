@@ -52,18 +52,19 @@ def rounds_of(promise: Floats, mesh: Ints) -> Ints:
     return np.asarray((ranks - 1) % ROUNDS, np.int64)
 
 
-def priced_in_rounds(costs: Costs, damage: NetworkDamage, emergency: Floats, rounds: Ints) -> Costs:
-    """These costs with ``per_failure`` and ``per_wear`` found anew."""
+def priced_in_rounds(costs: Costs, damage: NetworkDamage, emergency: Floats, rounds: Ints) -> LeastCost:
+    """The least costs, with ``per_failure`` and ``per_wear`` found anew."""
     steps = np.arange(len(costs.horizon))
     summed = np.unique(np.round(np.array(_SUMMED_AT) * steps[-1]).astype(int))
     weights = np.column_stack([np.interp(steps, summed, unit) for unit in np.eye(len(summed))])
     costs = replace(costs, per_failure=costs.per_failure.copy(), per_wear=costs.per_wear.copy())
-    choices = LeastCost(costs).choices(required_only=True)
+    least = LeastCost(costs)  # It is solved only when first asked, by when the prices are final.
+    choices = least.required()
     for turn in range(rounds.max(initial=0) + 1):
         rows, course = np.flatnonzero(rounds == turn), course_of(costs.outlook, costs.horizon, choices)
         slopes = np.array([damage.slopes(course.rate[step], course.wear[step]) for step in summed])[..., rows]
         costs.per_failure[:, rows] = weights @ slopes[:, 0] + emergency[rows]
         costs.per_wear[:, rows] = weights @ slopes[:, 1]
         if turn < rounds.max(initial=0):
-            choices[:, rows] = LeastCost(costs.take(rows)).choices()
-    return costs
+            choices[:, rows] = least.take(rows).choices()
+    return least

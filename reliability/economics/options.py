@@ -88,7 +88,7 @@ def appraise_work(
     damage = NetworkDamage(network)
     promise = numbers(supply.items, "avoided_damage") / (1 + work[REPAIR] + later[0, REPAIR])
     mesh = network.meshes.mesh[network.zones.element[network.given_order]]
-    least = LeastCost(priced_in_rounds(costs, damage, emergency * in_money, rounds_of(promise, mesh)))
+    least = priced_in_rounds(costs, damage, emergency * in_money, rounds_of(promise, mesh))
     listed = fleet["equipment"].isin(priorities["equipment"]).to_numpy()
     options = _options(least, fleet, later, listed)
     return Appraisal(

@@ -8,7 +8,6 @@ from remplan.reliability.columns import dtypes_of, frame_of, rows_of
 from remplan.reliability.condition.arrays import Ints, days_of, numbers, positions
 from remplan.reliability.economics.demands import CHOICES, SMALL, WAIT
 from remplan.reliability.economics.doubt import chances, failures_saved
-from remplan.reliability.economics.dynamic import LeastCost
 from remplan.reliability.economics.options import Appraisal, first_mending
 from remplan.reliability.economics.programme import Programme
 from remplan.reliability.economics.result import Deferred, JobWorth, Weighed
@@ -110,8 +109,8 @@ def _kinds(choices: Ints) -> ExtensionArray:
 def _weighed(appraisal: Appraisal, cases: pd.DataFrame) -> pd.DataFrame:
     """With the columns of ``Weighed``. A job in place of smaller required work is set against that work."""
     rows, choice = positions(cases["equipment"], appraisal.fleet), _choices(cases)
-    costs, each = appraisal.least.costs.take(rows), np.arange(len(rows))
-    least, in_money = LeastCost(costs), appraisal.basis != "energy"
+    least, each = appraisal.least.take(rows), np.arange(len(rows))
+    costs, in_money = least.costs, appraisal.basis != "energy"
     need = least.prospect(0, np.zeros_like(rows)).need
     instead = np.where(need < choice, need, WAIT)
     with_job, without = least.choices(choice), least.choices(instead)
