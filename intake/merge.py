@@ -19,7 +19,7 @@ _TOLD = 20
 
 def merge_sheets(table: Table, sheets: list[Sheet], stored: pd.DataFrame) -> pd.DataFrame:
     """The good rows of the sheets. Where one lacks a column that another has, ``stored`` values stay."""
-    frames = [table.conform(sheet.frame[~sheet.bad]) for sheet in sheets]
+    frames = [table.conform(sheet.frame[~sheet.bad] if sheet.bad.any() else sheet.frame) for sheet in sheets]
     rows = pd.concat(frames, ignore_index=True)
     origin = np.repeat(np.arange(len(sheets)), [len(frame) for frame in frames])
     index = np.concatenate([np.flatnonzero(~sheet.bad) for sheet in sheets])
@@ -29,6 +29,8 @@ def merge_sheets(table: Table, sheets: list[Sheet], stored: pd.DataFrame) -> pd.
     if rows.empty or (table.name in REPEATABLE and len(sheets) == 1):
         return rows
     keys = _codes(rows[list(table.key)])
+    if len(sheets) == 1 and keys.max() == len(keys) - 1:  # No key comes twice.
+        return rows
     given = {name: np.array([name in sheet.frame for sheet in sheets]) for name in rows.columns}
     partial = [name for name, has in given.items() if has.any() and not has.all() and name not in table.key]
     if table.name in REPEATABLE:

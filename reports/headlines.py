@@ -12,7 +12,7 @@ from remplan.reliability.network.result import Bottleneck, ConsumerSupply
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.result import Outcome
 from remplan.reliability.work_kinds import KINDS
-from remplan.reports.views import damage_unit, few, flagged, repairs, unit_of, unlisted_repairs
+from remplan.reports.views import damage_unit, few, flagged, once_per_plan, repairs, unit_of, unlisted_repairs
 from remplan.templates.words import Words
 
 FIRST = 5
@@ -116,6 +116,7 @@ def cost_table(plan: Plan, words: Words) -> CostTable | None:
     )
 
 
+@once_per_plan
 def facts(plan: Plan) -> list[Point]:
     """The period's work, what is put off, and the damage and failures to expect."""
     jobs, deferred, unit = plan.schedule.jobs, plan.economics.deferred, unit_of(plan)
@@ -146,6 +147,7 @@ def facts(plan: Plan) -> list[Point]:
     return points
 
 
+@once_per_plan
 def first_repairs(plan: Plan) -> pd.DataFrame:
     """Critical and urgent repairs in the order of the list, then those that gain the most."""
     listed = repairs(plan)
@@ -165,6 +167,7 @@ def no_repairs(plan: Plan) -> Message:
     return say("page.summary.nothing_assessed")
 
 
+@once_per_plan
 def decisions(plan: Plan) -> list[Point]:
     """What needs a decision, the gravest first; then doubts about the data."""
     jobs, left_out, consumers = plan.schedule.jobs, plan.schedule.unscheduled, plan.supply.consumers

@@ -15,20 +15,22 @@ from remplan.reliability.work_kinds import MENDING
 from remplan.templates.words import Words
 
 T = TypeVar("T")
+Kept = TypeVar("Kept", pd.DataFrame, list[Any])
 ITEM_LABELS = ["equipment", "name", "type", "site"]
 _WORTH = ["net_benefit", "chance_pays", "diagnose_first"]
 
 
-def _once_per_plan(view: Callable[[Plan], pd.DataFrame]) -> Callable[[Plan], pd.DataFrame]:
-    """Each report asks for the same joins several times. They are kept for as long as their plan lives."""
-    made: dict[int, pd.DataFrame] = {}
+def once_per_plan(view: Callable[[Plan], Kept]) -> Callable[[Plan], Kept]:
+    """Each report asks for the same views several times. They are kept for as long as their plan lives."""
+    made: dict[int, Kept] = {}
 
     @wraps(view)
-    def kept(plan: Plan) -> pd.DataFrame:
+    def kept(plan: Plan) -> Kept:
         if id(plan) not in made:
             made[id(plan)] = view(plan)
             weakref.finalize(plan, made.pop, id(plan), None)
-        return made[id(plan)].copy(deep=False)
+        found = made[id(plan)]
+        return found.copy(deep=False) if isinstance(found, pd.DataFrame) else found.copy()
 
     return kept
 
@@ -61,7 +63,7 @@ def few(names: Sequence[object], most: int | None) -> Message | tuple[object, ..
     return say("page.and_more", names=tuple(names[:most]), count=len(names) - most)
 
 
-@_once_per_plan
+@once_per_plan
 def equipment_figures(plan: Plan) -> pd.DataFrame:
     """A row per item with the figures of every stage. Where two stages share a name, the later wins."""
     stages = (plan.condition, plan.rates, plan.supply, plan.upkeep)
@@ -75,23 +77,20 @@ def equipment_figures(plan: Plan) -> pd.DataFrame:
 
 def labelled(frame: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """The frame with each item's name, type and site."""
-    frame = frame.drop(columns=ITEM_LABELS[1:], errors="ignore").astype({"equipment": "str"})
-    return frame.merge(_labels(plan), on="equipment", how="left")
+    tags, fleet = frame["equipment"].astype("str"), plan.fleet
+    rows = pd.Index(fleet["equipment"]).get_indexer(pd.Index(tags))
+    labels = {name: fleet[name].array.take(rows, allow_fill=True) for name in ITEM_LABELS[1:]}
+    return frame.assign(equipment=tags, **labels).reset_index(drop=True)
 
 
-@_once_per_plan
-def _labels(plan: Plan) -> pd.DataFrame:
-    return pd.DataFrame({name: plan.fleet[name] for name in ITEM_LABELS})
-
-
-@_once_per_plan
+@once_per_plan
 def weighed_jobs(plan: Plan) -> pd.DataFrame:
     """The dated jobs, with net_benefit, chance_pays and diagnose_first where they were weighed."""
     jobs = plan.schedule.jobs.astype({"job": "str", "equipment": "str"})
     return jobs.merge(plan.economics.jobs[["job", *_WORTH]], on="job", how="left")
 
 
-@_once_per_plan
+@once_per_plan
 def mending(plan: Plan) -> pd.DataFrame:
     """By item, the job that mends it: the first that is dated, else one that does not fit or is deferred.
 
@@ -127,7 +126,7 @@ def deferred_to(year: float | None) -> Message:
     )
 
 
-@_once_per_plan
+@once_per_plan
 def repairs(plan: Plan) -> pd.DataFrame:
     """The priorities, labelled, with the columns of ``mending``."""
     listed = labelled(plan.priorities, plan).merge(mending(plan), on="equipment", how="left")
@@ -136,7 +135,7 @@ def repairs(plan: Plan) -> pd.DataFrame:
     return listed.assign(deferred=flagged(listed, "deferred"))
 
 
-@_once_per_plan
+@once_per_plan
 def unlisted_repairs(plan: Plan) -> pd.DataFrame:
     """The items that are not listed and are mended because it pays, the best first. As ``repairs``."""
     jobs = mending(plan)
@@ -147,7 +146,7 @@ def unlisted_repairs(plan: Plan) -> pd.DataFrame:
     return jobs.sort_values("net_benefit", ascending=False, kind="stable", ignore_index=True)
 
 
-@_once_per_plan
+@once_per_plan
 def deferred_work(plan: Plan) -> pd.DataFrame:
     """First what would pay and finds no money or room, the best first; then the rest by their risk."""
     jobs = plan.economics.deferred

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 from remplan.flows.cli.common import console
@@ -23,7 +24,7 @@ class Progress:
     def __call__(self, name: str, stage: Callable[P, R], /) -> Callable[P, R]:
         def call(*args: P.args, **kwargs: P.kwargs) -> R:
             title, started = self.words(f"stage.{name}"), time.monotonic()
-            with console.status(title, spinner="line"):
+            with console.status(title, spinner="line") if console.is_terminal else nullcontext():
                 result = stage(*args, **kwargs)
             console.print(
                 self.words("run.stage_done", stage=title, seconds=time.monotonic() - started), style="dim"

@@ -1,4 +1,4 @@
-"""A file's format, told by its content whatever its name."""
+"""A file's format, told by its content whatever its name. A workbook's reader is imported when one is met."""
 
 import email
 import re
@@ -8,15 +8,8 @@ from pathlib import Path
 from remplan.intake import limits
 from remplan.intake.formats.dbf_file import is_dbf, read_dbf
 from remplan.intake.formats.encoding import encoding_of, is_wide, legacy_page
-from remplan.intake.formats.html_file import read_html
-from remplan.intake.formats.ods_scan import scan_ods
 from remplan.intake.formats.sheets import Book, guarded
 from remplan.intake.formats.text_file import read_text
-from remplan.intake.formats.workbook_file import Workbook
-from remplan.intake.formats.workbook_scan import Package
-from remplan.intake.formats.xls_file import open_xls
-from remplan.intake.formats.xlsx_scan import XlsxScanner
-from remplan.intake.formats.xml_file import NAMESPACE, open_xml
 from remplan.intake.grid import Advance, Grid, refuse
 from remplan.reliability.messages import say
 
@@ -35,24 +28,39 @@ def open_file(
     data, file = path.read_bytes(), str(path)
     with guarded():
         if data.startswith(_ZIP):
-            package = Package(data)
-            is_ods = "content.xml" in package.parts
-            return Workbook(data, file, scan_ods(package).__getitem__ if is_ods else XlsxScanner(package))
+            return _open_package(data, file)
         if _XLS.match(data):
+            from remplan.intake.formats.xls_file import open_xls
+
             return open_xls(data, file, encoding)
         if is_dbf(data):
             return read_dbf(path, data, encoding)
         if data.startswith(b"MIME-Version:"):
-            return read_html(_pages(data, encoding), file)
+            return _open_markup(_pages(data, encoding), file)
         if re.match(rb"[\xef\xbb\xbf\xfe\xff\s]*<[?!a-zA-Z]", data[:_HEAD].replace(b"\x00", b"")):
-            text = _decoded(data, encoding)
-            is_xml = NAMESPACE in text[:_HEAD] and re.search(r"<(\w+:)?Workbook\s", text[:_HEAD])
-            return (
-                open_xml(text, file)
-                if is_xml and not re.search(r"(?i)<html", text[:200])
-                else read_html(text, file)
-            )
+            return _open_markup(_decoded(data, encoding), file)
     return read_text(data, file, encoding, headers_in, advance)
+
+
+def _open_package(data: bytes, file: str) -> Book:
+    from remplan.intake.formats.ods_scan import scan_ods
+    from remplan.intake.formats.workbook_file import Workbook
+    from remplan.intake.formats.workbook_scan import Package
+    from remplan.intake.formats.xlsx_scan import XlsxScanner
+
+    package = Package(data)
+    is_ods = "content.xml" in package.parts
+    return Workbook(data, file, scan_ods(package).__getitem__ if is_ods else XlsxScanner(package))
+
+
+def _open_markup(text: str, file: str) -> Book | Grid:
+    from remplan.intake.formats.html_file import read_html
+    from remplan.intake.formats.xml_file import NAMESPACE, open_xml
+
+    is_xml = NAMESPACE in text[:_HEAD] and re.search(r"<(\w+:)?Workbook\s", text[:_HEAD])
+    return (
+        open_xml(text, file) if is_xml and not re.search(r"(?i)<html", text[:200]) else read_html(text, file)
+    )
 
 
 def _decoded(data: bytes, stated: str | None) -> str:

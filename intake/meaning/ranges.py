@@ -87,9 +87,11 @@ class Ranges:
 
     def outside(self, rows: pd.DataFrame, name: str, bounds: Range) -> "pd.Series[bool]":
         """The rows beyond the bound, if enough of them are. A 0 is in any unit."""
+        given = rows[name].to_numpy(float)
+        given = given[given > 0]
+        if not len(given) or (not bounds.above and given.min() >= bounds.limit):
+            return pd.Series(False, rows.index)
         values = rows[name].where(rows[name] > 0)
-        if values.isna().all():
-            return values.notna()
         limit = pd.Series(bounds.limit, rows.index, float)
         if bounds.times or name == "length_km":
             types = (

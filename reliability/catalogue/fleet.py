@@ -56,7 +56,7 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     for level in ("pd_warning", "pd_limit"):
         default[level] *= _unit_factors(default["pd_unit"], rows["pd_unit"])
 
-    def given(*columns: str) -> "pd.Series[bool]":
+    def given(*columns: str) -> pd.Series:
         in_settings = np.array([any(column in own for column in columns) for own in catalogue["own"]], bool)
         in_row = [rows[column].notna().to_numpy() for column in columns if column in rows]
         return pd.Series(np.any([in_settings[kind], *in_row], axis=0), dtype=bool)

@@ -52,7 +52,7 @@ class _Stays:
     def hours(self, rate: Floats) -> Floats:
         """By window, Σ ω·hours over its items."""
         mended = self._mended.gather(rate * self._repair) - self._start * self._mended.gather(rate)
-        return np.maximum(mended, 0) + self._length * self._waiting.gather(rate)
+        return np.asarray(np.maximum(mended, 0) + self._length * self._waiting.gather(rate))
 
     def per_failure(self, chance: Floats) -> Floats:
         """By item in the row, the damage of its hours in these windows."""

@@ -26,7 +26,6 @@ from remplan.reliability.planning.check import check_schedule
 from remplan.reliability.planning.jobs.build import Built, ProblemBuilder
 from remplan.reliability.planning.problem import Job, ScheduleProblem, Slot, Slots
 from remplan.reliability.planning.replanning.earlier import Earlier
-from remplan.reliability.planning.replanning.replan import replan
 from remplan.reliability.planning.result import BudgetPoint, CrewWorth, Outcome, Period, Schedule, SetWorth
 from remplan.reliability.planning.settings import CalendarSettings, ScheduleSettings
 from remplan.reliability.planning.solver import greedy
@@ -135,6 +134,10 @@ def _solve(
     for _ in range(_MOST_SOLVES):
         built = builder.build(apart)
         if builder.holding:
+            from remplan.reliability.planning.replanning.replan import (
+                replan,  # A first plan needs none of it.
+            )
+
             state, moves = replan(
                 built.problem, builder.holding, methods, lambda own: solve(own, expired).state
             )

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Literal
 
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 Kind = Literal["tag", "text", "choice", "number", "flag", "date", "moment"]
 
@@ -59,13 +61,19 @@ class Table:
 
     def conform(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Clean values as a frame with just the declared columns, in order and with their dtypes."""
-        frame = frame.reset_index(drop=True)
-        return pd.DataFrame(
-            {
-                column.name: pd.Series(frame.get(column.name), index=frame.index, dtype=DTYPES[column.kind])
-                for column in self.columns
-            }
-        )
+        index = pd.RangeIndex(len(frame))
+
+        def cells(column: Column) -> ExtensionArray:
+            if column.name not in frame:
+                return _missing(column.kind).repeat(len(frame))
+            return pd.Series(frame[column.name], dtype=DTYPES[column.kind]).array
+
+        return pd.DataFrame({column.name: cells(column) for column in self.columns}, index)
+
+
+@cache
+def _missing(kind: Kind) -> ExtensionArray:
+    return pd.Series([None], dtype=DTYPES[kind]).array
 
 
 def quantity(

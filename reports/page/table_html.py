@@ -1,5 +1,6 @@
-"""A table's rows as HTML. A large page has too many cells for a template. Every text is escaped here."""
+"""A table as HTML. A large page has too many cells for a template. Every text is escaped here."""
 
+from functools import lru_cache
 from html import escape
 
 from markupsafe import Markup
@@ -12,21 +13,46 @@ def cell_html(cell: Cell) -> Markup:
     return Markup(_value(cell))
 
 
-def rows_html(table: Table) -> Markup:
-    """The body of a table."""
+def table_html(table: Table, id: str = "") -> Markup:
+    """The table in its scrolling frame, and its note."""
+    marks = (
+        _attribute("id", id)
+        + " data-sortable" * table.sortable
+        + _attribute("data-fold", str(table.fold or ""))
+    )
+    parts = [
+        f'<div class="scroll"><table class="{escape(table.css)}{" prose" * table.prose}"{marks}>\n<thead><tr>\n'
+    ]
+    for head in table.heads:
+        unit = f" <small>{escape(head.unit)}</small>" if head.unit else ""
+        parts.append(
+            f'<th scope="col" class="{escape(head.css)}"><span>{escape(head.text)}</span>{unit}</th>\n'
+        )
+    parts += "</tr></thead>\n<tbody>\n", *_rows(table), "</tbody></table></div>\n"
+    if table.cut:
+        parts.append(f'<p class="note">{escape(table.cut)}</p>\n')
+    return Markup("".join(parts))
+
+
+def _rows(table: Table) -> list[str]:
     heads = [
         (head.css, _attribute("data-title", _title(head) if table.prose else "")) for head in table.heads
     ]
     parts = []
     for line in table.lines:
-        facets = "".join(f' data-{name}="{escape(facet)}"' for name, facet in line.facets.items())
-        parts.append(f"<tr{_attribute('class', line.css)}{facets}>")
+        facets = "".join([f' data-{name}="{escape(facet)}"' for name, facet in line.facets.items()])
+        parts.append(f"<tr{_classes(line.css)}{facets}>")
         for (css, title), cell in zip(heads, line.cells, strict=True):
             order = f' data-order="{cell.order:.10g}"' if table.sortable and cell.order is not None else ""
-            classes, hint = _attribute("class", f"{css} {cell.css}".strip()), _attribute("title", cell.hint)
-            parts.append(f"<td{classes}{order}{title}{hint}>{_value(cell)}</td>")
+            hint = cell.hint and _attribute("title", cell.hint)
+            parts.append(f"<td{_classes(css, cell.css)}{order}{title}{hint}>{_value(cell)}</td>")
         parts.append("</tr>\n")
-    return Markup("".join(parts))
+    return parts
+
+
+@lru_cache
+def _classes(*names: str) -> str:
+    return _attribute("class", " ".join(names).strip())
 
 
 def _title(head: Head) -> str:

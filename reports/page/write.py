@@ -2,10 +2,13 @@
 
 import base64
 import hashlib
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
+from pickle import PickleError
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket, FileSystemBytecodeCache
 from markupsafe import Markup
 
 from remplan.reliability.plan import Plan
@@ -23,8 +26,20 @@ from remplan.reports.page.programme import programme_blocks
 from remplan.reports.page.quality import quality_blocks
 from remplan.reports.page.schedule import change_blocks, schedule_blocks, slipping_blocks
 from remplan.reports.page.summary import summary
-from remplan.reports.page.table_html import cell_html, rows_html
+from remplan.reports.page.table_html import cell_html, table_html
 from remplan.templates.words import Words
+
+
+class _Compiled(FileSystemBytecodeCache):
+    """Compiled templates, kept in the user's temporary folder where that can be done."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError, ValueError, PickleError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
 
 
 @cache
@@ -39,7 +54,9 @@ def environment() -> Environment:
         lstrip_blocks=True,
         optimized=False,
     )
-    templates.filters |= {"cell": cell_html, "rows": rows_html}
+    with suppress(OSError, RuntimeError):
+        templates.bytecode_cache = _Compiled(pattern="remplan-%s.cache")
+    templates.filters |= {"cell": cell_html, "table": table_html}
     return templates
 
 
