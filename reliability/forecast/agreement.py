@@ -12,10 +12,13 @@ from datetime import timedelta
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from remplan.reliability.columns import frame_of
 from remplan.reliability.condition.arrays import Flags, Floats, day_of, numbers
+from remplan.reliability.distributions import (
+    poisson_at_least,
+    poisson_at_most,
+)
 from remplan.reliability.forecast.result import Forecast, LoggedYear
 from remplan.reliability.lifetime.history import WatchedLives
 from remplan.reliability.messages import Message, say
@@ -107,10 +110,8 @@ def _against_log(
     due, seen = float(rate @ fleet["type"].map(years).fillna(0).to_numpy(float)), int((ago < back).sum())
     # Successive years are compared, so that a trend does not pass for scatter.
     scatter = max(np.mean(np.diff(yearly) ** 2) / 2 / max(yearly.mean(), 1), 1) if len(yearly) > 3 else 1
-    chance = 2 * min(
-        scipy.special.gammainc(seen / scatter, due / scatter),
-        scipy.special.gammaincc(seen / scatter + 1, due / scatter),
-    )
+    count, mean = seen / scatter, due / scatter
+    chance = 2 * min(poisson_at_least(count, mean), poisson_at_most(count, mean))
     if not (due > 0 and chance < BY_CHANCE) or 1 / WORTH_A_MENTION < seen / due < WORTH_A_MENTION:
         return None
     return say(

@@ -52,7 +52,7 @@ def rate_steps(item: ItemRate, default_steepness: float) -> list[Step]:
 
     law, steepness = (item["law"], item["steepness"]) if has_law else ("index", 1.0)
     why = item["law_reason"] if has_law else say("forecast.law.stored")
-    lowest = float(np.nan_to_num(item["lowest_its"] or 0))
+    lowest = max(0.0, item["lowest_its"] or 0.0)
     worn = LAWS[law].formula(base, max(its, lowest), steepness, item["knee"] or 0)
     if its < lowest:
         worn = say(

@@ -9,11 +9,13 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from remplan.reliability.condition.arrays import Floats, date_of, day_of, days_of, numbered, numbers
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import finished_work
+from remplan.reliability.distributions import (
+    count_times_log,
+)
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
@@ -132,7 +134,7 @@ def _kept_from(days: Floats) -> int:
     before, after = np.maximum(days - days[0], 1), np.maximum(days[-1] - days, 1)
     early, late = count / before, (len(days) - count) / after
     gain = (
-        scipy.special.xlogy(count, early)
+        count_times_log(count, early)
         + (len(days) - count) * np.log(late)
         - len(days) * np.log(len(days) / after[0])
     )

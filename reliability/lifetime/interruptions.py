@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from remplan.reliability.condition.arrays import Floats, numbers, positions
-from remplan.reliability.network.singles import sum_singles
+from remplan.reliability.network.singles import SingleDamage
 from remplan.reliability.network.solve import Network
 
 DURATIONS = ("under_1h", "1_3h", "3_6h", "over_6h", "unknown")
@@ -44,4 +44,5 @@ def _damage(network: Network, tags: "pd.Series[str]", hours: Floats) -> float:
     as_logged = replace(
         network.items, repair_hours=np.where(counts > 0, total / np.maximum(counts, 1), usual)
     )
-    return float(counts @ sum_singles(network.windows, network.dead, as_logged, network.loads).per_failure)
+    damage = SingleDamage(network.windows, network.dead, as_logged, network.loads)
+    return damage.total(replace(as_logged, rate=counts.astype(float)))

@@ -12,7 +12,6 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from remplan.reliability.catalogue.fleet import ASSUMED_LENGTH_KM
 from remplan.reliability.columns import dtypes_of
@@ -20,6 +19,10 @@ from remplan.reliability.condition.arrays import Floats, day_of, numbers
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.condition.result import Condition
+from remplan.reliability.distributions import (
+    poisson_at_least,
+    poisson_at_most,
+)
 from remplan.reliability.forecast.agreement import set_against_log
 from remplan.reliability.forecast.course import project_condition, restored_by_work
 from remplan.reliability.forecast.fit.stretches import known_scores
@@ -186,10 +189,16 @@ def _doubt_against_log(history: WatchedLives, fleet: pd.DataFrame, level: Floats
     years = fleet["equipment"].map(history.lives.groupby("equipment")["years"].sum()).to_numpy(float)
     counts = history.failures.loc[history.failures["first"], "equipment"].value_counts()
     seen, expected = fleet["equipment"].map(counts).fillna(0).to_numpy(float), level * years
+    unlikely = np.zeros(len(fleet), bool)
+    for row in np.flatnonzero((seen >= 3) & (seen > expected)):
+        unlikely[row] = poisson_at_least(seen[row], expected[row]) < UNLIKELY
+    for row in np.flatnonzero(
+        fleet["own_rate"].to_numpy() & (seen < expected) & (expected > -np.log(UNLIKELY))
+    ):
+        unlikely[row] = poisson_at_most(seen[row], expected[row]) < UNLIKELY
     doubts.where(
         "failures",
-        ((seen >= 3) & (scipy.special.pdtrc(np.maximum(seen - 1, 0), expected) < UNLIKELY))
-        | (fleet["own_rate"].to_numpy() & (scipy.special.pdtr(seen, expected) < UNLIKELY)),
+        unlikely,
         lambda i: say(
             "lifetime.log_disagrees", count=int(seen[i]), expected=float(expected[i]), years=float(years[i])
         ),

@@ -9,7 +9,7 @@ Exposure is in item-years, or km-years. A weight of 2 gives a prior whose 90% ra
 the spread between handbooks.
 """
 
-import scipy
+from remplan.reliability.distributions import gamma_quantile
 
 
 def updated_rate(
@@ -17,8 +17,8 @@ def updated_rate(
 ) -> tuple[float, float, float]:
     """The posterior mean and its limits. A catalogue rate of 0 stays 0."""
     shape, scale = weight + failures, catalogue_rate / (weight + catalogue_rate * exposure)
-    low, high = scipy.special.gammaincinv(shape, [(1 - confidence) / 2, (1 + confidence) / 2])
-    return shape * scale, float(low) * scale, float(high) * scale
+    low, high = (gamma_quantile(shape, (1 + sign * confidence) / 2) for sign in (-1, 1))
+    return shape * scale, low * scale, high * scale
 
 
 def updated_hours(catalogue_hours: float, logged_hours: float, logged: int, weight: float) -> float:

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy
 
 from remplan.reliability.condition.arrays import Floats
 
@@ -30,10 +29,9 @@ class Law:
     def log_survival(self, time: Floats) -> Floats:
         """ln R(t)."""
         if self.family == "normal":
-            return np.asarray(
-                scipy.special.log_ndtr((1 - time) / self.parameter)
-                - scipy.special.log_ndtr(1 / self.parameter)
-            )
+            from scipy.special import log_ndtr  # Slow to import, and only a user's own law is normal.
+
+            return np.asarray(log_ndtr((1 - time) / self.parameter) - log_ndtr(1 / self.parameter))
         with np.errstate(divide="ignore"):
             power = self.parameter * (np.log(time) + math.lgamma(1 + 1 / self.parameter))
         return -np.exp(np.minimum(power, 100))

@@ -11,9 +11,12 @@ keep it, as their rate when sound, unless they are scored and their failures say
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from remplan.reliability.condition.arrays import Flags, Floats, numbers
+from remplan.reliability.distributions import (
+    count_times_log,
+    log_gamma,
+)
 from remplan.reliability.forecast.fit.factors import Factors
 from remplan.reliability.forecast.fit.likelihood import ALIKE, Record, fit_levels, sum_by
 
@@ -64,7 +67,7 @@ def fit_fleet_levels(record: Record, factors: Factors, weight: float) -> Levels:
 
     k = factors.k[record.kind]
     level, own = fit_levels(expected, record.events, fleet, k, weights, prior)
-    deviance = 2 * (scipy.special.xlogy(seen, seen / np.maximum(due, 1e-12)) - seen + due)
+    deviance = 2 * (count_times_log(seen, seen / np.maximum(due, 1e-12)) - seen + due)
     assessed = sum_by(fleet, record.by_life(stretches.scored), len(first)) > 0
     stated = (own_rate & ~(assessed & (deviance > AGREES)))[fleet]
     variance = 1 / (weights + seen)[fleet] + np.where(k < ALIKE, 1 / (k + record.events), 0)
@@ -89,8 +92,8 @@ def _best_weight(seen: Floats, due: Floats, weights: Floats) -> float:
     """The shape of the gamma law that best describes how the models' levels spread."""
     shape = weights[:, None]
     fits = (
-        scipy.special.gammaln(shape + seen)
-        - scipy.special.gammaln(shape)
+        log_gamma(shape + seen)
+        - log_gamma(shape)
         + shape * np.log(shape)
         - (shape + seen) * np.log(shape + due)
     )

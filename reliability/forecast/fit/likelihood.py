@@ -11,9 +11,12 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
+from remplan.reliability.distributions import (
+    count_times_log,
+    log_gamma,
+)
 from remplan.reliability.forecast.fit.stretches import Stretches
 
 # The k of items that do not differ.
@@ -27,10 +30,11 @@ def sum_by(owner: Ints, values: Floats | Flags, size: int) -> Floats:
     """The sums of the rows of ``values`` that each owner has."""
     if values.ndim == 1:
         return np.bincount(owner, values, size).astype(float)
-    ones = scipy.sparse.csr_array(
-        (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(size, len(owner))
-    )
-    return np.asarray(ones @ values)
+    order, counts = np.argsort(owner, kind="stable"), np.bincount(owner, minlength=size)
+    ends, sums = np.cumsum(counts), np.zeros((size, values.shape[1]))
+    for own in np.flatnonzero(counts).tolist():
+        sums[own] = values[order[ends[own] - counts[own] : ends[own]]].sum(axis=0)
+    return sums
 
 
 def fit_levels(
@@ -107,7 +111,7 @@ class Record:
     def of_poisson(self, expected: Floats) -> float:
         """The log-likelihood of these expected failures by stretch, with no factor for each life."""
         mean = self.levelled(expected, np.full(len(self.types), ALIKE))
-        return float((scipy.special.xlogy(self.stretches.events, mean + _TINY) - mean).sum())
+        return float((count_times_log(self.stretches.events, mean + _TINY) - mean).sum())
 
     def of_spreads(self, expected: Floats, shapes: Floats) -> Floats:
         """The log-likelihood by type and candidate k."""
@@ -115,9 +119,7 @@ class Record:
         for k in shapes.tolist():
             mean = self.by_life(self.levelled(expected, np.full(len(self.types), k)))
             terms = (
-                scipy.special.gammaln(k + self.events)
-                - scipy.special.gammaln(k)
-                + scipy.special.xlogy(self.events, mean / k + _TINY**2)
+                log_gamma(k + self.events) - log_gamma(k) + count_times_log(self.events, mean / k + _TINY**2)
             )
             fits.append(sum_by(self.kind, terms - (k + self.events) * np.log1p(mean / k), len(self.types)))
         return np.column_stack(fits)
@@ -129,10 +131,8 @@ class Record:
         """
         inside, groups = row >= 0, len(self.group_type)
         unit, group, events, shape = self._units(k)
-        size = (len(group), len(table))
-        part = np.asarray(
-            scipy.sparse.csr_array((offset[inside], (unit[inside], row[inside])), shape=size) @ table
-        )
+        cell = unit[inside] * len(table) + row[inside]
+        part = np.bincount(cell, offset[inside], len(group) * len(table)).reshape(-1, len(table)) @ table
         other = sum_by(unit, rest * ~inside, len(group))[:, None]
         seen = np.zeros((groups, len(table)))
         np.add.at(seen, (self.group_of[inside], row[inside]), self.stretches.events[inside])
@@ -146,7 +146,7 @@ class Record:
             slope = counts - sum_by(group, weighed, groups)
             level *= np.exp(np.clip(slope / (sum_by(group, weighed * (1 - share), groups) + _TINY), -1, 1))
         lost = (shape + events) * np.log1p((part * level[group] + other) / shape)
-        fits = seen @ np.log(table) + scipy.special.xlogy(counts, level) - sum_by(group, lost, groups)
+        fits = seen @ np.log(table) + count_times_log(counts, level) - sum_by(group, lost, groups)
         return sum_by(self.group_type, fits, len(self.types))
 
     def of_additions(

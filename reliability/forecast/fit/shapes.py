@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from remplan.reliability.condition.arrays import Floats
 from remplan.reliability.forecast.fit.likelihood import Record
-from remplan.reliability.forecast.fit.weighing import shared_unless_shown
+from remplan.reliability.forecast.fit.weighing import log_total, shared_unless_shown, weights_of
 from remplan.reliability.forecast.laws import Curves
 from remplan.reliability.forecast.laws.additive import LOWEST_ITS
 
@@ -129,16 +128,14 @@ def _candidates(default: float, spread: Floats, lowest: float) -> tuple[pd.DataF
     }
     rows = [("flat", 0.0, np.nan, math.log(SHARES["flat"]))]
     for law, (centre, width, steps, knees) in families.items():
-        priors = np.log(
-            scipy.special.softmax(-(steps**2) / 2) * SHARES[law] / (1 if len(knees) == 1 else len(KNEES))
-        )
+        priors = np.log(weights_of(-(steps**2) / 2) * SHARES[law] / (1 if len(knees) == 1 else len(KNEES)))
         for knee in knees:
             rows += [(law, centre * math.exp(width * z), knee, p) for z, p in zip(steps, priors, strict=True)]
     laws = pd.DataFrame(rows, columns=["law", "steepness", "knee", "log_prior"])
     shown = laws.assign(law=laws["law"].replace("per_item", "additive"), lowest_its=0.0)
     table = Curves.of(shown, default).rate(np.ones((1, 1)), np.maximum(_GRID, lowest)[None]).T
     tame = (table[0] <= WILD) | np.isclose(laws["steepness"], default)
-    laws["log_prior"] -= scipy.special.logsumexp(laws["log_prior"][tame])
+    laws["log_prior"] -= log_total(laws["log_prior"].to_numpy()[tame])
     return laws[tame].reset_index(drop=True), table[:, tame]
 
 
@@ -148,10 +145,10 @@ def _choose(laws: pd.DataFrame, fit: Floats, contrast: Floats, default: float) -
     prior = laws["log_prior"].to_numpy()
     posterior = fit + prior
     of_default = fit[(name == "proportional") & np.isclose(steepness, default)][0]
-    of_effect = scipy.special.logsumexp(posterior[1:]) - scipy.special.logsumexp(prior[1:])
+    of_effect = log_total(posterior[1:]) - log_total(prior[1:])
     if fit[0] - of_default > REFUTED and of_effect - fit[0] < SUPPORTED:
         return {"law": "flat", "steepness": 0.0, "knee": np.nan, "doubt": DEFAULT_DOUBT}
-    weight = scipy.special.softmax(posterior[1:])
+    weight = weights_of(posterior[1:])
     mean = weight @ contrast[1:]
     doubt = math.sqrt(weight @ (contrast[1:] - mean) ** 2) / mean
     chosen = np.ones(len(weight), bool)

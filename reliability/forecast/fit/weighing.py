@@ -6,7 +6,6 @@ So laws are weighed on years that they had not seen, and none gains by having mo
 """
 
 import numpy as np
-import scipy
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
 
@@ -14,16 +13,27 @@ from remplan.reliability.condition.arrays import Flags, Floats, Ints
 CLEARLY = np.log(100)
 
 
+def log_total(logs: Floats) -> Floats:
+    """ln Σ exp, along the last axis."""
+    top = np.nan_to_num(logs.max(axis=-1, keepdims=True), neginf=0)
+    return np.asarray(np.log(np.exp(logs - top).sum(axis=-1)) + top[..., 0])
+
+
+def weights_of(logs: Floats) -> Floats:
+    """Weights that add up to 1, in proportion to exp of each."""
+    return np.exp(logs - log_total(logs))
+
+
 def shared_unless_shown(fits: Floats, log_prior: Floats) -> tuple[Floats, Flags]:
     """The log-likelihoods by which each type is judged, and which types are judged by their own alone."""
     apart = np.zeros(len(fits), bool)
-    alone = scipy.special.logsumexp(fits + log_prior, axis=1)
+    alone = log_total(fits + log_prior)
     while (~apart).sum() > 1:
         together = fits[~apart].sum(axis=0) + log_prior
         gain = np.where(
             apart,
             -np.inf,
-            alone + scipy.special.logsumexp(together - fits, axis=1) - scipy.special.logsumexp(together),
+            alone + log_total(together - fits) - log_total(together),
         )
         if gain.max() < CLEARLY:
             break
@@ -35,5 +45,5 @@ def shared_unless_shown(fits: Floats, log_prior: Floats) -> tuple[Floats, Flags]
 
 def first_unless_shown(fits: Floats) -> Ints:
     """By type, the best candidate; or the first, which is no effect, unless the rest are clearly better."""
-    gain = scipy.special.logsumexp(fits[:, 1:], axis=1) - np.log(fits.shape[1] - 1) - fits[:, 0]
+    gain = log_total(fits[:, 1:]) - np.log(fits.shape[1] - 1) - fits[:, 0]
     return np.where(gain > CLEARLY, fits.argmax(axis=1), 0)
