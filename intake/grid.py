@@ -137,7 +137,12 @@ class Grid:
 
 def is_filled(cell: object) -> bool:
     """Whether a cell holds anything. A dash does not."""
-    return not isinstance(cell, str) or (cell[:1].isalnum() and len(cell) > 4) or not is_empty(clean(cell))
+    return (
+        not isinstance(cell, str)
+        or (cell[:1].isalnum() and len(cell) > 4)
+        or cell[:1].isdigit()
+        or not is_empty(clean(cell))
+    )
 
 
 def cell_text(cell: object) -> str:

@@ -190,16 +190,17 @@ class Resolver:
         for sheet, column in self._columns(places):
             names = sheet.frame[column][~sheet.bad] if good else sheet.frame[column]
             found = (names[names.isin(among)] if among else names).value_counts()
-            counts.update({str(name): count for name, count in found.items()})
+            counts.update(dict(zip(found.index.tolist(), found.tolist(), strict=True)))
         return counts
 
     def _stored(self, places: Columns) -> set[str]:
-        return {name for table, column in places for name in self.known[table][column].dropna().unique()}
+        columns = (self.known[table][column] for table, column in places if len(self.known[table]))
+        return {name for column in columns for name in column.dropna().unique().tolist()}
 
 
 def _match(sheet: Sheet, column: str, fitting: Fitting) -> dict[str, list[str]]:
     """Put in the one name that fits each cell. Gives the other cells, with all that fit them."""
-    fits = {name: fitting(name) for name in sheet.frame[column].dropna().unique()}
+    fits = {name: fitting(name) for name in sheet.frame[column].dropna().unique().tolist()}
     respell(sheet, column, {name: found[0] for name, found in fits.items() if len(found) == 1})
     return {name: found for name, found in fits.items() if len(found) != 1}
 

@@ -21,6 +21,8 @@ _EXCEL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]{3,}[!?]|#+)|Err:\d+")
 
 def clean(text: str) -> str:
     """Text without invisible characters, with single plain spaces, and without Excel's ="…" wrapper."""
+    if text.isascii() and text.isprintable() and " " not in text and text[:1] != "=":
+        return text
     if not text.isprintable():
         text = _INVISIBLE.sub("", text)
     text = " ".join(unicodedata.normalize("NFC", text).split())

@@ -14,6 +14,7 @@ from typing import Annotated, Literal, TypeVar, Union, cast, get_args, get_origi
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import pandas_dtype
 
 Row = TypeVar("Row", bound=Mapping[str, object])
 
@@ -46,13 +47,16 @@ def declared_frames(result: type) -> Mapping[str, type]:
     return {name: get_args(hint)[1] for name, hint in hints.items() if get_origin(hint) is Annotated}
 
 
+_dtype = cache(pandas_dtype)
+
+
 def frame_of(rows: Iterable[Mapping[str, object]], row: type) -> pd.DataFrame:
     """A frame with the declared columns and dtypes. A key that a row lacks is a missing cell."""
     rows = list(rows)
     index = pd.RangeIndex(len(rows))
     return pd.DataFrame(
         {
-            name: pd.Series([each.get(name) for each in rows], index, dtype)
+            name: pd.Series([each.get(name) for each in rows], index, _dtype(dtype))
             for name, dtype in dtypes_of(row).items()
         },
         index,

@@ -58,6 +58,7 @@ class Words:
         self.language = language
         self._locale = Locale(language)
         self._group, self._point = get_group_symbol(self._locale), get_decimal_symbol(self._locale)
+        self._as_python = (self._group, self._point) == (",", ".")
         self._months = dict(get_month_names("abbreviated", "stand-alone", self._locale))
         self._said: dict[int, tuple[object, str]] = {}
         self._plural = lru_cache(typed=True)(self._locale.plural_form)
@@ -129,7 +130,7 @@ class Words:
             places = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
             text = f"{value:z,.{min(places, 12)}f}"
             text = text.rstrip("0").rstrip(".") if places else text
-        return text.replace(",", self._group).replace(".", self._point)
+        return text if self._as_python else text.replace(",", self._group).replace(".", self._point)
 
     def money(self, value: float | None) -> str:
         """A sum in whole units, without the currency."""

@@ -65,5 +65,7 @@ def _delimiter(head: str, headers_in: Callable[[list[str]], int]) -> str:
         )
 
     present = [delimiter for delimiter in _DELIMITERS if delimiter in head]
+    if len(present) == 1 and headers_in(head.partition("\n")[0].split(present[0])[: limits.COLUMNS]) > 1:
+        return present[0]
     # With a single column no delimiter beats the first, and commas stay inside the names.
     return max(dict.fromkeys([";", *present]), key=merit)

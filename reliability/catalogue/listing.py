@@ -1,6 +1,7 @@
 """The catalogue as a table, for the reference page."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import pandas as pd
 
@@ -15,6 +16,15 @@ def catalogue_frame(types: Mapping[str, TypeSettings]) -> pd.DataFrame:
     sourced: from handbooks. assumed: this project's choice. own: from the user's settings.
     ``part_weights`` is a tuple of texts such as "winding = 0.4".
     """
+    return _frame(types) if types else _built_in().copy()
+
+
+@cache
+def _built_in() -> pd.DataFrame:
+    return _frame({})
+
+
+def _frame(types: Mapping[str, TypeSettings]) -> pd.DataFrame:
     rows = []
     for name, entry in resolve_types(types).items():
         values = entry.model_dump()

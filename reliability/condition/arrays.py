@@ -51,8 +51,10 @@ def positions(tags: pd.Series, fleet: pd.DataFrame) -> Ints:
 
 def numbered(records: pd.DataFrame, fleet: pd.DataFrame) -> pd.DataFrame:
     """The records of items in service, with ``item`` and ``day`` in place of the tag and the date."""
-    rows = records.assign(item=positions(records["equipment"], fleet), day=days_of(records["date"]))
-    return rows.drop(columns=["equipment", "date"])[rows["item"] >= 0]
+    item = positions(records["equipment"], fleet)
+    kept = {name: records[name] for name in records.columns if name not in ("equipment", "date")}
+    rows = pd.DataFrame(kept | {"item": item, "day": days_of(records["date"])}, records.index)
+    return rows if (item >= 0).all() else rows[item >= 0]
 
 
 def latest(item: ArrayLike, values: ArrayLike, size: int) -> Floats:

@@ -57,9 +57,9 @@ def names_contacts(part: str, settings: ConditionSettings) -> bool:
 def finished_work(tables: Tables, as_of: date) -> pd.DataFrame:
     """The work log, with the rows of the jobs table that are marked completed and are not in it."""
     log, keys = tables.work_done, ["equipment", "date", "kind"]
-    jobs = tables.jobs[tables.jobs["completed"] <= pd.Timestamp(as_of)].rename(columns={"completed": "date"})
-    if jobs.empty:
+    if tables.jobs.empty or not (done := tables.jobs["completed"] <= pd.Timestamp(as_of)).any():
         return log
+    jobs = tables.jobs[done].rename(columns={"completed": "date"})
     logged = pd.MultiIndex.from_frame(jobs[keys]).isin(pd.MultiIndex.from_frame(log[keys]))
     return pd.concat([log, jobs.loc[~logged, list(log.columns)]], ignore_index=True)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -28,22 +29,22 @@ class Horizon:
     def __len__(self) -> int:
         return len(self.years)
 
-    @property
+    @cached_property
     def lengths(self) -> Floats:
         """Of the steps, in years."""
         return np.diff(self.days) / YEAR_DAYS
 
-    @property
+    @cached_property
     def middles(self) -> Floats:
         """The years from today to the middle of each step."""
         return self.lead + np.cumsum(self.lengths) - self.lengths / 2
 
-    @property
+    @cached_property
     def discounts(self) -> Floats:
         """What a unit paid on each of ``days`` is worth."""
         return self.discount(self.days)
 
-    @property
+    @cached_property
     def annuities(self) -> Floats:
         """What a unit a year, paid evenly through each step, is worth."""
         if not self.discount_rate:

@@ -102,7 +102,7 @@ class Batch:
 
     def damage(self, rate: Floats) -> Floats:
         """By window, for a year, if it is sure to count. ``rate`` is by item in the row."""
-        damage = self.failing.gather(rate) * self.restart + self.stays.hours(rate) * self.stays.loss
+        damage: Floats = self.failing.gather(rate) * self.restart + self.stays.hours(rate) * self.stays.loss
         for own in self.backed():
             damage += sums(own.row, own.stays.hours(rate) * own.stays.loss, len(damage))
         return damage

@@ -66,14 +66,21 @@ class Table:
         def cells(column: Column) -> ExtensionArray:
             if column.name not in frame:
                 return _missing(column.kind).repeat(len(frame))
-            return pd.Series(frame[column.name], dtype=DTYPES[column.kind]).array
+            return _typed(frame[column.name], column.kind)
 
         return pd.DataFrame({column.name: cells(column) for column in self.columns}, index)
 
 
 @cache
 def _missing(kind: Kind) -> ExtensionArray:
-    return pd.Series([None], dtype=DTYPES[kind]).array
+    return _typed(pd.Series([None]), kind)
+
+
+def _typed(cells: pd.Series, kind: Kind) -> ExtensionArray:
+    typed: ExtensionArray = (
+        cells if str(cells.dtype) == DTYPES[kind] else pd.Series(cells, dtype=DTYPES[kind])
+    ).array
+    return typed
 
 
 def quantity(

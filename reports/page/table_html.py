@@ -1,11 +1,14 @@
 """A table as HTML. A large page has too many cells for a template. Every text is escaped here."""
 
 from functools import lru_cache
-from html import escape
+from html import escape as _escape
 
 from markupsafe import Markup
 
 from remplan.reports.page.blocks import Cell, Head, Table
+
+# The same words stand in many cells.
+escape = lru_cache(maxsize=5000)(_escape)
 
 
 def cell_html(cell: Cell) -> Markup:
@@ -20,9 +23,8 @@ def table_html(table: Table, id: str = "") -> Markup:
         + " data-sortable" * table.sortable
         + _attribute("data-fold", str(table.fold or ""))
     )
-    parts = [
-        f'<div class="scroll"><table class="{escape(table.css)}{" prose" * table.prose}"{marks}>\n<thead><tr>\n'
-    ]
+    css = escape(table.css) + " prose" * table.prose
+    parts = [f'<div class="scroll"><table class="{css}"{marks}>\n<thead><tr>\n']
     for head in table.heads:
         unit = f" <small>{escape(head.unit)}</small>" if head.unit else ""
         parts.append(

@@ -1,6 +1,7 @@
 """Each item's own days, cost, skill and zone, and the jobs made from them."""
 
 from datetime import date, timedelta
+from functools import lru_cache
 from math import ceil
 from typing import TypedDict
 
@@ -26,6 +27,7 @@ class _Item(TypedDict):
     lead_days: float | None
 
 
+@lru_cache
 def whole_days(days: float | None) -> int:
     """A job takes its crew for whole days, and for at least one."""
     return min(max(1, ceil(round(days or 1, 6))), LONGEST_JOB_DAYS)
