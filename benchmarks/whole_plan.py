@@ -6,7 +6,8 @@ CHECKOUT has the release installed in its .venv. The cases are each folder, by i
 input that the release's own demo writes; released-demo-10, that ten times over; and demo-10, today's demo ten
 times over, which the release cannot read. All demos are synthetic. The release takes minutes on large cases.
 
-Times are processor seconds of the whole command, start-up and reports included, with compiled modules.
+Times are seconds of the whole command, start-up and reports included, with compiled modules. The two versions
+run in turn, and each figure is the median of its runs, since one run's time varies by up to a half.
 """
 
 import argparse
@@ -14,8 +15,10 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
@@ -36,6 +39,7 @@ _ONE_LINE = {
 
 class Run(NamedTuple):
     seconds: float
+    processor_seconds: float
     gb: float
     gap: float | None
     stopped_by_clock: bool
@@ -43,7 +47,8 @@ class Run(NamedTuple):
     def __str__(self) -> str:
         gap = "no bound" if self.gap is None else f"gap {self.gap:.1%}"
         limit = "HIT THE TIME LIMIT" if self.stopped_by_clock else "within the time limit"
-        return f"{self.seconds:.1f} s, {self.gb:.2f} GB, {gap}, {limit}"
+        seconds = f"{self.seconds:.1f} s ({self.processor_seconds:.1f} of processor)"
+        return f"{seconds}, {self.gb:.2f} GB, {gap}, {limit}"
 
 
 def run_plan(command: Sequence[str], data: Path, scratch: Path) -> Run:
@@ -52,13 +57,21 @@ def run_plan(command: Sequence[str], data: Path, scratch: Path) -> Run:
     with TemporaryDirectory(dir=scratch) as out:
         arguments = [*command, "plan", "--direct", "--from", str(data), "--out", out, *DATES]
         arguments += ["--config", str(settings)] if settings.exists() else []
+        started = time.perf_counter()
         with subprocess.Popen(arguments, cwd=scratch, stdout=subprocess.DEVNULL) as process:
             _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
         if status:
             raise SystemExit(f"{' '.join(arguments)} failed")
         search = json.loads((Path(out) / "plan.json").read_text(encoding="utf-8"))["search"]
     gb = usage.ru_maxrss / 1024 ** (3 if sys.platform == "darwin" else 2)
-    return Run(usage.ru_utime + usage.ru_stime, gb, search["gap"], search["stopped_by_clock"])
+    return Run(seconds, usage.ru_utime + usage.ru_stime, gb, search["gap"], search["stopped_by_clock"])
+
+
+def middle(runs: Sequence[Run]) -> Run:
+    """The median times, with the worst of the rest."""
+    seconds, processor_seconds, gb, _, stopped = zip(*runs, strict=True)
+    return Run(median(seconds), median(processor_seconds), max(gb), runs[0].gap, any(stopped))
 
 
 def warm_up(commands: Sequence[Sequence[str]], scratch: Path) -> None:
@@ -104,6 +117,7 @@ def main() -> None:
     parser.add_argument("--released", type=Path, metavar="CHECKOUT")
     parser.add_argument("--only", action="append", metavar="CASE", help="may be given several times")
     parser.add_argument("--alone", action="store_true", help="do not time the release")
+    parser.add_argument("--runs", type=int, default=5, help="of each version on each case")
     given = parser.parse_args()
     released = (str(given.released.resolve() / ".venv" / "bin" / "remplan"),) if given.released else ()
     with TemporaryDirectory() as name:
@@ -118,15 +132,21 @@ def main() -> None:
         warm_up([TODAYS, released] if released and not given.alone else [TODAYS], scratch)
         for case in given.only or cases:
             data = cases[case]()
-            now = run_plan(TODAYS, data, scratch)
+            compared = released and case != "demo-10" and not given.alone
+            commands = [TODAYS, released] if compared else [TODAYS]
+            runs = [[run_plan(command, data, scratch) for command in commands] for _ in range(given.runs)]
+            now, *earlier = map(middle, zip(*runs, strict=True))
             print(
                 f"{case}: {now} (targets: {TARGET_GB:.0f} GB; gap {TARGET_GAP:.0%} on meshed grids)",
                 flush=True,
             )
-            if released and case != "demo-10" and not given.alone:
-                then, target = run_plan(released, data, scratch), 3 if case == "released-demo" else 4
+            for then in earlier:
+                faster, leaner = then.seconds / now.seconds, then.processor_seconds / now.processor_seconds
+                print(f"  released: {then}")
+                target = 3 if case == "released-demo" else 4
                 print(
-                    f"  released: {then}; {then.seconds / now.seconds:.1f} times faster now (target {target})"
+                    f"  {faster:.1f} times faster now, {leaner:.1f} by processor (target {target})",
+                    flush=True,
                 )
 
 
