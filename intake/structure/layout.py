@@ -14,6 +14,7 @@ from remplan.reliability.tables.declaration import Table
 
 # Under a header, says how its cells are written.
 _FORMAT = re.compile(r"\(?(дд\W?мм.*|dd\W?mm.*|(гггг|yyyy).*|да ?/ ?нет|yes ?/ ?no)\)?", re.IGNORECASE)
+_DAY = re.compile(r"\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4}")
 _OVER_PARTS = re.compile(r"(итс|оценк\w+|scores?)( \w+){0,3}|(\w+ )?узлы|parts|components")
 _MEASURED_AT = re.compile(r"\b(ввод|сторон|обмотк|секци|муфт|датчик|[внс]н\b|[hlm]v\b|bushing|side|sensor)")
 _KEYS = ("id", "equipment", "consumer")
@@ -108,7 +109,7 @@ def _with_row(upper: Layout, lower: tuple[str, ...]) -> Layout | None:
     bottoms = [position for position, text in enumerate(lower) if text]
     if not tops or not bottoms or (len(tops) == 1 and tops[0] <= bottoms[0] and len(bottoms) > 1):
         return None
-    if not upper.matches and not _matches(lower, upper.table, upper.description):
+    if _is_dated(upper, lower) or (not upper.matches and not _matches(lower, upper.table, upper.description)):
         return None
     texts, matches, group, gained = [], {}, "", False
     for position, (top, bottom) in enumerate(zip(upper.texts, lower, strict=True)):
@@ -139,6 +140,17 @@ def _with_row(upper: Layout, lower: tuple[str, ...]) -> Layout | None:
     ):
         return None
     return replace(upper, last=upper.last + 1, texts=tuple(texts), matches=matches)
+
+
+def _is_dated(upper: Layout, lower: tuple[str, ...]) -> bool:
+    """Whether a day stands under a header of dates that is over that column alone."""
+    return any(
+        header.column.kind in ("date", "moment")
+        and _DAY.match(lower[position])
+        and upper.texts.count(upper.texts[position]) == 1
+        and upper.texts[position + 1 : position + 2] != ("",)
+        for position, header in upper.matches.items()
+    )
 
 
 def _under(upper: Layout, group: str, bottom: str, *, spread: bool) -> Header | None:
