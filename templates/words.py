@@ -16,7 +16,7 @@ Each file in ``texts`` maps keys to ``en`` and ``ru`` wordings. A blank in a wor
 import math
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, partial
 from importlib.resources import files
 from numbers import Real
 from string import Formatter
@@ -24,14 +24,12 @@ from typing import Any, Literal, cast
 
 import pandas as pd
 import tomli
-from babel import Locale
-from babel.dates import get_month_names
-from babel.numbers import get_decimal_symbol, get_group_symbol
 
 Language = Literal["en", "ru"]
 Form = Callable[[Any], str]
 UNKNOWN = "—"
-_PLURAL_FORMS = {"one": 0, "few": 1, "many": 2}
+# Between thousands, and before decimals.
+_SEPARATORS = {"en": (",", "."), "ru": ("\N{NO-BREAK SPACE}", ",")}
 _MOST_REMEMBERED = 200_000
 
 
@@ -51,18 +49,27 @@ def _unknown(value: object) -> bool:
     )
 
 
+def _plural(count: float, language: Language) -> int:
+    """Which form agrees with a number: день, дня or дней; day or days."""
+    if language == "en" or count % 1:
+        return int(count != 1)
+    if 11 <= count % 100 <= 14:
+        return 2
+    return 0 if count % 10 == 1 else 1 if 2 <= count % 10 <= 4 else 2
+
+
 class Words:
     """Puts messages and values into one language. The result is plain text, never markup."""
 
     def __init__(self, language: Language) -> None:
         self.language = language
-        self._locale = Locale(language)
-        self._group, self._point = get_group_symbol(self._locale), get_decimal_symbol(self._locale)
-        self._as_python = (self._group, self._point) == (",", ".")
-        self._months = dict(get_month_names("abbreviated", "stand-alone", self._locale))
+        self._group, self._point = _SEPARATORS[language]
         self._said: dict[int, tuple[object, str]] = {}
-        self._plural = lru_cache(typed=True)(self._locale.plural_form)
         self._wording = cache(self._read_wording)
+
+    @cached_property
+    def _months(self) -> list[str]:
+        return self("months").split()
 
     def __call__(self, key: str, /, **params: object) -> str:
         """The text with this key, its blanks filled."""
@@ -91,7 +98,7 @@ class Words:
             return partial(self.term, spec[1:])
         if spec.startswith("|"):
             forms = spec[1:].split("|")
-            return lambda count: forms[_PLURAL_FORMS.get(self._plural(count), 1)]
+            return lambda count: forms[_plural(abs(count), self.language)]
         return partial(self.number, decimals=int(spec)) if spec else self.show
 
     def show(self, value: Any) -> str:
@@ -130,7 +137,7 @@ class Words:
             places = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
             text = f"{value:z,.{min(places, 12)}f}"
             text = text.rstrip("0").rstrip(".") if places else text
-        return text if self._as_python else text.replace(",", self._group).replace(".", self._point)
+        return text if self._point == "." else text.replace(",", self._group).replace(".", self._point)
 
     def money(self, value: float | None) -> str:
         """A sum in whole units, without the currency."""
@@ -169,7 +176,7 @@ class Words:
 
     def month(self, number: int) -> str:
         """A month's short name."""
-        return str(self._months[number]).rstrip(".")
+        return self._months[number - 1]
 
     def term(self, group: str, name: object) -> str:
         """The text ``group.name``; the name itself where there is none, as for a user's own type."""

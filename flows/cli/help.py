@@ -3,13 +3,14 @@
 import os
 import shutil
 import textwrap
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
+
+import tomli
 
 from remplan.flows.language import find_settings, language_in
 
@@ -37,7 +38,7 @@ COMMANDS = {
 @cache
 def help_texts() -> Mapping[str, Mapping[str, str]]:
     """The texts of help by key, then by language."""
-    return tomllib.loads((files("remplan.templates") / "texts" / "help.toml").read_text(encoding="utf-8"))
+    return tomli.loads((files("remplan.templates") / "texts" / "help.toml").read_text(encoding="utf-8"))
 
 
 def asked_language(arguments: Sequence[str]) -> str:

@@ -1,10 +1,10 @@
 """Reading ``remplan.toml``, with every fault named."""
 
-import tomllib
 from difflib import get_close_matches
 from pathlib import Path
 from typing import get_args
 
+import tomli
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -21,11 +21,11 @@ def load_settings(path: Path | None) -> Settings:
     if path is None:
         return Settings()
     try:
-        values = tomllib.loads(settings_text(path))
+        values = tomli.loads(settings_text(path))
         return Settings.model_validate(values, context={"folder": path.parent})
     except OSError as error:
         messages = [say("settings.unreadable", cause=error.strerror)]
-    except tomllib.TOMLDecodeError as error:
+    except tomli.TOMLDecodeError as error:
         messages = [say("settings.syntax", cause=str(error))]
     except ValidationError as error:
         messages = [_explain(fault) for fault in error.errors()]

@@ -10,7 +10,7 @@ import pytest
 from remplan.flows.cli.help import COMMANDS
 from tests.support import CASES, DATES, ROOT
 
-HEAVY = {"pandas", "numpy", "scipy", "sqlalchemy", "prefect", "pydantic", "typer", "rich", "babel"}
+HEAVY = {"pandas", "numpy", "scipy", "sqlalchemy", "prefect", "pydantic", "typer", "rich"}
 
 
 @pytest.mark.parametrize("option", ["--help", "--version"])

@@ -83,7 +83,8 @@ def test_local_forms(value, english, russian):
 
 def test_russian_nouns_agree_with_their_number():
     texts = [
-        Words("ru")("condition.by_discharge_rapid", level="", date="", days=n) for n in (1, 2, 5, 11, 21, 1.5)
+        Words("ru")("condition.by_discharge_rapid", level="", date="", days=n)
+        for n in (1, 2, 5, 11, 21, 1.5, 0, 112, 104)
     ]
     forms = [text.split()[-1] for text in texts]
-    assert forms == ["день", "дня", "дней", "дней", "день", "дня"]
+    assert forms == ["день", "дня", "дней", "дней", "день", "дня", "дней", "дней", "дня"]
