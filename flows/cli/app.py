@@ -17,7 +17,7 @@ def main(arguments: list[str] | None = None) -> None:
     prepare_streams()
     name = arguments[0] if arguments else ""
     if name in COMMANDS:
-        with _importing():
+        with _importing(lasting=name == "serve"):
             from remplan.flows.cli.dispatch import load_command, run_command
 
             command = load_command(name)
@@ -35,7 +35,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 @contextmanager
-def _importing() -> Iterator[None]:
+def _importing(*, lasting: bool) -> Iterator[None]:
     """Libraries make many lasting objects. Keeping the collector off them speeds the start and the end."""
     # The matrices are small. More threads only spin, and take time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -45,6 +45,7 @@ def _importing() -> Iterator[None]:
     finally:
         if not gc.get_freeze_count():
             gc.freeze()
-            gc.set_threshold(1_000_000, 20, 100)  # A plan makes many objects too, and few cycles.
+            # A plan makes many objects too, and few cycles.
+            gc.set_threshold(200_000 if lasting else 1_000_000, 20, 100)
             atexit.register(gc.freeze)
         gc.enable()

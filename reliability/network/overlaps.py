@@ -56,7 +56,7 @@ class Overlaps:
         self._sum(items)
 
     def at(self, items: Items) -> "Overlaps":
-        """The same items' at other failure rates."""
+        """The overlaps of the same items at other failure rates."""
         other = copy(self)
         other._sum(items)
         return other
