@@ -100,8 +100,7 @@ def loads_of(consumers: pd.DataFrame) -> Loads:
 
 def overlap_hours(first: Floats | float, second: Floats | float) -> Floats:
     """How long two outages coincide: r₁r₂/(r₁ + r₂), and 0 where either takes no time."""
-    total = np.add(first, second)
-    return np.asarray(np.multiply(first, second) / np.where(total > 0, total, 1))
+    return np.asarray(np.multiply(first, second) / np.maximum(np.add(first, second), 1e-300))
 
 
 def significant(values: Floats) -> Floats:

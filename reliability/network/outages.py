@@ -159,7 +159,7 @@ class NetworkOutages:
         return frozenset()
 
     def _shedding_clash(self, zone: int, others: Set[int]) -> frozenset[int]:
-        group, limit, sheds_more = self._limit(zone), self._limit, self._shedding.only_together
+        group, limit, sheds_more = self._limit(zone), self._limit, self._shedding.sheds_more
         rivals = sorted(other for other in others if limit(other) == group) if group is not None else []
         out = frozenset([zone, *rivals])
         if not rivals or not sheds_more(out):
@@ -252,17 +252,18 @@ class NetworkOutages:
         items, same = np.unique(order[index], return_inverse=True)
         first, after, size = slots.searchsorted(arm_lo), slots.searchsorted(arm_hi), len(slots) + 1
 
-        def by_item(by_cut: Floats) -> Floats:
-            by_slot = np.cumsum(sums(first, by_cut, size) - sums(after, by_cut, size))
-            return sums(same, np.maximum(by_slot[slot], 0), len(items))
-
-        restart, hourly, *backed_up = (running[hi] - running[lo]).T
+        losses = running[hi] - running[lo]
+        by_slot = np.zeros((size, losses.shape[1]))
+        np.add.at(by_slot, first, losses)
+        np.subtract.at(by_slot, after, losses)
+        by_slot = np.maximum(by_slot.cumsum(axis=0), 0)[slot]
+        restart, hourly, *backed_up = (sums(same, own, len(items)) for own in by_slot.T)
         return _Partners(
             [self._tags[item] for item in items.tolist()],
             self._network.items.repair_hours[items],
-            by_item(restart),
-            by_item(hourly),
-            [(hours, by_item(loss)) for hours, loss in zip(times, backed_up, strict=True) if loss.any()],
+            restart,
+            hourly,
+            [(hours, loss) for hours, loss in zip(times, backed_up, strict=True) if loss.any()],
         )
 
 

@@ -37,7 +37,7 @@ def test_the_schedulers_answers_equal_the_linear_programs(seed):
             together, apart = brute.shed(items), [brute.shed([item]) for item in items]
             more = {tag for tag, u in together.items() if all(u > each.get(tag, 0) + 1e-7 for each in apart)}
             assert by_tag(network, network.shedding.shed(zones)) == close(together)
-            assert set(network.consumers["id"][list(network.shedding.only_together(zones))]) == more
+            assert network.shedding.sheds_more(zones) == bool(more)
             assert group is not None or not together
         shed = by_tag(network, network.shedding.shed(frozenset(zone[item.equipment] for item in out)))
         assert all(shed.get(tag, 0) > share - 1e-7 for tag, share in brute.shed(out).items())

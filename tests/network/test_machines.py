@@ -117,7 +117,7 @@ def test_one_machine_may_be_out_for_work_but_not_two_and_the_others_are_exposed(
     shedding, oil = network.shedding, network.consumers["id"].tolist().index("oil")
     assert not shedding.shed(zones(network, "P0", "M0", "Q0"))
     assert shedding.shed(zones(network, "P0", "Q1")) == pytest.approx({oil: 1 / 3})
-    assert shedding.only_together(zones(network, "P0", "Q1")) == {oil}
+    assert shedding.sheds_more(zones(network, "P0", "Q1"))
     (zone,) = zones(network, "P0")
     exposure = {
         network.fleet["equipment"][item]: lost for item, lost in shedding.exposure(zone, 96).items() if lost

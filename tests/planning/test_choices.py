@@ -101,4 +101,4 @@ def test_on_oberrhein_no_days_jobs_shed_more_together_than_apart(tmp_path):
             by_day.setdefault(job["start"] + timedelta(days=offset), set()).add(zone[job["equipment"]])
     assert sum(len(zones) > 1 for zones in by_day.values()) > 30
     assert made.schedule.jobs["limits"].map(len).any()
-    assert [day for day, zones in by_day.items() if network.shedding.only_together(frozenset(zones))] == []
+    assert [day for day, zones in by_day.items() if network.shedding.sheds_more(frozenset(zones))] == []

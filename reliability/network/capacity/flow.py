@@ -35,6 +35,7 @@ class AfterOutage:
     shed: what each consumer that is still connected loses, which is the sum over ``cuts``.
     lacking: by edge of a cut, its share of what could not be carried.
     moved: by edge, the change in its flow, if that was traced. disconnects: some vertex is cut off.
+    exceeds: more is shed than was asked about, and the rest is not worked out.
     """
 
     shed: dict[int, float] = field(default_factory=dict)
@@ -42,6 +43,7 @@ class AfterOutage:
     lacking: dict[int, float] = field(default_factory=dict)
     moved: dict[int, float] = field(default_factory=dict)
     disconnects: bool = False
+    exceeds: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,9 +93,17 @@ class Flow:
         return self._bound[2 * edge] - flow, self._bound[2 * edge + 1] + flow
 
     def solve(
-        self, out: Collection[int], start: Rerouted | None = None, *, tracing: bool = False
+        self,
+        out: Collection[int],
+        start: Rerouted | None = None,
+        *,
+        tracing: bool = False,
+        enough: float = math.inf,
     ) -> AfterOutage:
-        """What is shed while these edges of one block are out. ``start``, found for some, saves time."""
+        """What is shed while these edges of one block are out. ``start``, found for some, saves time.
+
+        Once more than ``enough`` must be shed, it stops and says only that.
+        """
         outcome, cut_off = AfterOutage(), set[int]()
         usual, short = self._take_out(out, self._bound, start)
         for vertex, lacking in short.items():
@@ -103,6 +113,9 @@ class Flow:
                 if origin < 0:
                     cut_off.update(connected)
                     outcome.disconnects = True
+                elif (enough := enough - need) < 0:
+                    outcome.exceeds = True
+                    break
                 else:
                     self._shed(vertex, need, behind, outcome)
         if tracing:

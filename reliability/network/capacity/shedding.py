@@ -38,11 +38,9 @@ class Shedding:
         """The share of each consumer's load that is shed, of those that these zones leave connected."""
         return _greatest([self._shares(outages) for outages in self._by_group(zones)])
 
-    def only_together(self, zones: frozenset[int]) -> frozenset[int]:
-        """The connected consumers that lose more to these zones together than to any one of them."""
-        return frozenset().union(
-            *(self._more(outages) for outages in self._by_group(zones) if len(outages) > 1)
-        )
+    def sheds_more(self, zones: frozenset[int]) -> bool:
+        """Whether some connected consumer loses more to these zones together than to any one of them."""
+        return any(self._more(outages) for outages in self._by_group(zones) if len(outages) > 1)
 
     def exposure(self, zone: int, hours: float) -> Mapping[int, float]:
         """By partner item, the damage of what is shed if it fails during an outage of these hours."""
@@ -66,12 +64,9 @@ class Shedding:
         assert self._study
         return self._study.shares(self._study.solve(outages))
 
-    def _find_more(self, outages: frozenset[int]) -> frozenset[int]:
+    def _find_more(self, outages: frozenset[int]) -> bool:
         assert self._study
-        if not (together := self._shares(outages)):
-            return frozenset()
-        singles = [self._shares(frozenset({outage})) for outage in outages]
-        return frozenset(self._study.more(together, _greatest(singles)))
+        return self._study.sheds_more(outages, _greatest([self._shares(frozenset({own})) for own in outages]))
 
     @cached_property
     def _partners(self) -> Mapping[int, list[tuple[list[int], Event]]]:

@@ -1,5 +1,6 @@
 """The outages that are judged with capacity: each single one; pairs of transformers, sources or machines."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -49,13 +50,13 @@ class Study:
         """What these outages take out."""
         return frozenset().union(*(self.graph.outages[outage] for outage in outages))
 
-    def solve(self, outages: Collection[int]) -> AfterOutage:
+    def solve(self, outages: Collection[int], enough: float = math.inf) -> AfterOutage:
         """Outages of one block at once. The one that moves the most is moved once for all its partners."""
         for outage in outages:
             if outage not in self._rerouted:
                 self._rerouted[outage] = self.flow.reroute(self.graph.outages[outage])
         start = max((self._rerouted[outage] for outage in sorted(outages)), key=lambda each: len(each.moved))
-        return self.flow.solve(self.edges(outages), start)
+        return self.flow.solve(self.edges(outages), start, enough=enough)
 
     def shares(self, outcome: AfterOutage) -> dict[int, float]:
         """The share of each consumer's load that is shed."""
@@ -71,6 +72,12 @@ class Study:
         extra = ((who, share - apart.get(who, 0)) for who, share in together.items())
         least = LEAST_KW * PER_KW
         return {who: share for who, share in extra if who not in apart or share * self._demand[who] > least}
+
+    def sheds_more(self, outages: Collection[int], apart: Mapping[int, float]) -> bool:
+        """Whether some consumer loses more than these shares. The total alone often tells."""
+        slack = len(self._demand) * LEAST_KW * PER_KW
+        outcome = self.solve(outages, slack + sum(share * self._demand[who] for who, share in apart.items()))
+        return outcome.exceeds or bool(self.more(self.shares(outcome), apart))
 
     def solve_events(self, has_items: Flags, paired: Flags) -> None:
         """Find the events among the elements that have items; pairs only among those marked."""
