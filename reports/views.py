@@ -154,6 +154,7 @@ def deferred_work(plan: Plan) -> pd.DataFrame:
     return jobs.loc[keys.sort_values(["lost", "remaining_risk"], ascending=False, kind="stable").index]
 
 
+@once_per_plan
 def interval_decisions(plan: Plan) -> pd.DataFrame:
     """The intervals for decision, the costliest failures first, with words where no work is needed."""
     rows = plan.upkeep.decisions.merge(plan.upkeep.items[["equipment", "failure_cost"]], on="equipment")

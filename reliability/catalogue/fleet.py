@@ -33,14 +33,15 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     the settings) and length_assumed.
     """
     catalogue = catalogue_frame(types).set_index("type")
-    rows = equipment[~(equipment["retired"] <= pd.Timestamp(as_of))]
-    rows = rows.rename(columns={"id": "equipment"}).sort_values("equipment", ignore_index=True)
-    if len(unknown := rows[~rows["type"].isin(catalogue.index)]):
-        raise InputError(
-            Problem(say("catalogue.type_gone", name=name, count=len(tags)), "equipment", tags.iloc[0])
-            for name, tags in unknown.groupby("type")["equipment"]
-        )
+    tags = equipment["id"].reset_index(drop=True)[~(equipment["retired"] <= pd.Timestamp(as_of)).to_numpy()]
+    rows = equipment.take(tags.sort_values().index.to_numpy()).reset_index(drop=True)
+    rows = rows.rename(columns={"id": "equipment"})
     kind = catalogue.index.get_indexer(pd.Index(rows["type"]))
+    if (kind < 0).any():
+        raise InputError(
+            Problem(say("catalogue.type_gone", name=name, count=len(own)), "equipment", own.iloc[0])
+            for name, own in rows[kind < 0].groupby("type")["equipment"]
+        )
     default = catalogue.take(kind).reset_index(drop=True)
 
     per_km = default["failure_rate_per_km"].notna()

@@ -51,7 +51,7 @@ def course_of(
             np.where(chosen > WAIT, waited, 0) if waited is not None and step == 0 else None,
         )
         falling = length if share is None else length * np.where(booked, 1, 1 - share)
-        for choice in np.unique(chosen[chosen > WAIT]).tolist():
+        for choice in (np.flatnonzero(np.bincount(chosen)[REPAIR:]) + REPAIR).tolist():
             start = np.where(chosen == choice, restored(outlook, start, choice, untouched), start)
         untouched, renewed = untouched & (chosen == WAIT), renewed | (chosen == REPLACEMENT)
         its.append(outlook.its_after(start, falling))

@@ -1,6 +1,7 @@
 """What the failure log says about each type and model, and what it cannot say."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -33,12 +34,10 @@ def describe_fleets(
     members = fleet[["equipment", "type", "per_km", "catalogue_rate", "catalogue_repair_hours"]].assign(
         model=fleet["model"].fillna(""), hours_per_day=hours_per_day
     )
-    summary = members.groupby(KEYS).agg(
-        items=("equipment", "size"),
-        per_km=("per_km", "first"),
-        catalogue_rate=("catalogue_rate", "first"),
-        repair_hours=("catalogue_repair_hours", "first"),
-        hours_per_day=("hours_per_day", "mean"),
+    groups = members.groupby(KEYS)
+    summary = groups[["per_km", "catalogue_rate", "catalogue_repair_hours"]].first()
+    summary = summary.rename(columns={"catalogue_repair_hours": "repair_hours"}).assign(
+        items=groups.size(), hours_per_day=groups["hours_per_day"].mean()
     )
     rows, flows = [], []
     no_failures, pace = history.failures[:0], members.set_index("equipment")["hours_per_day"]
@@ -153,4 +152,9 @@ def _by_age(
 
 def fleet_of_each(fleets: pd.DataFrame, fleet: pd.DataFrame) -> pd.DataFrame:
     """The row of ``fleets`` for each item."""
-    return fleet[KEYS].fillna("").merge(fleets.fillna({"model": ""}), how="left", on=KEYS)
+
+    def keys(frame: pd.DataFrame) -> Iterator[tuple[str, str]]:
+        return zip(frame["type"].tolist(), frame["model"].fillna("").tolist(), strict=True)
+
+    rows = {key: row for row, key in enumerate(keys(fleets))}
+    return fleets.take([rows[key] for key in keys(fleet)]).reset_index(drop=True)

@@ -27,6 +27,7 @@ UNLIKELY_SILENCE = 5.0
 BUSY_LOG_DAYS, SHORTEST_SILENCE_DAYS = 10, 120
 # Early entries are strays if this many times thinner than the rest, with this gain in log-likelihood.
 STRAY_THINNER, STRAY_GAIN = 5, 12.0
+_OF_REGISTER = ["id", "type", "model", "site", "length_km", "failure_rate", "commissioned", "retired"]
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def watch(
     tables: Tables, fleet: pd.DataFrame, settings: RateSettings, as_of: date, doubts: Doubts
 ) -> WatchedLives:
     """Set the failure log against the register."""
-    register = _register(tables.equipment, fleet)
+    register = _register(tables.equipment[_OF_REGISTER], fleet)
     start, end = _period(
         np.unique(np.floor(days_of(tables.failures["date"]))), settings, day_of(as_of), doubts
     )
@@ -159,6 +160,8 @@ def _lives(register: pd.DataFrame, work: pd.DataFrame) -> pd.DataFrame:
 
 
 def _on_logged_sites(lives: pd.DataFrame, failures: pd.DataFrame, doubts: Doubts) -> pd.DataFrame:
+    if failures.empty:
+        return lives
     exposure = lives["years"] * lives["size"]
     logged = lives["site"].isin(failures["site"].dropna()) | lives["site"].isna()
     rate = failures["type"].value_counts() / exposure[logged].groupby(lives["type"]).sum()

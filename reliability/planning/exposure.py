@@ -8,6 +8,8 @@ exposure falls by their share of the hourly loss of all who lose a reserve.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from itertools import repeat
+from operator import mul
 from typing import NamedTuple
 
 from remplan.reliability.network.outages import Outages
@@ -50,10 +52,12 @@ class Exposure:
         if (zone, whole_days) not in self._risks:
             hours = 24.0 * whole_days or self._shift_hours
             years, rates, falls = hours / max(whole_days, 1) / YEAR_HOURS, self._rates, self._falls
-            damages = self._outages.exposure(zone, hours).items()
+            damages = self._outages.exposure(zone, hours)
             self._risks[zone, whole_days] = DailyRisk(
-                years * sum(rates.get(tag, 0.0) * damage for tag, damage in damages),
-                {tag: years * falls[tag] * damage for tag, damage in damages if tag in falls},
+                years * sum(map(mul, map(rates.get, damages, repeat(0.0)), damages.values())),
+                {tag: years * falls[tag] * damages[tag] for tag in filter(falls.__contains__, damages)}
+                if falls
+                else {},
             )
         return self._risks[zone, whole_days]
 

@@ -54,7 +54,10 @@ def cards(page: Page, diagrams: Mapping[str, str]) -> list[Card]:
     words, plan = page.words, page.plan
 
     def by_item(frame: pd.DataFrame, read: Callable[[pd.DataFrame], list[R]]) -> dict[str, list[R]]:
-        groups, own = defaultdict(list), frame[frame["equipment"].isin(list(page.cards))]
+        groups, own = (
+            defaultdict(list),
+            frame[[tag in page.cards for tag in frame["equipment"].tolist()]] if len(frame) else frame,
+        )
         for tag, row in zip(own["equipment"].tolist(), read(own), strict=True):
             groups[tag].append(row)
         return groups

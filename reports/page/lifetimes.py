@@ -10,6 +10,10 @@ from remplan.reports.page.svg import shorten
 from remplan.reports.page.tables import Column, Columns, noted
 from remplan.reports.views import interval_decisions
 
+_OF_INTERVALS = [
+    "equipment", "failure_damage", "overhaul_years", "fixed_overhaul_years", "routine_years",
+    "fixed_routine_years", "run_to_failure", "interval_reason",
+]  # fmt: skip
 _MAX_INTERVALS = 25
 _MAX_CHARTS = 8
 _SERIES = 5
@@ -71,7 +75,8 @@ def _sources(page: Page) -> list[Block]:
     words, make, items = page.words, Columns(page), page.figures
     if items.empty:
         return []
-    counts = items.groupby("rate_source").agg(count=("risk", "size"), risk=("risk", "sum")).reset_index()
+    risks = items["risk"].groupby(items["rate_source"])
+    counts = pd.DataFrame({"count": risks.size(), "risk": risks.sum()}).reset_index()
     counts = counts.assign(share=counts["count"] / len(items), risk=counts["risk"] / counts["risk"].sum())
     columns = [
         make.term(words("page.column.source"), "rate_source", "page.source"),
@@ -138,7 +143,7 @@ def _fleets(page: Page) -> list[Block]:
 
 
 def _intervals(page: Page) -> list[Block]:
-    words, make, items = page.words, Columns(page), page.figures
+    words, make, items = page.words, Columns(page), page.figures[_OF_INTERVALS]
     computed = items["overhaul_years"].notna() | items["routine_years"].notna() | items["run_to_failure"]
     items = items[computed].sort_values("failure_damage", ascending=False, kind="stable")
     if items.empty:

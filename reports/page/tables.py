@@ -99,7 +99,7 @@ class Columns:
         line: Callable[[Row, Line], Line] = lambda row, line: line,
     ) -> Table:
         """The frame's first ``most`` rows. ``line`` may add a class or facets to each."""
-        lines = [line(row, Line([column.cell(row) for column in columns])) for row in rows(frame.head(most))]
+        lines = [line(row, Line([column.cell(row) for column in columns])) for row in rows(frame.iloc[:most])]
         key = "page.cut" if in_workbook else "page.cut_only"
         cut = self.words(key, shown=most, total=len(frame)) if len(frame) > most else ""
         fold = FOLD if len(lines) > FOLD + 3 else None
