@@ -62,7 +62,11 @@ def merge_sheets(table: Table, sheets: list[Sheet], stored: pd.DataFrame) -> pd.
 
 def _codes(frame: pd.DataFrame) -> Rows:
     """A number for each row, the same for equal rows."""
-    return frame.groupby(list(frame.columns), dropna=False, sort=False).ngroup().to_numpy().astype(np.intp)
+    codes = np.zeros(len(frame), np.int64)
+    for _, column in frame.items():
+        own, distinct = pd.factorize(column.array)
+        codes = pd.factorize(codes * (len(distinct) + 1) + own)[0]
+    return codes.astype(np.intp)
 
 
 def _counted(codes: Rows, origin: Rows) -> Rows:

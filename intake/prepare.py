@@ -124,7 +124,8 @@ def settle_together(sheets: list[Sheet], types: Mapping[str, TypeSettings], know
         check_ranges(sheet, ranges)
         output_per_kwh(sheet)
         names = {column.name for column in sheet.layout.table.columns}
-        sheet.frame = sheet.frame.drop(columns=[name for name in sheet.frame.columns if name not in names])
+        if helpers := [name for name in sheet.frame.columns if name not in names]:
+            sheet.frame = sheet.frame.drop(columns=helpers)
     skills = {skill for frame in registers if "skill" in frame for skill in frame["skill"].dropna().unique()}
     crews = [sheet for sheet in sheets if sheet.table == "crews"]
     match_skills(crews, skills | {entry.skill for entry in types.values() if entry.skill})

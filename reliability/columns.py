@@ -10,7 +10,7 @@ from datetime import date
 from functools import cache
 from itertools import repeat
 from types import NoneType, UnionType
-from typing import Annotated, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -80,6 +80,22 @@ def cells_of(column: pd.Series) -> list[object]:
         values = values.astype(object)
         values[gaps] = None
     return list(values.tolist())
+
+
+def records_of(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Every column, row by row. A missing number stays NaN, as arithmetic wants it."""
+    cells = zip(
+        *(cells_of(own) if own.dtype == "boolean" else own.tolist() for _, own in frame.items()), strict=True
+    )
+    return list(map(dict, map(zip, repeat(frame.columns.tolist()), cells)))
+
+
+def typed(frame: pd.DataFrame, dtypes: Mapping[str, str]) -> pd.DataFrame:
+    """Just these columns, with these dtypes."""
+    columns = ((name, frame[name], _dtype(dtype)) for name, dtype in dtypes.items())
+    return pd.DataFrame(
+        {name: own if own.dtype == dtype else own.astype(dtype) for name, own, dtype in columns}
+    )
 
 
 def completed(frame: pd.DataFrame, row: type) -> pd.DataFrame:

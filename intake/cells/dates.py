@@ -99,6 +99,7 @@ class Dates:
         return {order for order, only in (("dmy", day & ~month), ("mdy", month & ~day)) if only.any()}
 
 
+_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
 _Reading = tuple[float, float, bool]
 _NONE: _Reading = (math.nan, math.nan, False)
 
@@ -243,6 +244,8 @@ def _clock(text: str) -> tuple[int, int | None] | None:
 
 @lru_cache(maxsize=50_000)
 def _day(text: str) -> _Reading | None:
+    if (parts := _ISO.fullmatch(text)) and "1900" < parts[1] < "2999":
+        return _one(_seconds(parts[1], int(parts[2]), int(parts[3])))
     text = clean(text)
     if is_no_value(text):
         return _NONE

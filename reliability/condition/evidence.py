@@ -6,6 +6,7 @@ from typing import TypedDict, cast
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.columns import records_of
 from remplan.reliability.condition.arrays import Flags, Floats, Ints, date_of
 from remplan.reliability.condition.mending import CONTACTS, INSULATION, names_contacts, names_insulation
 from remplan.reliability.condition.parts import PartsResult
@@ -50,7 +51,7 @@ def explain(
     """Each item's evidence as a Message."""
     reasons = []
     of_parts, of_discharge, of_wear = (
-        iter(frame[source == kind].to_dict("records")) for kind, frame in enumerate((parts, channel, wear))
+        iter(records_of(frame[source == kind])) for kind, frame in enumerate((parts, channel, wear))
     )
     for item, kind in enumerate(source.tolist()):
         reason: Message | None = say("condition.by_nothing")

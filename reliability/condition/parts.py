@@ -231,4 +231,7 @@ def _trends(history: pd.DataFrame, starts: list[int], stops: list[int]) -> Float
 
 
 def _frame(rows: Iterable[tuple[object, ...]], **dtypes: type | str) -> pd.DataFrame:
-    return pd.DataFrame(list(rows), columns=list(dtypes)).astype(dtypes)
+    columns = list(zip(*rows, strict=True)) or [()] * len(dtypes)
+    return pd.DataFrame(
+        {name: pd.Series(cells, dtype=dtypes[name]) for name, cells in zip(dtypes, columns, strict=True)}
+    )

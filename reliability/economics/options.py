@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.columns import dtypes_of
+from remplan.reliability.columns import dtypes_of, typed
 from remplan.reliability.condition.arrays import Flags, Floats, Ints, days_of, numbers
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.economics.costs import Costs
@@ -156,7 +156,7 @@ def _options(least: LeastCost, fleet: pd.DataFrame, outage: Floats, listed: Flag
         )[costs.outlook.assessed]
         for choice, kind in zip(mending, MENDING, strict=True)
     ]
-    return pd.concat(frames).sort_index(kind="stable", ignore_index=True).astype(dict(dtypes_of(Option)))
+    return typed(pd.concat(frames).sort_index(kind="stable", ignore_index=True), dtypes_of(Option))
 
 
 def _waiting_costs(least: LeastCost, saving: Floats) -> Floats:

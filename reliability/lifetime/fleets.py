@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.columns import dtypes_of, frame_of
+from remplan.reliability.columns import dtypes_of, frame_of, records_of
 from remplan.reliability.condition.arrays import Floats, numbers, ratio
 from remplan.reliability.condition.mending import part_key
 from remplan.reliability.lifetime.history import WatchedLives
@@ -41,8 +41,7 @@ def describe_fleets(
     )
     rows, flows = [], []
     no_failures, pace = history.failures[:0], members.set_index("equipment")["hours_per_day"]
-    for record in summary.reset_index().to_dict("records"):
-        row = {str(name): cell for name, cell in record.items()}
+    for row in records_of(summary.reset_index()):
         key = (row["type"], row["model"])
         if key not in lives:
             rows.append(row | {"note": say("lifetime.note_no_log")})
@@ -59,7 +58,7 @@ def describe_fleets(
         by_age, points, note = _by_age(watched, seen, settings)
         rows.append(row | by_age | {"note": note})
         flows += [(*key, *point) for point in points]
-    flow = pd.DataFrame(flows, columns=list(dtypes_of(AgeRate))).astype(dtypes_of(AgeRate))
+    flow = frame_of((dict(zip(dtypes_of(AgeRate), point, strict=True)) for point in flows), AgeRate)
     return frame_of(rows, FleetRate), flow
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from remplan.reliability.catalogue.fleet import ASSUMED_LENGTH_KM
-from remplan.reliability.columns import dtypes_of
+from remplan.reliability.columns import dtypes_of, typed
 from remplan.reliability.condition.arrays import Floats, day_of, numbers
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import finished_work
@@ -83,7 +83,7 @@ def estimate_rates(
         service_hours=present["hours"],
         sticking_wear=sticking_wear(its, (laws["law"] == "index").to_numpy(), settings.steepness),
     )
-    items = items[list(dtypes_of(ItemRate))].astype(dtypes_of(ItemRate)).copy()
+    items = typed(items, dtypes_of(ItemRate))
 
     doubts.where(
         "equipment", fleet["length_assumed"].to_numpy(), say("lifetime.length_assumed", km=ASSUMED_LENGTH_KM)

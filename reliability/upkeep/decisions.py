@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.columns import dtypes_of
+from remplan.reliability.columns import dtypes_of, typed
 from remplan.reliability.condition.arrays import Floats, numbers
 from remplan.reliability.upkeep.result import Decision
 
@@ -35,4 +35,4 @@ def for_decision(
             "reason": items["interval_reason"],
         }
         parts.append(pd.DataFrame(columns)[longer | dropped | (dear_routine & (kind == "routine"))])
-    return pd.concat(parts).sort_index(kind="stable", ignore_index=True).astype(dict(dtypes_of(Decision)))
+    return typed(pd.concat(parts).sort_index(kind="stable", ignore_index=True), dtypes_of(Decision))

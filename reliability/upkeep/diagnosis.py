@@ -5,6 +5,7 @@ from typing import TypedDict, cast
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.columns import records_of
 from remplan.reliability.condition.arrays import HORIZON_DAYS, Floats, date_of, days_of, numbers, ratio
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.lifetime.age import daily_hours
@@ -101,7 +102,7 @@ def next_diagnoses(
         part=kin["weak_link_part"].where(np.isnan(given)),
     )
     reasons, cycles = [], []
-    for item, row in enumerate(cast(list[_Facts], facts.to_dict("records"))):
+    for item, row in enumerate(cast(list[_Facts], records_of(facts))):
         cycles.append(_cycle(row))
         on_cycle = row["cause"] in CAUSES[-2:]
         reasons.append(origin.words(item, cycles[-1], presumed[item]) if on_cycle else _by_evidence(row))

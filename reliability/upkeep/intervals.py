@@ -1,11 +1,12 @@
 """Each item's overhaul and routine intervals and replacement age, from its own failure damage."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import TypedDict, cast
 
 import pandas as pd
 
+from remplan.reliability.columns import frame_of, records_of
 from remplan.reliability.condition.arrays import Floats
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.lifetime.fleets import fleet_of_each
@@ -108,13 +109,12 @@ def repair_intervals(
     if supply.by_energy or not has_consumers:
         doubts.note("consumers", say("lifetime.no_prices" if has_consumers else "lifetime.no_scheme"))
     rows = []
-    for item, row in enumerate(cast(list[_Facts], facts.to_dict("records"))):
+    for item, row in enumerate(cast(list[_Facts], records_of(facts))):
         wearout = _wearout(row)
         if row["own_wearout"] and (wearout is None or wearout.source != "given"):
             doubts.add("equipment", item, say("lifetime.wearout_incomplete"))
         rows.append(vars(_intervals(row, wearout, settings)))
-    dtypes = {f.name: f.type if f.type in (float, bool) else object for f in fields(_Intervals)}
-    return pd.DataFrame(rows, columns=list(dtypes)).astype(dtypes).astype({"wearout_source": "str"})
+    return frame_of(rows, _Intervals)
 
 
 def _wearout(row: _Facts) -> _Wearout | None:

@@ -42,9 +42,10 @@ def fit_levels(
 ) -> tuple[Floats, Floats]:
     """Each group's level, whose ``prior`` is worth ``weight`` failures, and each life's own factor."""
     own, counts = np.ones(len(group)), weight + sum_by(group, events, len(prior))
-    for _ in range(40 if (k < ALIKE).any() else 1):
-        level = counts / (weight / prior + sum_by(group, own * expected, len(prior)))
-        own = np.where(k < ALIKE, (k + events) / (k + level[group] * expected), 1)
+    differ, least, seen = k < ALIKE, weight / prior, k + events
+    for _ in range(40 if differ.any() else 1):
+        level = counts / (least + sum_by(group, own * expected, len(prior)))
+        np.divide(seen, k + level[group] * expected, out=own, where=differ)
     return level, own
 
 

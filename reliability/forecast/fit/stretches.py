@@ -71,10 +71,10 @@ def known_scores(
 
 def stretches_of(history: WatchedLives, scores: pd.DataFrame, present: pd.DataFrame) -> Stretches:
     """``present`` is by item in service: equipment, its, age, and the columns of ``Stretches.lives``."""
-    of_type = present.groupby("type").agg(rate=("catalogue_rate", "first"), per_km=("per_km", "first"))
+    of_type = present.groupby("type")[["catalogue_rate", "per_km"]].first()
     lives = history.lives.join(of_type, on="type").reset_index(drop=True)
     lives["own"] = lives["failure_rate"].notna()
-    lives["prior"] = lives["failure_rate"].fillna(lives["rate"] * lives["size"])
+    lives["prior"] = lives["failure_rate"].fillna(lives["catalogue_rate"] * lives["size"])
     lives["km"] = lives["size"].where(lives["per_km"] & ~lives["own"])
     lives = lives[lives["prior"] > 0].reset_index(drop=True)
     last_day = day_of(history.end) if history.end else 0.0
