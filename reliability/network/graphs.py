@@ -7,7 +7,7 @@ from remplan.reliability.network.ranges import Flags, Floats, Ints, sums
 
 
 def _graph(a: Ints, b: Ints, size: int, *, directed: bool = False) -> igraph.Graph:
-    return igraph.Graph(size, list(zip(a.tolist(), b.tolist(), strict=True)), directed=directed)
+    return igraph.Graph(size, zip(a.tolist(), b.tolist(), strict=True), directed=directed)
 
 
 def components(a: Ints, b: Ints, size: int) -> Ints:
