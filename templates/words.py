@@ -16,7 +16,7 @@ Each file in ``texts`` maps keys to ``en`` and ``ru`` wordings. A blank in a wor
 import math
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from importlib.resources import files
 from numbers import Real
 from string import Formatter
@@ -65,7 +65,7 @@ class Words:
         self.language = language
         self._group, self._point = _SEPARATORS[language]
         self._said: dict[int, tuple[object, str]] = {}
-        self._wording = cache(self._read_wording)
+        self._wording, self._number = cache(self._read_wording), lru_cache(_MOST_REMEMBERED)(self._in_digits)
 
     @cached_property
     def _months(self) -> list[str]:
@@ -73,7 +73,8 @@ class Words:
 
     def __call__(self, key: str, /, **params: object) -> str:
         """The text with this key, its blanks filled."""
-        return self._filled(key, params)
+        text, blanks = self._wording(key)
+        return self._filled(key, params) if blanks else text
 
     def _filled(self, key: str, params: Mapping[str, object]) -> str:
         text, blanks = self._wording(key)
@@ -129,6 +130,9 @@ class Words:
 
     def number(self, value: float | None, decimals: int | None = None) -> str:
         """With that many decimals; by default the whole part and at least three significant digits."""
+        return self._number(value, decimals)
+
+    def _in_digits(self, value: float | None, decimals: int | None) -> str:
         if value is None or (not isinstance(value, float) and _unknown(value)) or not math.isfinite(value):
             return UNKNOWN if _unknown(value) else "∞" if value and value > 0 else "−∞"
         if decimals is not None:
