@@ -1,12 +1,13 @@
 """One run: read, plan, publish, record."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from remplan.flows.ingest.files import read_files
 from remplan.flows.settings import Settings
 from remplan.flows.stages import Runner, compute_plan, directly
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import InputError, Message, OperationError
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.period import plan_period
@@ -15,7 +16,7 @@ from remplan.sql.connection.secrets import redact
 from remplan.templates.words import Words
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     """What to plan. ``db`` may hold a password, so a request never becomes a flow's parameter.
 
@@ -37,7 +38,7 @@ class Request:
     afresh: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Outcome:
     """A finished run. ``number`` is None for a plan from files, which is not stored."""
 

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Problem
 from remplan.reliability.tables import Tables
 
 
-@dataclass(frozen=True)
+@frozen
 class Batch:
     """Checked rows, ready to plan from or to store.
 
@@ -43,7 +44,7 @@ class Batch:
         return self.problems + tuple(reject.problem for reject in self.rejects)
 
 
-@dataclass(frozen=True)
+@frozen
 class Reject:
     """A fault in a row that was left out, and the row's cells by header.
 
@@ -73,7 +74,7 @@ class Origin:
     returned: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class SheetRead:
     """A file or sheet, the table that it was read as, and its rows of data, good and bad."""
 

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date
 from functools import lru_cache
 
@@ -14,6 +14,7 @@ from remplan.intake.words.headers import Header, match_header, own_headers, with
 from remplan.intake.words.patterns import HELPERS, MEASURES
 from remplan.intake.words.phrases import column_named, is_about_another_time, read_phrase
 from remplan.intake.words.vocabulary import TABLE_NAMES
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Table
 
@@ -29,7 +30,7 @@ _ENDS = {
 _BY_HEADER = ("columns", "only", "skip", "keep", "unpivot")
 
 
-@dataclass(frozen=True)
+@frozen
 class Description:
     """name: what the settings call the source. own: its headers there, as ``match_header`` takes them."""
 

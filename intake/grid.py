@@ -6,7 +6,7 @@ occurs. A cell is text ("" if empty), a number, a date or a time; a truth value 
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime, time
 from functools import cached_property
 from itertools import islice
@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from remplan.intake import limits
 from remplan.intake.formats.looks import Looks
 from remplan.intake.spelling import clean, is_empty
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import InputError, Message, Problem, say
 
 Rows = NDArray[np.intp]
@@ -28,7 +29,7 @@ Advance = Callable[[float], None]
 _CHUNK = 20_000
 
 
-@dataclass(frozen=True)
+@frozen
 class Cells:
     """One column: row ``i`` holds ``distinct[codes[i]]``."""
 
@@ -86,7 +87,7 @@ class Cells:
         return np.fromiter(map(bool, map(test, self.distinct)), bool, len(self.distinct))[self.codes]
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     """All the rows of a sheet, from its first.
 

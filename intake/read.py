@@ -1,7 +1,7 @@
 """The one reading path: files, folders and workbooks into a checked batch."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from remplan.intake.assemble import assemble, no_tables, reading_for
@@ -16,6 +16,7 @@ from remplan.intake.settings import InputSettings
 from remplan.intake.sheet import Sheet
 from remplan.intake.words.vocabulary import TABLE_NAMES
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, InputError, Problem, say
 from remplan.reliability.tables import Tables
 
@@ -69,7 +70,7 @@ def read_input(
     return batch
 
 
-@dataclass(frozen=True)
+@frozen
 class _File:
     """source: the number of the path that led to it. named: it is that path. folders: those between them."""
 

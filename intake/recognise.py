@@ -1,7 +1,7 @@
 """Which table a file or sheet holds: by the settings, else by its name, else by its headers."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import PurePath
 
@@ -15,6 +15,7 @@ from remplan.intake.structure.implied import with_implied, with_settings
 from remplan.intake.structure.layout import Layout, find_layout
 from remplan.intake.words.headers import match_header, names_of
 from remplan.intake.words.vocabulary import TABLE_NAMES
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import REJECT_NUMBER
@@ -33,7 +34,7 @@ _VAGUE = re.compile(
 _MONTH = re.compile(PERIOD, re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     """The layout, if the table is known, and what to tell the user. ``suspect``: it looks like input."""
 

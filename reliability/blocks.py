@@ -15,8 +15,8 @@ Without repair, a block is the probability that it lasts:
 
 import math
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.figures import overlap_hours
 from remplan.reliability.network.survival import connection_probability
 from remplan.reliability.units import YEAR_HOURS
@@ -24,7 +24,7 @@ from remplan.reliability.units import YEAR_HOURS
 __all__ = ["Block", "meshed_survival", "parallel", "parallel_survival", "series", "series_survival"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Block:
     """A repairable block that fails ω times a year and is restored in r hours."""
 

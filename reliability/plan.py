@@ -1,7 +1,7 @@
 """A finished plan: everything that reports, mail and re-planning need, and nothing that computes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from typing import Annotated
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.economics.result import Economics
+from remplan.reliability.frozen import frozen
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, Message, Problem
 from remplan.reliability.network.result import Supply
@@ -17,7 +18,7 @@ from remplan.reliability.priorities import Priority
 from remplan.reliability.upkeep.result import Upkeep
 
 
-@dataclass(frozen=True)
+@frozen
 class Changes:
     """How a plan differs from an earlier one.
 
@@ -29,7 +30,7 @@ class Changes:
     rows: pd.DataFrame
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """One run's result.
 

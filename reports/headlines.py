@@ -1,12 +1,12 @@
 """What a reader must learn first. The page, the terminal, the workbook and the mail all say it from here."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
 from remplan.reliability.columns import rows_of
 from remplan.reliability.economics.result import Verdict, Year
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reliability.network.result import Bottleneck, ConsumerSupply
 from remplan.reliability.plan import Plan
@@ -23,7 +23,7 @@ _TRIFLE = 0.02
 Level = Literal["alarm", "warn", "info"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Point:
     """A statement, what it concerns or how it comes about, and the part of the page that has more."""
 
@@ -37,7 +37,7 @@ class Point:
         return words.show(self.text) + (f" ({words.show(self.detail)})" if self.detail else "")
 
 
-@dataclass(frozen=True)
+@frozen
 class CostTable:
     """``cost_lines`` in words and rounded. Each line starts with its title."""
 

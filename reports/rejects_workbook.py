@@ -7,12 +7,12 @@ so that it clears nothing in the store.
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 from io import BytesIO
 
 from xlsxwriter import Workbook
 
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import REJECT_NUMBER, REJECT_PLACE, REJECT_REASON, Table
 from remplan.reports.input_workbook import InputSheets
@@ -23,7 +23,7 @@ _FAULTY = {"bg_color": "#FFC7CE"}
 _NOTE = {"font_color": "#555555"}
 
 
-@dataclass(frozen=True)
+@frozen
 class RejectedRow:
     """One row by our columns, with the columns at fault. ``why`` and ``place`` are worded."""
 

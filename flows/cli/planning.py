@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass
 
 from remplan.flows.cli.common import console
 from remplan.flows.cli.headlines import show_plan
@@ -11,11 +10,12 @@ from remplan.flows.orchestration.environment import configure_prefect
 from remplan.flows.orchestration.temporary_server import start_early
 from remplan.flows.run import Outcome, Request, run_plan
 from remplan.flows.stages import P, R
+from remplan.reliability.frozen import frozen
 from remplan.reports.publish import REPORTS
 from remplan.templates.words import Words
 
 
-@dataclass(frozen=True)
+@frozen
 class Progress:
     """A runner that shows each stage while it works, and its time when it is done."""
 

@@ -3,9 +3,9 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from remplan.flows.settings import Settings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reports.mail.addresses import parse_address
 from remplan.reports.mail.letters import alert_letter
@@ -38,7 +38,7 @@ def digest(text: str) -> str:
     return hashlib.sha256(re.sub(r"[\W\d]+", "", text).encode("utf-8", "replace")).hexdigest()[:16]
 
 
-@dataclass(frozen=True)
+@frozen
 class Alerts:
     """The administrators' mail about one field. It goes through the outbox."""
 

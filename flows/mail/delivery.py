@@ -3,12 +3,12 @@
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from remplan.flows.mail.alerts import Alerts, administrator_key, alert_copies
 from remplan.flows.mail.refusal import forget_refusal, note_refusal
 from remplan.flows.settings import Settings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reports.mail.letters import addressed
 from remplan.reports.mail.readers import readers_of
@@ -22,7 +22,7 @@ from remplan.sql.store.outbox import Copy, Entry, Letter
 _ALERT_LIFE = timedelta(days=30)
 
 
-@dataclass(frozen=True)
+@frozen
 class MailReport:
     """What happened, address by address. ``faults`` are those that someone has to look into."""
 

@@ -1,10 +1,11 @@
 """One plan's letters for all its readers. Readers who would get the same letter share it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, OperationError, say
 from remplan.reliability.plan import Changes, Plan
 from remplan.reports.mail.content import content_of
@@ -18,7 +19,7 @@ from remplan.sql.store.outbox import Letter
 from remplan.templates.words import Words
 
 
-@dataclass(frozen=True)
+@frozen
 class Edition:
     """A plan to be mailed. ``number`` is its run's, if it is stored; ``folder`` holds its reports."""
 

@@ -5,7 +5,6 @@ point the next call finishes the work. The caller holds the store's plan lock.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 from remplan.flows.mail.alerts import Alerts, digest
@@ -17,13 +16,14 @@ from remplan.flows.serving.folders import apply_retention, folder_of, point_late
 from remplan.flows.serving.journal import Tell
 from remplan.flows.serving.owed import unattended_runs
 from remplan.flows.settings import Settings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.sql.store import outbox, runs
 from remplan.sql.store.store import Store
 from remplan.templates.words import Words
 
 
-@dataclass(frozen=True)
+@frozen
 class Chores:
     """The chores of one field. A step that fails is reported, and stops no other."""
 

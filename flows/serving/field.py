@@ -4,11 +4,11 @@ import hashlib
 import os
 import re
 import socket
-from dataclasses import dataclass
 from pathlib import Path
 
 from remplan.flows.settings import Settings
 from remplan.flows.settings.file import load_settings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.sql.connection.database import Database
 from remplan.sql.store.store import Store, open_store
@@ -17,7 +17,7 @@ from remplan.templates.words import Language
 DB_VARIABLE = "REMPLAN_DB"
 
 
-@dataclass(frozen=True)
+@frozen
 class Field:
     """These are the flows' parameters, so Prefect stores and shows them. Paths are absolute.
 

@@ -10,13 +10,13 @@ import sys
 import time
 import urllib.request
 from contextlib import suppress
-from dataclasses import dataclass
 from http.client import HTTPException
 from pathlib import Path
 
 import psutil
 
 from remplan.flows.serving.processes import follow_parent, start_module
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import OperationError, say
 
 PASSWORD_VARIABLE = "REMPLAN_SERVE_PASSWORD"
@@ -24,7 +24,7 @@ _LOG_BYTES = 5_000_000
 _PORT_WAIT_SECONDS = 5
 
 
-@dataclass(frozen=True)
+@frozen
 class OwnServer:
     """The server of one store. ``home`` holds its database, log and password."""
 

@@ -7,7 +7,6 @@ import calendar
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
@@ -16,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from remplan.intake.spelling import DASHES, clean, is_excel_error, is_no_value
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 
 DAY = 86_400
@@ -81,7 +81,7 @@ _NO_DATE = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Dates:
     """Distinct cells, read day first and month first; NaN where that gives no date.
 

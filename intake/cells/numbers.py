@@ -6,7 +6,6 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date, time, timedelta
 from enum import IntEnum
 from functools import lru_cache
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 from remplan.intake.cells.units import scaled, unit_factor
 from remplan.intake.spelling import DASHES, clean, is_excel_error, is_no_value
 from remplan.intake.words.headers import SHARES, Header, with_unit
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables.declaration import Column
 
@@ -33,7 +33,7 @@ class DecimalMark(IntEnum):
     TYPED = 6  # A number in a workbook or a database, not text.
 
 
-@dataclass(frozen=True)
+@frozen
 class Numbers:
     """Distinct cells, read. A doubtful mark is taken as decimal. ``own_unit``: the cell names its unit.
 
@@ -47,7 +47,7 @@ class Numbers:
     bases: dict[int, str]
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantity:
     """A cell, and a unit that is given for it elsewhere: in its format, its header or the next cell."""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -33,6 +32,7 @@ from remplan.intake.words.kinds_of_work import kind_named
 from remplan.intake.words.states import is_open
 from remplan.intake.words.vocabulary import NO, YES
 from remplan.reliability.condition.units import discharge_unit
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables.declaration import DTYPES, Column
 from remplan.reliability.tables.scheme import some_of
@@ -49,7 +49,7 @@ _WHOLE_ITEM = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Reading:
     """What reading values needs besides the sheet."""
 

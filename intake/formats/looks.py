@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass, field
 
+from remplan.reliability.frozen import frozen
+
 # The first and the last cell, each as row and column.
 Area = tuple[tuple[int, int], tuple[int, int]]
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([а-яёА-ЯЁ])')
 
 
-@dataclass(frozen=True)
+@frozen
 class Style:
     """How a cell is shown. unit: the text beside its number. month: a date is shown without its day."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from remplan.intake.formats.encoding import legacy_page
 from remplan.intake.formats.looks import Looks
 from remplan.intake.grid import Advance, Cells, Grid, columns_of, refuse
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import InputError, say
 
 # Cells by row and column.
@@ -27,7 +28,7 @@ class Book(Protocol):
         """One sheet."""
 
 
-@dataclass(frozen=True)
+@frozen
 class ReadBook:
     """A book whose sheets were all read when it was opened."""
 

@@ -1,7 +1,6 @@
 """The plausible range of each column, by type. A number far outside it is in some other unit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
@@ -10,13 +9,14 @@ from remplan.intake.sheet import Sheet
 from remplan.reliability.catalogue.listing import catalogue_frame
 from remplan.reliability.catalogue.resolve import lineage
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.reliability.tables.declaration import UNITS_RU
 from remplan.reliability.tables.scheme import some_of
 
 
-@dataclass(frozen=True)
+@frozen
 class Range:
     """A bound on one side: ``limit``, or ``times`` the type's default if that is nearer to the usual.
 

@@ -1,7 +1,7 @@
 """Dates and times that are spread over several cells: a date and a time, a start and an end, a month."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from remplan.intake.sheet import Sheet
 from remplan.intake.structure.columns import holds_dates
 from remplan.intake.words.headers import Header
 from remplan.intake.words.patterns import HELPERS
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import say
 
 Seconds = NDArray[np.float64]
@@ -24,7 +25,7 @@ _SEVERAL = re.compile(r"(?:с )?[\d.]+ ?(?:[-–—]|по) ?(\d\d?\.\d\d\.\d{2,4
 _DATED = re.compile(r"\d[./-]\d+[./-]\d")
 
 
-@dataclass(frozen=True)
+@frozen
 class Clocks:
     """By row, the times of day that were given apart from their dates; NaN for none."""
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 from remplan.intake.description import Description
@@ -10,6 +10,7 @@ from remplan.intake.spelling import bare_words, clean, squeeze
 from remplan.intake.words.headers import Header, with_unit
 from remplan.intake.words.patterns import NOT_MEASURES
 from remplan.intake.words.phrases import RANK
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables.declaration import Table
 
 # Under a header, says how its cells are written.
@@ -31,7 +32,7 @@ STAND_INS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     """A header, read as that of one table.
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from remplan.intake.cells.units import power_basis, unit_factor
 from remplan.intake.spelling import clean, nearest, squeeze, word_ends
 from remplan.intake.words.vocabulary import HEADERS
 from remplan.reliability.condition.units import discharge_unit
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables.declaration import Column, Table
 
 DISCHARGE_LEVELS = ("level", "pd_warning", "pd_limit")
@@ -23,7 +24,7 @@ _SCALE = re.compile(
 _LONGEST = 200
 
 
-@dataclass(frozen=True)
+@frozen
 class Header:
     """A header that names a column.
 

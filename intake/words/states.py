@@ -4,11 +4,12 @@ All patterns are for ``bare_words``.
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from remplan.intake.spelling import bare_words, clean, is_empty
 from remplan.intake.words.vocabulary import NO, YES
+from remplan.reliability.frozen import frozen
 
 Verdict = Literal["counts", "void", "unclear"]
 
@@ -66,7 +67,7 @@ PROOF_OF_WORK = r"дата (закрытия|акта|приемки|сдачи)
 _VALID = r"проведен|достоверн\w+|учитывать|актив(ен|на|ность)|(is )?(valid|posted)"
 
 
-@dataclass(frozen=True)
+@frozen
 class States:
     """How the rows of one table are marked.
 

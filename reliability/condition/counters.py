@@ -6,14 +6,13 @@ have counted its way back from there. A lasting jump far past the clock is a new
 that of the last year of readings.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from remplan.reliability.condition.arrays import Floats, Ints, date_of, ratio, runs
 from remplan.reliability.condition.doubts import Doubts
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import say
 from remplan.reliability.units import YEAR_DAYS
 
@@ -23,7 +22,7 @@ SLACK_HOURS = 24.0
 ABNORMAL = 3.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Counter:
     """One counter of every item. Item i's readings are ``days`` and ``totals`` in ``[starts[i]:stops[i]]``.
 

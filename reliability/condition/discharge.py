@@ -10,7 +10,6 @@ logarithmic, with ln(level) = dB·ln 10/20, so a doubling is 6 dB.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -30,6 +29,7 @@ from remplan.reliability.condition.discharge_levels import DailyLevels
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.settings import ConditionSettings
 from remplan.reliability.condition.trend import theil_sen
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import say
 from remplan.reliability.units import YEAR_DAYS
 
@@ -47,7 +47,7 @@ DRAWN_POINTS = 60
 _LN_PER_DB, _LN_2 = math.log(10) / 20, math.log(2)
 
 
-@dataclass(frozen=True)
+@frozen
 class DischargeResult:
     """channels: item, channel, unit, level, warning, limit, day, state, score, growth (a day), limit_day,
     continuous, readings. series: row (in channels), day, level."""

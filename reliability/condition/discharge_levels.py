@@ -1,7 +1,5 @@
 """Discharge readings as one level a day for each item and channel, all in one unit."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from remplan.reliability.catalogue.resolve import plain
 from remplan.reliability.condition.arrays import Floats, Ints, days_of, latest, positions, runs
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.units import conversion, discharge_unit
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import say
 
 _NO_UNIT = ""
@@ -16,7 +15,7 @@ _NO_UNIT = ""
 _LOOK_ALIKE = str.maketrans("авс", "abc")
 
 
-@dataclass(frozen=True)
+@frozen
 class DailyLevels:
     """channels: item, channel, unit, comparable (its unit is that of the item's limits), start, stop.
 

@@ -7,7 +7,6 @@ work counts as taken before it.
 """
 
 import re
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -16,6 +15,7 @@ import pandas as pd
 from remplan.reliability.catalogue.resolve import plain
 from remplan.reliability.condition.arrays import Floats, days_of, latest, numbered
 from remplan.reliability.condition.settings import ConditionSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables import Tables
 from remplan.reliability.work_kinds import MENDING
 
@@ -25,7 +25,7 @@ _INSULATION = re.compile(r"\b(insulation|изоляци(я|и|ю|онн\w+ си�
 _CONTACTS = re.compile(r"\b(contacts?|контакт(ы|ов|а|н\w+ (систем|групп)\w+)?|дугогасительн\w+)\b")
 
 
-@dataclass(frozen=True)
+@frozen
 class Mending:
     """work: the repairs, overhauls and replacements as item, day, part (missing: all parts), and special
     (it names the insulation or contacts). The rest are days by item: of the last work of those kinds, the

@@ -19,6 +19,7 @@ from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.mending import Mending, part_key
 from remplan.reliability.condition.settings import ConditionSettings
 from remplan.reliability.condition.trend import theil_sen
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import say
 from remplan.reliability.units import YEAR_DAYS
 
@@ -36,7 +37,7 @@ _ITEM_COLUMNS: dict[str, type | str] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class PartsResult:
     """items, by row of the fleet: index; scored (the last score's day); changed (that, or a later repair);
     oldest (the day of the oldest score in force); critical_since; part and part_score (the part that costs

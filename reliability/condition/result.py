@@ -1,6 +1,6 @@
 """What the condition stage gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from typing import Annotated, Literal, TypedDict
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from remplan.reliability.columns import frame_of
 from remplan.reliability.condition.settings import ConditionSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Message
 
 
@@ -110,7 +111,7 @@ class ItemDoubt(TypedDict):
     message: Message
 
 
-@dataclass(frozen=True)
+@frozen
 class Condition:
     """The condition of every item in service. ``items`` is in the order of the fleet.
 

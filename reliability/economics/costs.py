@@ -1,6 +1,6 @@
 """What one item's failures and jobs cost in each step of the horizon."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -8,9 +8,10 @@ from remplan.reliability.condition.arrays import Flags, Floats, Ints
 from remplan.reliability.economics.demands import Demands
 from remplan.reliability.economics.horizon import Horizon
 from remplan.reliability.forecast.outlook import Outlook
+from remplan.reliability.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Costs:
     """The last axis of every array is the items. Nothing here is discounted.
 

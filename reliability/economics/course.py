@@ -3,17 +3,16 @@
 A law leads from J to the failures of the year after it, so each step's rate is that of its first J.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
 from remplan.reliability.economics.demands import CHOICES, REPAIR, REPLACEMENT, WAIT
 from remplan.reliability.economics.horizon import Horizon
 from remplan.reliability.forecast.outlook import Outlook
+from remplan.reliability.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Course:
     """By step and item. rate and wear: their means. its: J at each step's start, and then at the end."""
 

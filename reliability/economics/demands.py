@@ -1,7 +1,5 @@
 """The work that is required over the horizon, whatever it costs."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from remplan.reliability.condition.arrays import Flags, Floats, Ints, days_of, n
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.economics.horizon import Horizon
 from remplan.reliability.forecast.outlook import Outlook
+from remplan.reliability.frozen import frozen
 from remplan.reliability.units import YEAR_DAYS
 from remplan.reliability.work_kinds import KINDS, MENDING
 
@@ -19,7 +18,7 @@ CHOICES = (None, *MENDING)
 SMALL = len(KINDS) - len(MENDING)
 
 
-@dataclass(frozen=True)
+@frozen
 class Demands:
     """The last axis of every array is the items. A step past the horizon means never.
 

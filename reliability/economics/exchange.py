@@ -1,8 +1,9 @@
 """What passes between the economics and the scheduler: options one way, and what was made of them back."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypedDict
+
+from remplan.reliability.frozen import frozen
 
 VariantName = Literal["plan", "critical_only", "all_listed", "budget"]
 
@@ -38,7 +39,7 @@ class Work(NamedTuple):
     required: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Variant:
     """What one schedule does in the period.
 

@@ -1,7 +1,6 @@
 """The years over which costs are compared: the plan's period, whatever its length, then calendar years."""
 
 import math
-from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
@@ -9,11 +8,12 @@ import numpy as np
 
 from remplan.reliability.condition.arrays import Floats, Ints, day_of
 from remplan.reliability.economics.settings import EconomicsSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.planning.result import Period
 from remplan.reliability.units import YEAR_DAYS
 
 
-@dataclass(frozen=True)
+@frozen
 class Horizon:
     """Each of its years is a *step*. Money is discounted to the period's first day.
 

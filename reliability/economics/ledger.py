@@ -1,7 +1,6 @@
 """What a programme costs, step by step: the verdict's sums and the rows of the five-year programme."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -14,12 +13,13 @@ from remplan.reliability.economics.exchange import Variant
 from remplan.reliability.economics.options import Appraisal
 from remplan.reliability.economics.programme import Programme
 from remplan.reliability.economics.result import ProgrammeJob, Verdict, Year
+from remplan.reliability.frozen import frozen
 from remplan.reliability.work_kinds import MENDING
 
 PROGRAMME_YEARS = 5
 
 
-@dataclass(frozen=True)
+@frozen
 class Ledger:
     """By step, not discounted. ``damage`` and ``emergency`` are for a year.
 

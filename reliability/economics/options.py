@@ -1,6 +1,6 @@
 """The stage before the schedule: what each kind of mending would gain on each item in this period."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ from remplan.reliability.economics.horizon import Horizon
 from remplan.reliability.economics.sharing import SharedOutages
 from remplan.reliability.forecast.course import FRESH_YEARS
 from remplan.reliability.forecast.outlook import Outlook
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.result import Supply
 from remplan.reliability.network.solve import Network
 from remplan.reliability.tables import Tables
@@ -28,7 +29,7 @@ from remplan.reliability.work_kinds import KINDS, MENDING
 Basis = Literal["money", "energy", "no_scheme"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Appraisal:
     """The options, and the least costs and prices that the stage after the schedule goes on with.
 

@@ -1,7 +1,6 @@
 """The work of the years after the period, year by year within the budgets."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -12,6 +11,7 @@ from remplan.reliability.economics.dynamic import Prospect
 from remplan.reliability.economics.exchange import Variant
 from remplan.reliability.economics.options import Appraisal
 from remplan.reliability.economics.sharing import Crowding
+from remplan.reliability.frozen import frozen
 from remplan.reliability.work_kinds import KINDS, MENDING, SIZE
 
 # Chooses each item's work in a year, given the money that required work leaves and the outages that it has.
@@ -20,7 +20,7 @@ Policy = Callable[[Appraisal, Prospect, float, Crowding], Ints]
 _FUNDING_ORDER = [SIZE[kind] for kind in ("repair", "diagnosis", "overhaul", "replacement", "routine")]
 
 
-@dataclass(frozen=True)
+@frozen
 class Programme:
     """By step and item: the ``choices`` made, and the ``needs`` among them, which were required.
 

@@ -1,12 +1,13 @@
 """What the economics stage gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from typing import Annotated, Literal, TypedDict
 
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Message
 
 
@@ -128,7 +129,7 @@ class ProgrammeJob(TypedDict):
     its: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Economics:
     """What the plan is worth. Every frame is empty in a run stored without it.
 

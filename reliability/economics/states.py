@@ -4,7 +4,6 @@ J falls at a known pace, and work restores it to a known level. So J, the failur
 follow from the last job and the last overhaul, and the recursion needs no grid over J.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from remplan.reliability.condition.arrays import Ints
 from remplan.reliability.economics.demands import OVERHAUL, REPAIR, REPLACEMENT, WAIT
+from remplan.reliability.frozen import frozen
 
 NEVER = -1
 
@@ -43,7 +43,7 @@ class LastWork(NamedTuple):
         return LastWork(track, step if choice >= OVERHAUL else self.overhauled)
 
 
-@dataclass(frozen=True)
+@frozen
 class States:
     """States and tracks are numbered as they arise; 0 is the item as it stands.
 

@@ -1,7 +1,5 @@
 """J, the failure rate and the wear of a switch along each track of ``states``. No price bears on them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from remplan.reliability.condition.arrays import Floats, Ints
@@ -9,9 +7,10 @@ from remplan.reliability.economics.course import restored
 from remplan.reliability.economics.horizon import Horizon
 from remplan.reliability.economics.states import states_within
 from remplan.reliability.forecast.outlook import Outlook
+from remplan.reliability.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Tracks:
     """For each step, by track and item: J at its start, and the rate and the wear in it."""
 

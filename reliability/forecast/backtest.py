@@ -6,7 +6,7 @@ rated riskiest. The model in force stands beside the handbook alone and the inde
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Annotated, Literal, TypedDict
 
@@ -21,6 +21,7 @@ from remplan.reliability.condition.arrays import Floats, day_of, numbers
 from remplan.reliability.condition.assess import assess_condition
 from remplan.reliability.condition.doubts import Doubts
 from remplan.reliability.condition.settings import BANDS, ConditionSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.lifetime.history import WatchedLives, watch
 from remplan.reliability.lifetime.rates import estimate_rates, rates_by_index
 from remplan.reliability.lifetime.settings import RateSettings
@@ -57,7 +58,7 @@ class Capture(TypedDict):
     failures: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Backtest:
     """``models`` has the one in force first. Rows by "risk" are groups of items, from the safest up.
 

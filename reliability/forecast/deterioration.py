@@ -9,8 +9,6 @@ An item's own pace counts only as far as items are seen to keep theirs. That is 
 no score, whose errors are independent; neighbouring pairs, which share one, give the error of a score.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -18,6 +16,7 @@ from remplan.reliability.condition.arrays import Floats, Ints, numbered, numbers
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.condition.settings import BANDS
 from remplan.reliability.forecast.laws import by_row
+from remplan.reliability.frozen import frozen
 from remplan.reliability.units import YEAR_DAYS
 
 # What a prior pace is worth, in item-years of scores.
@@ -31,7 +30,7 @@ PRIOR_PAIRS = 20
 PACE_FACTORS = (0.25, 4.0)
 
 
-@dataclass(frozen=True)
+@frozen
 class Paces:
     """``table`` is ``Deterioration.paces``; ``factor`` is each item's pace over its type's."""
 

@@ -5,7 +5,7 @@ asks about every item at every J of a grid. An item that is not assessed has no 
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,12 @@ from remplan.reliability.condition.result import Condition
 from remplan.reliability.forecast.deterioration import carried_forward, paces_by_item
 from remplan.reliability.forecast.laws import ORDINARY_ITS, Curves, by_row
 from remplan.reliability.forecast.sticking import sticking_wear
+from remplan.reliability.frozen import frozen
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.work_kinds import MENDING
 
 
-@dataclass(frozen=True)
+@frozen
 class Outlook:
     """What the forecast expects of each item.
 

@@ -1,12 +1,13 @@
 """What the forecast adds to the failure rates."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from typing import Annotated, TypedDict
 
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 
 
@@ -47,7 +48,7 @@ class ItemCourse(TypedDict):
     repair_clears: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Deterioration:
     """Condition over time. ``items`` is in the order of the fleet; ``noise`` is one score's error."""
 
@@ -67,7 +68,7 @@ class LoggedYear(TypedDict):
     failures: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Forecast:
     """The whole field's forecast beside its log.
 

@@ -4,7 +4,6 @@ No history is not the same as no failures. Exposure counts only over the period 
 for types that appear in it, and not at a site that is absent from it against all odds.
 """
 
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -16,6 +15,7 @@ from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.distributions import (
     count_times_log,
 )
+from remplan.reliability.frozen import frozen
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import say
 from remplan.reliability.tables import Tables
@@ -30,7 +30,7 @@ STRAY_THINNER, STRAY_GAIN = 5, 12.0
 _OF_REGISTER = ["id", "type", "model", "site", "length_km", "failure_rate", "commissioned", "retired"]
 
 
-@dataclass(frozen=True)
+@frozen
 class WatchedLives:
     """The lives that the log watched, retired items included, and their failures.
 

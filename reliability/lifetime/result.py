@@ -1,6 +1,6 @@
 """What the failure-rate stage gives. Rates are per year."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from typing import Annotated, Literal, TypedDict
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from remplan.reliability.columns import frame_of
 from remplan.reliability.forecast.result import Deterioration, Forecast
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Message
 
 
@@ -96,7 +97,7 @@ class AgeRate(TypedDict):
     rate: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Rates:
     """``items`` is in the order of the fleet. ``flow`` has the types and models with enough history.
 

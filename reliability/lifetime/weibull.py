@@ -9,19 +9,19 @@ when the hazard is per km. Intervals come from the observed information of ln sh
 """
 
 import math
-from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from remplan.reliability.condition.arrays import Floats
+from remplan.reliability.frozen import frozen
 from remplan.reliability.roots import root_between
 
 _SHAPES = (0.05, 50.0)
 
 
-@dataclass(frozen=True)
+@frozen
 class WeibullFit:
     """The estimates and their confidence limits. The scale is in the unit of the times."""
 

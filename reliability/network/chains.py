@@ -1,18 +1,18 @@
 """The chains of equipment that feed one consumer, for a reader. No figure depends on them."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import igraph
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.solve import Network
 
 # The slowest tie that each next chain may use: none, none, automatic transfer, then any.
 _TIE_HOURS = (-1, -1, 0.1, np.inf, np.inf)
 
 
-@dataclass(frozen=True)
+@frozen
 class Chain:
     """Items from a source to the consumer. ``ties`` must be closed first, which takes ``hours``."""
 

@@ -4,15 +4,16 @@ Just after the trip the dead zone reaches to the breakers and fuses. It falls ap
 opened, down to the fault's own zone. So dead zones nest, and there are at most two for each zone.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Floats, Ints, within
 from remplan.reliability.network.zones import Zones
 
 
-@dataclass(frozen=True)
+@frozen
 class DeadZones:
     """Dead zone d holds from ``start`` to ``stop`` hours after a fault in any of items[item_lo:item_hi].
 

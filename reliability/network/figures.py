@@ -1,15 +1,14 @@
 """The figures of items and consumers that the methods need, as arrays."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.network.settings import NetworkSettings
 
 
-@dataclass(frozen=True)
+@frozen
 class Items:
     """Per item. ``rate`` is ω a year and ``sticking`` is q; each ``excess`` is what J = 1 would take off.
 
@@ -28,7 +27,7 @@ class Items:
     excess_sticking: Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class Loads:
     """Per consumer. ``loss`` is the damage of an hour without supply: load times D·c, cost_per_kwh or 1.
 

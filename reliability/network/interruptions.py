@@ -5,10 +5,11 @@ switch can only lengthen an interruption or cause a new one, so its effect is a 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.dead_zones import DeadZones
 from remplan.reliability.network.figures import Items, Loads
 from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches
@@ -18,7 +19,7 @@ from remplan.reliability.network.stations import Stations
 from remplan.reliability.network.zones import Zones
 
 
-@dataclass(frozen=True)
+@frozen
 class Windows:
     """After a fault in dead zone ``dead``, the consumers [lo, hi) are off from ``start`` to ``stop`` hours.
 
@@ -49,7 +50,7 @@ def joined(parts: Sequence[Windows]) -> Windows:
     return every[np.argsort(every.dead, kind="stable")]
 
 
-@dataclass(frozen=True)
+@frozen
 class Routes:
     """Round dead zone ``dead``, the item ``tie`` is closed and picks up this load."""
 

@@ -5,17 +5,16 @@ two arms of one ring of it. Pairs are never listed: a cut is a range of elements
 on the other, for a range of consumers.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.graphs import blocks, dominators, preorder
 from remplan.reliability.network.ranges import Flags, Floats, Ints, within
 from remplan.reliability.network.separation import Bundle, Part, split_meshes
 from remplan.reliability.network.zones import Zones
 
 
-@dataclass(frozen=True)
+@frozen
 class Meshes:
     """Consumers are put in ``order``, and every range of consumers here is a range of that.
 

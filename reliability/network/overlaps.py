@@ -9,10 +9,10 @@ A consumer's overlaps are pooled into one event of their mean duration before it
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.figures import Items, Loads, overlap_hours
 from remplan.reliability.network.meshes import Meshes
 from remplan.reliability.network.ranges import Floats, Ints, Ranges, batches, combined, expand, sums, within
@@ -22,7 +22,7 @@ from remplan.reliability.units import YEAR_HOURS
 _ROUNDING = 1e-15
 
 
-@dataclass(frozen=True)
+@frozen
 class _Product:
     """A term of a pair's figure: one item fails, and the other is out.
 

@@ -5,10 +5,9 @@ that hang from the dead zone. Each of these pieces has supply again when the slo
 is closed. The best routes are a minimum spanning tree of the pieces, found for many dead zones at once.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.dead_zones import DeadZones
 from remplan.reliability.network.graphs import greatest_above, spanning_tree, total_below
 from remplan.reliability.network.ranges import Flags, Floats, Ints, batches, distinct, expand, within
@@ -19,7 +18,7 @@ from remplan.reliability.network.zones import Zones
 _FED, _LOST = 0, np.iinfo(np.int64).max
 
 
-@dataclass(frozen=True)
+@frozen
 class Cases:
     """Dead zones to restore round. ``second`` differs from ``first`` where a stuck switch joins two.
 
@@ -35,7 +34,7 @@ class Cases:
         return Cases(self.first[part], self.second[part], self.whole[part], self.stuck[part])
 
 
-@dataclass(frozen=True)
+@frozen
 class Restored:
     """In each ``case`` the zones [lo, hi) can have supply after ``hours``; sorted by case and zone.
 

@@ -1,15 +1,16 @@
 """What the supply and damage stages give."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Annotated, Literal, TypedDict
 
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding
 
 
-@dataclass(frozen=True)
+@frozen
 class SystemIndices:
     """The whole network's figures for a year; None where there are no customers to weight by."""
 
@@ -111,7 +112,7 @@ class DieselAdvice(TypedDict):
     yearly_saving: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Supply:
     """Supply reliability and expected damage M(У), all for a year.
 

@@ -1,11 +1,11 @@
 """Single failures and stuck switches, summed by consumer and by item; see ``stays`` for the terms."""
 
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.dead_zones import DeadZones
 from remplan.reliability.network.figures import Items, Loads
 from remplan.reliability.network.interruptions import Windows
@@ -13,7 +13,7 @@ from remplan.reliability.network.ranges import Flags, Floats, Ints, Ranges
 from remplan.reliability.network.stays import Batch, batches_of
 
 
-@dataclass(frozen=True)
+@frozen
 class Singles:
     """Per consumer, for a year: rate, hours, damage, planned (hours); and longest, longest_planned (hours).
 

@@ -1,10 +1,11 @@
 """From the tables to the structure of the network: who loses supply, when, and with what."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, InputError
 from remplan.reliability.network.capacity.graph import flow_graph
 from remplan.reliability.network.capacity.limits import has_capacities, limits_of
@@ -31,7 +32,7 @@ _FLEET = [
 _PAIRED = ("transformer", "generator")
 
 
-@dataclass(frozen=True)
+@frozen
 class Network:
     """A solved network. Items are numbered by tag and consumers by zone, so the input's order is lost.
 

@@ -1,11 +1,11 @@
 """The network as the user drew it: numbered nodes, and what is wrong or doubtful in it."""
 
-from dataclasses import dataclass
 from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Message, Problem, say
 from remplan.reliability.network.graphs import components, reached
 from remplan.reliability.network.ranges import Flags, Ints
@@ -15,7 +15,7 @@ _MOST_GUESSES = 20
 MACHINES = ("motor", "pump", "gas_compressor")
 
 
-@dataclass(frozen=True)
+@frozen
 class Wiring:
     """Items, sources and consumers by node number.
 

@@ -4,17 +4,16 @@ A zone is what stays joined when every switch is open. With ideal protection eve
 nodes is its own switch, and a zone is one node. Vertex 0 stands for all the sources.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.figures import Items
 from remplan.reliability.network.graphs import components, preorder, spanning_tree
 from remplan.reliability.network.ranges import Flags, Floats, Ints
 from remplan.reliability.network.topology import Wiring
 
 
-@dataclass(frozen=True)
+@frozen
 class Zones:
     """The graph of zones and switches.
 

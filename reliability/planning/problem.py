@@ -1,10 +1,11 @@
 """A scheduling problem as plain data, and what an answer to it is."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from typing import Literal, NamedTuple
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 from remplan.reliability.network.outages import Outages
 from remplan.reliability.planning.calendar import WorkCalendar
@@ -32,7 +33,7 @@ class Hold(NamedTuple):
     end: date
 
 
-@dataclass(frozen=True)
+@frozen
 class Job:
     """One piece of work for one crew.
 
@@ -100,7 +101,7 @@ class Job:
         return max(self.earliest or date.min, date.min if self.urgent else self.ready or date.min)
 
 
-@dataclass(frozen=True)
+@frozen
 class Crew:
     """A crew; None means any skill or site. Several skills are parted by commas.
 
@@ -113,7 +114,7 @@ class Crew:
     availability: float = 1.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Stoppage:
     """Days on which a consumer is stopped anyway, both ends included."""
 
@@ -123,7 +124,7 @@ class Stoppage:
     name: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Blackout:
     """Days without work, both ends included, for the jobs that match all its other filled fields."""
 
@@ -136,7 +137,7 @@ class Blackout:
     name: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class ScheduleProblem:
     """Everything that decides a schedule.
 

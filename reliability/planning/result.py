@@ -1,12 +1,13 @@
 """What the scheduling stage gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from typing import Annotated, Literal, TypedDict
 
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Message
 
 # What keeps a job out. The last four concern optional work only: it gains nothing even with no outage; its
@@ -16,7 +17,7 @@ Rule = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Period:
     """The days that a plan covers, both ends included."""
 
@@ -202,7 +203,7 @@ class FinishedRow(TypedDict):
     date: date
 
 
-@dataclass(frozen=True)
+@frozen
 class Schedule:
     """The annual schedule. ``jobs`` is by start; budget_curve, crew_worth and set_worth are on request.
 

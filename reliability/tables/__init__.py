@@ -1,11 +1,12 @@
 """The input tables, each declared once. The schema, checks, input workbook and reference come from here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables.declaration import Table
 from remplan.reliability.tables.equipment import EQUIPMENT
 from remplan.reliability.tables.records import COUNTERS, FAILURES, ITS_SCORES, PD_READINGS, TRIPS, WORK_DONE
@@ -19,7 +20,7 @@ TABLES: Mapping[str, Table] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Tables:
     """The checked input. Every frame has all its declared columns and dtypes; empty cells are missing."""
 

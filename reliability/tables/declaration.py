@@ -1,12 +1,14 @@
 """How a table and its columns are declared."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cache
 from typing import Literal
 
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
+
+from remplan.reliability.frozen import frozen
 
 Kind = Literal["tag", "text", "choice", "number", "flag", "date", "moment"]
 
@@ -22,7 +24,7 @@ DTYPES: Mapping[Kind, str] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Column:
     """One column. ``ru`` lists its Russian headers, the usual one first, without the unit."""
 
@@ -40,7 +42,7 @@ class Column:
     refers_to: Literal["equipment", "consumer", "node", "type", "site", "crew"] | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     """One table. Rows that agree on ``key`` describe the same thing, so the later one corrects it.
 

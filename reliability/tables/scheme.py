@@ -6,13 +6,14 @@ stored, so they follow every correction.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
 from remplan.reliability.catalogue.resolve import lineage, resolve_types
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, Problem, say
 from remplan.reliability.tables import Tables
 
@@ -129,7 +130,7 @@ def some_of(tags: list[str]) -> tuple[str, ...]:
     return (*tags[:_NAMED], *["…"] * (len(tags) > _NAMED))
 
 
-@dataclass(frozen=True)
+@frozen
 class _Links:
     """The items without ``from_node``, by tag: their feeders, built-in types, and the names of their ends.
 

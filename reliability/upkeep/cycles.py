@@ -6,7 +6,6 @@ presumed done: an empty work log does not make an old field thirty years overdue
 """
 
 import zlib
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -23,13 +22,14 @@ from remplan.reliability.condition.arrays import (
     positions,
 )
 from remplan.reliability.condition.mending import finished_work
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reliability.tables import RECORDS, Tables
 from remplan.reliability.units import YEAR_DAYS
 from remplan.reliability.work_kinds import KINDS
 
 
-@dataclass(frozen=True)
+@frozen
 class Origin:
     """Where each item's cycle of one kind of work starts.
 

@@ -1,7 +1,6 @@
 """Each item's overhaul and routine intervals and replacement age, from its own failure damage."""
 
 import math
-from dataclasses import dataclass
 from typing import TypedDict, cast
 
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from remplan.reliability.columns import frame_of, records_of
 from remplan.reliability.condition.arrays import Floats
 from remplan.reliability.condition.doubts import Doubts
+from remplan.reliability.frozen import frozen
 from remplan.reliability.lifetime.fleets import fleet_of_each
 from remplan.reliability.lifetime.rates import item_size
 from remplan.reliability.lifetime.result import Rates
@@ -54,7 +54,7 @@ class _Facts(TypedDict):
     scale_years: float
 
 
-@dataclass(frozen=True)
+@frozen
 class _Wearout:
     law: Law
     mean: float
@@ -62,7 +62,7 @@ class _Wearout:
     words: Message
 
 
-@dataclass(frozen=True)
+@frozen
 class _Intervals:
     """In years; NaN where there is none. The planned ones create the jobs."""
 

@@ -1,6 +1,6 @@
 """What the due-date stage gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from functools import partial
 from typing import Annotated, Literal, TypedDict
@@ -8,6 +8,7 @@ from typing import Annotated, Literal, TypedDict
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Message
 
 
@@ -107,7 +108,7 @@ class Interruptions(TypedDict):
     damage: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Upkeep:
     """When each item next needs attention. ``items`` is in the order of the fleet."""
 

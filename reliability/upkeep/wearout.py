@@ -5,12 +5,12 @@ is followed by a full repair, solves N(t) = F(t) + ∫ N(t − x) dF(x).
 """
 
 import math
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from remplan.reliability.condition.arrays import Floats
+from remplan.reliability.frozen import frozen
 
 # The times at which intervals are sought: from a thousandth of the mean to four means, 0.4% apart.
 TIMES: Floats = np.geomspace(1e-3, 4, 2048)
@@ -19,7 +19,7 @@ _STEPS = 1024
 _DAMPING = np.exp(-8 * np.arange(2 * _STEPS) / _STEPS)
 
 
-@dataclass(frozen=True)
+@frozen
 class Law:
     """A Weibull law with this shape, or a normal one with this ratio of σ to the mean."""
 

@@ -1,11 +1,11 @@
 """Passages of plain text and tables, and what both kinds of explanation share."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from remplan.reliability.columns import Row, rows_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 from remplan.reliability.network.settings import NetworkSettings
 from remplan.reliability.network.solve import Network, solve_network
@@ -18,7 +18,7 @@ from remplan.templates.words import Words
 Record = dict[str, Any]
 
 
-@dataclass(frozen=True)
+@frozen
 class TextTable:
     """A table. Its first ``text_columns`` hold text and the rest numbers; ``total`` is a last row."""
 
@@ -28,7 +28,7 @@ class TextTable:
     total: tuple[str, ...] | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Passage:
     """A title, and the lines and tables under it."""
 

@@ -1,11 +1,11 @@
 """What a message about a plan says, as plain strings. The templates only lay them out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.plan import Plan
 from remplan.reports.headlines import answer, warnings
 from remplan.reports.mail.news import UNMAILED, News, is_remote
@@ -18,7 +18,7 @@ FEW_CHANGES = 5
 _CHANGE_ORDER = ("critical", "condition", "new", "dropped", "done", "moved")
 
 
-@dataclass(frozen=True)
+@frozen
 class Change:
     """One line of what changed."""
 
@@ -29,7 +29,7 @@ class Change:
     critical: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Repair:
     """One line of the priority list. ``trouble`` is set where the work is late or finds no room.
 
@@ -49,7 +49,7 @@ class Repair:
     critical: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Content:
     """A message from top to bottom. Each ``*_notes`` follows its list."""
 

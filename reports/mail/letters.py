@@ -1,7 +1,6 @@
 """Messages as bytes: plain text with its HTML twin, and the workbook."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from email import policy
 from email.header import Header
@@ -13,6 +12,7 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
+from remplan.reliability.frozen import frozen
 from remplan.reports.mail.addresses import one_line, parse_address
 from remplan.reports.mail.content import Content
 from remplan.templates.words import Words
@@ -23,7 +23,7 @@ _XLSX = ("application", "vnd.openxmlformats-officedocument.spreadsheetml.sheet")
 _LONGEST_SUBJECT = 200
 
 
-@dataclass(frozen=True)
+@frozen
 class Attachment:
     """The name is ASCII: some versions of Outlook show any other as "Untitled"."""
 

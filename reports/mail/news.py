@@ -1,10 +1,10 @@
 """What is new to a reader, and whether that calls for a message."""
 
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.replanning.diff import compare_plans
@@ -18,7 +18,7 @@ UNMAILED = {"mail.stopped_since"}
 _NO_NEWS = UNMAILED | {"replanning.before_approved", "page.time_limit"}
 
 
-@dataclass(frozen=True)
+@frozen
 class News:
     """A plan against the one in the reader's last mail.
 

@@ -1,16 +1,16 @@
 """Who gets mail, and which view of the plan each one gets."""
 
 import json
-from dataclasses import dataclass
 from typing import get_args
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.sites import name_key
 from remplan.reports.mail.addresses import parse_address
 from remplan.reports.mail.settings import MailSettings, When
 from remplan.templates.words import Language
 
 
-@dataclass(frozen=True)
+@frozen
 class Reader:
     """One address with one view of the field. ``group`` is empty for the plain list of recipients."""
 

@@ -8,9 +8,9 @@ import socket
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from typing import Literal
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, OperationError, say
 from remplan.reports.mail.addresses import one_line, parse_address
 from remplan.reports.mail.settings import MailSettings
@@ -31,7 +31,7 @@ class MailServerError(OperationError):
         self.permanent = permanent
 
 
-@dataclass(frozen=True)
+@frozen
 class Answer:
     """What became of one message: ``waiting`` is worth trying again, the others are final.
 

@@ -1,11 +1,13 @@
 """What a page is made of. Text here is plain: the templates escape it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import NamedTuple
 
 from markupsafe import Markup
+
+from remplan.reliability.frozen import frozen
 
 
 class Cell(NamedTuple):
@@ -27,7 +29,7 @@ class Head(NamedTuple):
     css: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     """A table's row. ``facets`` are what the filters choose by."""
 
@@ -36,7 +38,7 @@ class Line:
     facets: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     """``cut`` says that only the top of a list is here. On screen, lines after ``fold`` open on request."""
 
@@ -53,7 +55,7 @@ class Table:
         return any("wide" in head.css for head in self.heads)
 
 
-@dataclass(frozen=True)
+@frozen
 class Key:
     """An entry of a legend: the class of its swatch, and what it means."""
 
@@ -61,7 +63,7 @@ class Key:
     text: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Block:
     """A titled part of a section. ``multiples`` are small charts in a grid.
 

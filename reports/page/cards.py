@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from datetime import date
 from typing import TypeVar
 
@@ -13,6 +12,7 @@ from markupsafe import Markup
 from remplan.reliability.columns import rows_of
 from remplan.reliability.condition.result import DischargeChannel, DischargePoint, ItemDoubt, PastIndex
 from remplan.reliability.economics.result import Deferred, JobWorth
+from remplan.reliability.frozen import frozen
 from remplan.reliability.planning.result import DatedJob, UnscheduledJob
 from remplan.reliability.units import YEAR_DAYS
 from remplan.reports.page.arithmetic import arithmetic
@@ -29,7 +29,7 @@ _MAX_POINTS = 120
 _MAX_PARTS = 20
 
 
-@dataclass(frozen=True)
+@frozen
 class Card:
     """``facts`` pairs a title with a value; ``diagram`` is the anchor of the diagram that the item is on."""
 

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
 from markupsafe import Markup
 
+from remplan.reliability.frozen import frozen
 from remplan.reports.page.svg import LETTER, Canvas, Point
 from remplan.templates.words import Words
 
 _TOP, _BOTTOM, _RIGHT = 24, 24, 14
 
 
-@dataclass(frozen=True)
+@frozen
 class Axis:
     """The range that an axis covers, and its labelled ticks."""
 

@@ -3,9 +3,9 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import pairwise
 
+from remplan.reliability.frozen import frozen
 from remplan.reports.page.blocks import Cell
 from remplan.reports.page.context import Page, rows
 
@@ -15,7 +15,7 @@ _CLASSES = 5
 _MAX_CHIPS = 24
 
 
-@dataclass(frozen=True)
+@frozen
 class Square:
     """How many items fall here, and the listed ones among them by their number. ``heat`` is 0 to 4."""
 
@@ -25,7 +25,7 @@ class Square:
     more: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Matrix:
     """Rows run from the gravest consequence down; columns from the least probability up."""
 

@@ -1,9 +1,10 @@
 """The list of repairs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reports.page.blocks import Block, Cell, Head, Line, Table
 from remplan.reports.page.context import Page, Row
 from remplan.reports.page.diagram.network import natural
@@ -11,7 +12,7 @@ from remplan.reports.page.tables import Column, Columns, noted
 from remplan.reports.views import repairs, unlisted_repairs
 
 
-@dataclass(frozen=True)
+@frozen
 class Priorities:
     """The table and the choices of its filters; then the repairs that pay although they are not listed."""
 

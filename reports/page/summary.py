@@ -1,7 +1,6 @@
 """The first screen: whether the plan is worth its cost, what to do first, and what needs a decision."""
 
-from dataclasses import dataclass
-
+from remplan.reliability.frozen import frozen
 from remplan.reports import headlines
 from remplan.reports.page.blocks import Cell, Head, Line, Table
 from remplan.reports.page.context import Page
@@ -9,7 +8,7 @@ from remplan.reports.page.priorities import first_table
 from remplan.reports.views import flagged
 
 
-@dataclass(frozen=True)
+@frozen
 class Summary:
     """``repairs`` is None where there are none to do, and ``no_repairs`` then says what that means."""
 

@@ -1,10 +1,10 @@
 """Frames into tables, a column at a time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reports.page.blocks import Cell, Head, Line, Table
 from remplan.reports.page.context import Page, Row, rows
 from remplan.reports.worth import chance
@@ -13,7 +13,7 @@ MAX_LINES = 300
 FOLD = 10
 
 
-@dataclass(frozen=True)
+@frozen
 class Column:
     """A head, and how a row gives the cell under it."""
 

@@ -7,7 +7,6 @@ body uses, and in its file those are replaced by the body's rows.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from io import BytesIO
@@ -16,6 +15,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
+
+from remplan.reliability.frozen import frozen
 
 Value = str | float | date | None
 
@@ -28,7 +29,7 @@ _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
-@dataclass(frozen=True)
+@frozen
 class BodyColumn:
     """A column's values, with one style for them all or one for each."""
 
@@ -36,7 +37,7 @@ class BodyColumn:
     style: Format | list[Format]
 
 
-@dataclass(frozen=True)
+@frozen
 class Body:
     """Rows from ``top`` down, counted from 0. ``lines`` is each one's height in lines of text."""
 

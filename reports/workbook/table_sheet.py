@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 from remplan.reports.workbook.bodies import LINE_POINTS, Body, BodyColumn, Value
 from remplan.reports.workbook.cells import BOXED, HEADER, NUMBER_FORMATS, Cells, lines_of
@@ -16,7 +17,7 @@ _CHARACTERS_A_PAGE = 350
 _FILLED_BY_USER = {"bg_color": "#FFF8DC"}
 
 
-@dataclass(frozen=True)
+@frozen
 class TableSheet:
     """What a sheet shows.
 

@@ -12,7 +12,7 @@ A reject is settled when:
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import PureWindowsPath
@@ -28,6 +28,7 @@ from remplan.intake.settings import InputSettings
 from remplan.intake.spelling import Speller, clean, fold, is_empty
 from remplan.intake.words.headers import Header, match_header, own_headers
 from remplan.intake.words.vocabulary import KINDS
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Table
 from remplan.sql.imports.matching import Difference
@@ -37,7 +38,7 @@ CHANGED_AT = "changed_at"
 _EPOCH = datetime(1970, 1, 1)
 
 
-@dataclass(frozen=True)
+@frozen
 class PullScope:
     """What a pull has read. since: by table, from which day; None for all of it.
 

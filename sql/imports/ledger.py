@@ -1,12 +1,12 @@
 """The record of imports: what each did, and the values that it replaced."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import datetime
 
 import pandas as pd
 import sqlalchemy as sa
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import InputError, Message, Problem, say
 from remplan.reliability.tables import TABLES
 from remplan.sql.connection.database import Database
@@ -16,7 +16,7 @@ from remplan.sql.store.frames import read_rows
 from remplan.sql.store.schema import HISTORY, LIVE, imports
 
 
-@dataclass(frozen=True)
+@frozen
 class ImportRecord:
     """One import. ``builds_on``: the earlier ones whose rows it repeated, corrected or removed."""
 
@@ -35,7 +35,7 @@ class ImportRecord:
         return total(self.counts)
 
 
-@dataclass(frozen=True)
+@frozen
 class Replacement:
     """A stored row as it was before an import, and after it; ``new`` is None where it was removed."""
 

@@ -1,17 +1,17 @@
 """Which incoming rows are new, which correct stored ones, and which are stored already."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from remplan.intake.merge import REPEATABLE
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables.declaration import Table
 
 
-@dataclass(frozen=True)
+@frozen
 class Difference:
     """added: incoming rows. changed: stored rows with their corrections applied. unchanged: stored rows
     that came again. absent: stored rows that did not come. removed: those of them that go. These keep the

@@ -1,13 +1,14 @@
 """Which stored rows go because the plant's database no longer has them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 
 import pandas as pd
 import sqlalchemy as sa
 
 from remplan.intake.spelling import fold
+from remplan.reliability.frozen import frozen
 from remplan.reliability.tables.declaration import Table
 from remplan.sql.imports.matching import Difference
 from remplan.sql.imports.remarks import KeptReject, count_rows
@@ -17,7 +18,7 @@ from remplan.sql.store.schema import imports
 _LATEST_ONLY = 20
 
 
-@dataclass(frozen=True)
+@frozen
 class Mirror:
     """The part of a table that an answer stands for.
 

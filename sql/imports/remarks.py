@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import datetime
 
 import sqlalchemy as sa
 
 from remplan.intake.batch import Batch, Reject
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Problem
 from remplan.reliability.tables import TABLES
 from remplan.sql.store import wording
@@ -18,7 +19,7 @@ IDS_AT_ONCE = 5000
 OPEN = (rejects.c.closed_by.is_(None), rejects.c.dismissed.is_(None))
 
 
-@dataclass(frozen=True)
+@frozen
 class KeptReject:
     """A fault in a row that was rejected.
 

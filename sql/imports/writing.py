@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, field
 from datetime import UTC, date, datetime
 from functools import partial
 
@@ -14,6 +14,7 @@ from remplan.intake.network import NETWORK
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.condition.settings import ConditionSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, InputError, Message, Problem
 from remplan.reliability.tables import TABLES
 from remplan.sql.imports.corrections import PullScope, corrected, describe
@@ -38,7 +39,7 @@ from remplan.sql.store.schema import HISTORY, LIVE, imports, store_state
 Progress = Callable[[int, int], None]
 
 
-@dataclass(frozen=True)
+@frozen
 class Counts:
     """What became of one table's rows."""
 
@@ -59,7 +60,7 @@ def total(counts: Mapping[str, Counts]) -> Counts:
     return Counts(**sum((Counter(asdict(each)) for each in counts.values()), Counter[str]()))
 
 
-@dataclass(frozen=True)
+@frozen
 class ImportSummary:
     """What an import did. ``number`` is None where it changed nothing and so left no record.
 
@@ -81,7 +82,7 @@ class ImportSummary:
         return total(self.counts)
 
 
-@dataclass(frozen=True)
+@frozen
 class Terms:
     """How a batch is stored.
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -17,6 +17,7 @@ from remplan.intake.settings import InputSettings
 from remplan.intake.spelling import clean
 from remplan.intake.words.headers import Header
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, InputError, Problem, say
 from remplan.reliability.tables import TABLES, Tables
 from remplan.sql.imports.corrections import CHANGED_AT
@@ -26,7 +27,7 @@ from remplan.sql.pull.year_offset import shown_offset, with_true_dates, without_
 _CHECKED_IN_CHUNKS = (*REPEATABLE, "counters")
 
 
-@dataclass(frozen=True)
+@frozen
 class Scales:
     """How a source writes its values, once that is known: the ideal score, and what it adds to years."""
 
@@ -35,7 +36,7 @@ class Scales:
     offset_stated: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Extract:
     """The checked rows of one query.
 

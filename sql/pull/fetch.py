@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import OperationError, say
 from remplan.reliability.tables import Tables
 from remplan.sql.connection.urls import display_name, parse_url
@@ -26,7 +27,7 @@ from remplan.sql.store.frames import REGISTERS
 from remplan.sql.store.store import Store
 
 
-@dataclass(frozen=True)
+@frozen
 class Pull:
     """A table with its settings and query."""
 
@@ -35,7 +36,7 @@ class Pull:
     query: Query
 
 
-@dataclass(frozen=True)
+@frozen
 class Fetched:
     """A table as read from ``since`` on, and what to remember once it is stored.
 

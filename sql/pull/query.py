@@ -2,9 +2,9 @@
 
 import codecs
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import InputError, Problem, say
 
 _PIECES = re.compile(
@@ -18,7 +18,7 @@ _WRITES = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Query:
     """``text`` is for SQLAlchemy: no comments, and no parameter but ``:since``, if it is incremental."""
 

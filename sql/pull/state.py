@@ -1,10 +1,11 @@
 """What the store remembers of each table's last pull, and where the next one starts."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from datetime import date, datetime, timedelta
 
 import sqlalchemy as sa
 
+from remplan.reliability.frozen import frozen
 from remplan.sql.imports.corrections import last_change
 from remplan.sql.imports.remarks import read_rejects
 from remplan.sql.store.frames import REGISTERS
@@ -14,7 +15,7 @@ from remplan.sql.store.schema import imports, pulls, rejects
 BEGINNING = date(1900, 1, 1)
 
 
-@dataclass(frozen=True)
+@frozen
 class PullState:
     """A row of the table ``pulls``."""
 

@@ -2,12 +2,13 @@
 
 import uuid
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from datetime import UTC, datetime
 from typing import Literal
 
 import sqlalchemy as sa
 
+from remplan.reliability.frozen import frozen
 from remplan.sql.connection.database import Database
 from remplan.sql.store.outbox_schema import letters, outbox
 from remplan.sql.store.schema import runs
@@ -16,7 +17,7 @@ Kind = Literal["plan", "alert"]
 Status = Literal["waiting", "sent", "refused", "skipped", "superseded", "expired"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Letter:
     """A message without its recipient, and the same without its attachment if it has one."""
 
@@ -24,7 +25,7 @@ class Letter:
     light: bytes | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Copy:
     """What one reader is to get; no letter records that the run held nothing for them."""
 
@@ -33,7 +34,7 @@ class Copy:
     letter: Letter | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Entry:
     """A copy in the outbox."""
 

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from datetime import UTC, date, datetime
 from typing import Literal, TypedDict
 
 import sqlalchemy as sa
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import InputError, Problem, say
 from remplan.sql.connection.database import Database
 from remplan.sql.connection.secrets import redact
@@ -38,7 +39,7 @@ class Summary(TypedDict, total=False):
     sources: SourceFaults | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Run:
     """One run. Times are in the machine's zone. A failed run with no ``error`` was interrupted."""
 

@@ -1,7 +1,7 @@
 """The store: the checked input with its history, on SQLite or PostgreSQL."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from types import TracebackType
 from typing import Self
@@ -13,6 +13,7 @@ from remplan.intake.batch import Batch
 from remplan.intake.settings import InputSettings
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.condition.settings import ConditionSettings
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, OperationError, Problem
 from remplan.reliability.tables import RECORDS, TABLES, Tables
 from remplan.sql.connection.database import Database
@@ -27,7 +28,7 @@ from remplan.sql.store.frames import REGISTERS, read_spellings, read_tables
 from remplan.sql.store.migrate import migrate
 
 
-@dataclass(frozen=True)
+@frozen
 class StoredInput:
     """The input at one instant, with the doubts about it and the rows that are still rejected."""
 

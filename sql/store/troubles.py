@@ -1,17 +1,17 @@
 """The troubles that the administrators have been told of and that are not over yet."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from remplan.reliability.frozen import frozen
 from remplan.sql.connection.database import Database
 from remplan.sql.store.outbox import Copy, put_copies
 from remplan.sql.store.outbox_schema import troubles
 
 
-@dataclass(frozen=True)
+@frozen
 class Trouble:
     """subject: what is wrong. cause: tells one fault of it from another. times: how often it was met."""
 

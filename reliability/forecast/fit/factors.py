@@ -7,7 +7,7 @@ shows otherwise. Age and length average 1 over a type's record, and a stretch wi
 mean condition.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from remplan.reliability.forecast.fit.likelihood import ALIKE, Record, sum_by
 from remplan.reliability.forecast.fit.shapes import Shapes, default_shapes, fit_shapes
 from remplan.reliability.forecast.fit.weighing import first_unless_shown, shared_unless_shown
 from remplan.reliability.forecast.laws import ORDINARY_ITS, Curves
+from remplan.reliability.frozen import frozen
 
 # No law is fitted on fewer failures after a score, or on scores that spread less than this.
 FEWEST_FAILURES, LEAST_SPREAD = 10, 0.01
@@ -35,7 +36,7 @@ UNSCORED = np.append(1, np.geomspace(1 / 8, 8, 40))
 NEW_YEARS = 5.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Factors:
     """By stretch: condition, age, length, unscored. By type: k, age_growth, new_age (a replacement's factor
     for age) and mean_condition. ``fitted`` is whether the law is the log's."""

@@ -8,8 +8,6 @@ the catalogue is first scaled by how far the logged types stand from it together
 keep it, as their rate when sound, unless they are scored and their failures say otherwise.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from remplan.reliability.condition.arrays import Flags, Floats, numbers
@@ -19,6 +17,7 @@ from remplan.reliability.distributions import (
 )
 from remplan.reliability.forecast.fit.factors import Factors
 from remplan.reliability.forecast.fit.likelihood import ALIKE, Record, fit_levels, sum_by
+from remplan.reliability.frozen import frozen
 
 # A stated rate stands within one standard error of the log, and is reported as wrong beyond about three.
 AGREES, CONTRADICTED = 1.0, 8.0
@@ -27,7 +26,7 @@ FIELD_SPREAD = 0.5
 _HEAVIER = np.array([1.0, 4.0, 16.0])
 
 
-@dataclass(frozen=True)
+@frozen
 class Levels:
     """By life. level: its sound rate over its prior one. own: its own factor. doubt: the standard deviation
     of the logarithm of both. stated: it keeps its row's rate. contradicted: the log is far from that

@@ -6,7 +6,6 @@ keeps one troublesome item from passing for a law. Each group's level is free, s
 by how it shares the group's failures out.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +17,7 @@ from remplan.reliability.distributions import (
     log_gamma,
 )
 from remplan.reliability.forecast.fit.stretches import Stretches
+from remplan.reliability.frozen import frozen
 
 # The k of items that do not differ.
 ALIKE = 1e6
@@ -49,7 +49,7 @@ def fit_levels(
     return level, own
 
 
-@dataclass(frozen=True)
+@frozen
 class Record:
     """The stretches, numbered by type and by group. ``kind`` and ``group`` are by life."""
 

@@ -5,7 +5,6 @@ with the most weight is taken, at its likeliest knee and steepness: one formula,
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from remplan.reliability.forecast.fit.likelihood import Record
 from remplan.reliability.forecast.fit.weighing import log_total, shared_unless_shown, weights_of
 from remplan.reliability.forecast.laws import Curves
 from remplan.reliability.forecast.laws.additive import LOWEST_ITS
+from remplan.reliability.frozen import frozen
 
 # "additive" adds to each item in proportion to its own rate; "per_item" adds the same to every item.
 SHARES = {
@@ -42,7 +42,7 @@ DEFAULT_DOUBT = 0.4
 _GRID = np.linspace(0, 1, 101)
 
 
-@dataclass(frozen=True)
+@frozen
 class Shapes:
     """``types`` has by type: law, steepness, knee, lowest_its, doubt, apart (judged by its own record) and
     failures (that it rests on). ``steepness`` is by stretch; an additive law's is for a sound rate of 1."""

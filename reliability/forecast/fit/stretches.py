@@ -4,13 +4,12 @@ A score dated on some day holds from the next, so one taken after a failure, eve
 that failure. Each item in service also has a stretch of no length, today, on which the fit is read off.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints, day_of, days_of, numbers, positions
 from remplan.reliability.condition.result import Condition
+from remplan.reliability.frozen import frozen
 from remplan.reliability.lifetime.history import WatchedLives
 from remplan.reliability.units import YEAR_DAYS
 
@@ -22,7 +21,7 @@ REPEAT_DAYS = 30
 _LIFE_DAYS = 1e6
 
 
-@dataclass(frozen=True)
+@frozen
 class Stretches:
     """Arrays by stretch. The last ``today`` of them are the items in service, in the order of the fleet.
 

@@ -4,7 +4,6 @@ A law gives the rate from ω₀, the rate at J = 1, and shows its own arithmetic
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol, TypeVar
 
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 
 from remplan.reliability.condition.arrays import Flags, Floats, Ints, numbers
 from remplan.reliability.forecast.laws import additive, flat, proportional, ramp, step, threshold
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 
 # A handbook's rate, or a log's, is a mean over fleets in ordinary condition, which is taken as this J.
@@ -45,7 +45,7 @@ def by_row(values: NDArray[Cell], like: Floats) -> NDArray[Cell]:
     return values.reshape(-1, *[1] * (like.ndim - 1))
 
 
-@dataclass(frozen=True)
+@frozen
 class Curves:
     """A law with its parameters for each row.
 

@@ -6,12 +6,12 @@ shortfalls.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding
 from remplan.reliability.network.capacity.arcs import PER_KW
 from remplan.reliability.network.capacity.flow import Cut
@@ -29,7 +29,7 @@ from remplan.reliability.network.solve import Network
 _DOUBTFUL_RATIO = 20
 
 
-@dataclass(frozen=True)
+@frozen
 class _Blame:
     """The part of a row of ``Shortfalls`` that a chain causes: kw shed, and damage and kwh a year."""
 
@@ -40,7 +40,7 @@ class _Blame:
     kwh: Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class Shortfall:
     """While ``outage`` is out, ``limits`` pass ``capacity_kw`` and a consumer loses ``shed_kw``.
 

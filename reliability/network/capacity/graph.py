@@ -7,10 +7,10 @@ block is 0 in all of them.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.capacity.limits import Limits
 from remplan.reliability.network.graphs import blocks, components, dominators, preorder
 from remplan.reliability.network.ranges import Flags, Floats, Ints, Ranges, distinct, sums, within
@@ -18,7 +18,7 @@ from remplan.reliability.network.topology import Wiring
 from remplan.reliability.network.zones import Zones
 
 
-@dataclass(frozen=True)
+@frozen
 class FlowGraph:
     """A chain is one edge, or two opposite one-way edges if it ends at a vertex with a limit of its own.
 

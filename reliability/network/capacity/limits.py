@@ -4,11 +4,12 @@ A limit is known by its item's number; those of the sources follow, in the order
 An item between two nodes limits what it carries, and an item at a node limits all that passes the node.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.figures import numbers
 from remplan.reliability.network.graphs import spanning_tree, total_below
@@ -26,7 +27,7 @@ _MOST_AMPERES, _MOST_KW = 20_000, 5_000_000
 _NO_ONE_VOLTAGE = ("transformer",)
 
 
-@dataclass(frozen=True)
+@frozen
 class Limits:
     """Per limit: names; given_kw; kw, as counted, infinite for no limit; and a, b, its ends as vertices.
 

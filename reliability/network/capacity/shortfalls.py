@@ -6,10 +6,11 @@ are taken back for that share. A pair that sheds is a cut of that share.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.capacity.study import Event, Study
 from remplan.reliability.network.dead_zones import DeadZones
 from remplan.reliability.network.interruptions import Windows
@@ -18,7 +19,7 @@ from remplan.reliability.network.ranges import Floats, Ints, distinct, expand, w
 from remplan.reliability.network.zones import Zones
 
 
-@dataclass(frozen=True)
+@frozen
 class Shortfalls:
     """One row for each consumer of each event that sheds: event (its place in ``events``), consumer, share.
 

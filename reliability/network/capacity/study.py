@@ -3,11 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.capacity.arcs import PER_KW
 from remplan.reliability.network.capacity.flow import AfterOutage, Flow, Rerouted
 from remplan.reliability.network.capacity.graph import FlowGraph
@@ -15,7 +15,7 @@ from remplan.reliability.network.capacity.limits import LEAST_KW, Limits
 from remplan.reliability.network.ranges import Flags, Floats, Ints, distinct
 
 
-@dataclass(frozen=True)
+@frozen
 class Event:
     """One or two of ``FlowGraph.outages``, and the share of each consumer's load that it sheds.
 

@@ -5,12 +5,12 @@ expected damage = Σ over days of M(У)/365, with the items mended by then sound
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
 
 from remplan.reliability.columns import frame_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.planning.calendar import DAY
 from remplan.reliability.planning.objective import Objective
 from remplan.reliability.planning.problem import ScheduleProblem, Slots, covered_by
@@ -18,7 +18,7 @@ from remplan.reliability.planning.result import DamageLevel, Outcome
 from remplan.reliability.units import YEAR_DAYS
 
 
-@dataclass(frozen=True)
+@frozen
 class DamageOverTime:
     """How M(У) falls as items are mended.
 

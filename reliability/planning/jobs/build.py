@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Set
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from typing import TypedDict
 
@@ -12,6 +12,7 @@ from remplan.reliability.columns import frame_of, rows_of
 from remplan.reliability.condition.mending import finished_work
 from remplan.reliability.condition.result import Condition
 from remplan.reliability.economics.exchange import Option
+from remplan.reliability.frozen import frozen
 from remplan.reliability.lifetime.result import Rates
 from remplan.reliability.messages import Finding, say
 from remplan.reliability.network.outages import Outages
@@ -49,7 +50,7 @@ class _CrewRow(TypedDict):
     availability: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Built:
     """A problem, and what was learnt in building it.
 

@@ -9,6 +9,7 @@ from typing import Literal, TypedDict
 import pandas as pd
 
 from remplan.reliability.columns import rows_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Finding, Message, say
 from remplan.reliability.planning.calendar import DAY, WorkCalendar
 from remplan.reliability.planning.jobs.norms import Norms, whole_days
@@ -40,7 +41,7 @@ class Row(TypedDict):
     lead_days: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class FinishedWork:
     """What is known of finished work.
 

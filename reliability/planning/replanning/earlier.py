@@ -1,12 +1,12 @@
 """The plans that a new one holds to, and the period that follows from them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
 
 from remplan.reliability.condition.result import Condition
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
 from remplan.reliability.plan import Plan
 from remplan.reliability.planning.period import plan_period
@@ -14,7 +14,7 @@ from remplan.reliability.planning.result import Period
 from remplan.reliability.tables import Tables
 
 
-@dataclass(frozen=True)
+@frozen
 class Earlier:
     """approved: the plan that was approved last. last: the latest run since then, or with none approved."""
 

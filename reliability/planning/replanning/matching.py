@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from datetime import date
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from remplan.reliability.columns import rows_of
+from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 from remplan.reliability.planning.problem import Slot
 from remplan.reliability.planning.result import DatedJob, DeferredJob, FinishedRow, Schedule, UnscheduledJob
@@ -27,7 +28,7 @@ class Entry(NamedTuple):
     due: date | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Listed:
     """A job as a finished plan lists it: with a slot, or with the rule that kept it out."""
 

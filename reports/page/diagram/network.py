@@ -4,16 +4,17 @@ import heapq
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import pandas as pd
+
+from remplan.reliability.frozen import frozen
 
 LINES = ("overhead_line", "cable")
 # A machine that ends at a header, shared with its fellows, never feeds back from there.
 _MACHINES = ("motor", "pump", "gas_compressor")
 
 
-@dataclass(frozen=True)
+@frozen
 class Item:
     """What a diagram needs of an item. ``end`` is empty for one that stands at a node."""
 

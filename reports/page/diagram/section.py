@@ -1,11 +1,11 @@
 """The diagrams of a plan, as the page shows them: the overview, then a sheet per station or feeder."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 from markupsafe import Markup
 
 from remplan.reliability.columns import rows_of
+from remplan.reliability.frozen import frozen
 from remplan.reports.page.blocks import Cell
 from remplan.reports.page.context import BANDS, Page
 from remplan.reports.page.diagram.atlas import Atlas
@@ -17,7 +17,7 @@ _NARROW = 6
 _SHORT_OVERVIEW = 40
 
 
-@dataclass(frozen=True)
+@frozen
 class Diagram:
     """One sheet, with how many of its items are in each band and how many are bottlenecks.
 
@@ -33,7 +33,7 @@ class Diagram:
     narrow: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Diagrams:
     """``anchors`` gives, by tag, the diagram that an item is on. ``symbols`` are those in use."""
 

@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import takewhile
 
 import igraph
 
+from remplan.reliability.frozen import frozen
 from remplan.reports.page.diagram.network import LINES, Item, Network, natural
 from remplan.reports.page.diagram.panels import MAX_ITEMS, fits
 
@@ -15,7 +16,7 @@ _SHORT_FEEDER = 6
 MAX_SHEET_ITEMS = 1000
 
 
-@dataclass(frozen=True)
+@frozen
 class Sheet:
     """One diagram: a station, with or without its feeders, or one ``feeder`` of it, named by its head.
 
