@@ -3,19 +3,23 @@
 If the given one leaves out no required job that has a start, neither do those.
 
 A *group* is a required task, or all the options of one item. It takes exactly one of its *columns*: a task
-and a start, or its last column for none.
+and a start, or none. Figures by column are arrays with a *row* for each task and a cell for each start; the
+cell after the last start, in the group's first task, stands for none.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from remplan.reliability.network.ranges import Floats, Ints, expand
+from remplan.reliability.network.ranges import Flags, Floats, Ints
 from remplan.reliability.planning.solver.model import OUT, Task, kinds_of_lateness
 from remplan.reliability.planning.solver.state import State
 
+# Prices are sought in single precision; the bound is then worked out in double.
+Precision = type[Any]
+QUICK: Precision = np.float32
 # Shared costs are split anew in each stretch of days. Small problems get more stretches.
 _FEWEST_STRETCHES, _STRETCH_CELLS = 12, 2500
 
@@ -28,17 +32,11 @@ class Total:
     most: float
 
 
-def flags(days: list[int], width: int) -> NDArray[np.bool_]:
+def flags(days: list[int], width: int) -> Flags:
     """Sets of days as the rows of an array."""
     size, whole = width // 8 + 1, (1 << width) - 1
     raw = np.frombuffer(b"".join((own & whole).to_bytes(size, "little") for own in days), np.uint8)
     return np.unpackbits(raw.reshape(len(days), size), axis=1, bitorder="little")[:, :width].astype(bool)
-
-
-def matrix_of(cells: list[tuple[int, int, float]], shape: tuple[int, int]) -> csr_array:
-    """From rows, columns and values."""
-    row, column, value = np.array(cells).reshape(-1, 3).T
-    return csr_array((value, (row.astype(int), column.astype(int))), shape)
 
 
 def _takes_as_much(option: Task, due: Task) -> bool:
@@ -48,77 +46,81 @@ def _takes_as_much(option: Task, due: Task) -> bool:
 
 
 class Columns:
-    """By column: task, group, start and after (the day after its end; both 0 for none), dated, and end (in
-    calendar days). first: by group, its first column. live: the tasks that have a dated column.
+    """By row, shortest first: task, group and length. By column: allowed, and end (in calendar days).
+    ``within`` bars further columns. live: the tasks that have a start.
 
-    late: by kind of lateness, what a schedule may have beyond the least.
-    By task: opens and closes, its first day and the day after its last;
+    late: by kind of lateness, what a schedule may have beyond the least; only the kinds that have some.
+    By task: row_of and group_of; opens and closes, its first day and the day after its last;
     sure, it or an option in its place is dated.
     edges: the first day of each stretch, and the day after the last.
     """
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, within: Flags | None = None) -> None:
         model, tasks, self.width = state.model, state.tasks, len(state.model.days)
-        self.state, self.count = state, len(tasks)
+        self.state = state
         groups: dict[object, list[int]] = {}
         for j, task in enumerate(tasks):
             if model.could_gain[j]:
-                groups.setdefault(j if task.job.required else task.job.equipment, []).append(j)
+                groups.setdefault(j if task.required else task.job.equipment, []).append(j)
         self.groups = [[j for j in own if state.stays(j)] or own for own in groups.values()]
-        order = np.array([j for own in self.groups for j in own], np.int64)
-        allowed = np.zeros((len(order), self.width + 1), bool)
-        allowed[:, :-1] = flags(
-            [1 << tasks[j].fixed if state.stays(j) else tasks[j].window for j in order], self.width
-        )
-        allowed[np.cumsum([len(own) for own in self.groups]) - 1, -1] = [
-            not state.stays(own[0]) for own in self.groups
-        ]
-        row, start = np.nonzero(allowed)
-        self.lengths = np.array([task.length for task in tasks])
-        self.group_of = np.zeros(self.count, np.int64)
-        self.group_of[order] = np.repeat(np.arange(len(self.groups)), [len(own) for own in self.groups])
-        self._take(order[row], start)
-        keep, excess = self._lateness()
-        self._take(self.task[keep], start[keep])
-        self.late = [Total(amounts[keep], most) for amounts, most in excess if most]
-        self.first = np.flatnonzero(np.diff(self.group, prepend=-1))
-        self.live: list[int] = np.unique(self.task[self.dated]).tolist()
+        self.group_of = {j: group for group, own in enumerate(self.groups) for j in own}
+        order = sorted(self.group_of, key=lambda j: tasks[j].length)
+        self.tasks, self.count = [tasks[j] for j in order], len(order)
+        self.row_of = {j: row for row, j in enumerate(order)}
+        self.task, self.group = np.array(order), np.array([self.group_of[j] for j in order])
+        self.length = np.array([task.length for task in self.tasks])
+        bounds = np.flatnonzero(np.diff(self.length, prepend=-1, append=-1)).tolist()
+        self._blocks = [(slice(a, b), min(self.tasks[a].length, self.width)) for a, b in pairwise(bounds)]
+        self.end = self.at_end(np.broadcast_to(np.r_[model.offset, 0.0], (self.count, self.width + 1)))
+        windows = [1 << tasks[j].fixed if state.stays(j) else tasks[j].window for j in order]
+        self.allowed = flags(windows, self.width + 1)
+        self.allowed[[self.row_of[own[0]] for own in self.groups if not state.stays(own[0])], -1] = True
+        replaceable = [self.row_of[j] for j in model.replaceable]
+        self.late = self._lateness()
+        if within is not None:
+            self.allowed &= within
+        self._may_go = set(self.task[self.allowed[:, -1]].tolist())
+        self.allowed[replaceable, -1] |= ~self.allowed[replaceable].any(axis=1)
+        self._windows()
         self.edges = self._edges()
-        opens, closes = np.full(self.count, self.width), np.zeros(self.count, np.int64)
-        np.minimum.at(opens, self.task[self.dated], self.start[self.dated])
-        np.maximum.at(closes, self.task, self.after)
-        self.opens, self.closes = opens.tolist(), closes.tolist()
-        unsure = {*self._may_go, *model.replaceable}
-        self.sure = [task.job.required and j not in unsure for j, task in enumerate(tasks)]
+        self.sure = {
+            j: tasks[j].required and j not in self._may_go and j not in model.replaceable for j in order
+        }
         self._count_replaceable()
 
-    def _take(self, task: Ints, start: Ints) -> None:
-        self.task, self.group, self.dated = task, self.group_of[task], start < self.width
-        self.start = start * self.dated
-        self.after = (start + self.lengths[task]) * self.dated
-        self.end = np.array(self.state.model.offset)[self.after - 1]
-
-    def _lateness(self) -> tuple[NDArray[np.bool_], list[tuple[Floats, int]]]:
-        model, tasks, task = self.state.model, self.state.tasks, self.task
-        days = np.maximum(self.end - np.array([own.charges.deadline for own in tasks])[task], 0) * self.dated
-        keep, excess = np.ones(len(task), bool), []
-        least = np.array([kinds_of_lateness(own) for own in model.least_late])
+    def _lateness(self) -> dict[int, Total]:
+        model, tasks, totals = self.state.model, self.tasks, {}
+        days = np.maximum(self.end - np.array([own.charges.deadline for own in tasks])[:, None], 0)
+        least = np.array([kinds_of_lateness(model.least_late[j]) for j in self.row_of])
         left_out = np.array([kinds_of_lateness(own.out_late) for own in tasks])
         a_day = np.array([kinds_of_lateness(own.day_late) for own in tasks])
         for kind, late in enumerate(kinds_of_lateness(self.state.late)):
-            amounts = np.where(self.dated, days * a_day[task, kind], left_out[task, kind]) - least[task, kind]
-            most = late - int(least[:, kind].sum())
-            keep &= amounts <= most
-            excess.append((amounts.astype(float), most))
+            most, rows = late - int(least[:, kind].sum()), np.flatnonzero(left_out[:, kind] + a_day[:, kind])
+            own = days[rows] * a_day[rows, kind, None]
+            own[:, -1] = left_out[rows, kind]
+            own -= least[rows, kind, None]
+            self.allowed[rows] &= own <= most
+            if most:
+                totals[kind] = Total(np.zeros(days.shape), most)
+                totals[kind].amounts[rows] = np.maximum(own, 0)
         if not self.state.leaves_out():
-            keep &= self.dated | ~np.array([own.job.required and own.window > 0 for own in tasks])[task]
-        self._may_go = task[keep & ~self.dated].tolist()
-        return keep | (~self.dated & np.isin(task, list(model.replaceable))), excess
+            self.allowed[[own.job.required and own.window > 0 for own in tasks], -1] = False
+        return totals
+
+    def _windows(self) -> None:
+        dated = self.allowed[:, :-1]
+        live = dated.any(axis=1)
+        self.live: list[int] = sorted(self.task[live].tolist())
+        opens = np.where(live, dated.argmax(axis=1), self.width)
+        closes = (self.width - 1 - dated[:, ::-1].argmax(axis=1) + self.length) * live
+        self.opens, self.closes = (
+            dict(zip(self.row_of, own.tolist(), strict=True)) for own in (opens, closes)
+        )
 
     def _count_replaceable(self) -> None:
         """Of an item's work that options may cover, the longest has its outage either way."""
         model, tasks = self.state.model, self.state.tasks
-        dated = self.state.model.replaceable - set(self._may_go)
+        dated = model.replaceable - self._may_go
         for options in (own for own in self.groups if not tasks[own[0]].job.required):
             covered = sorted({other for j in options for other in model.replaces[j]} & dated)
             if covered:
@@ -138,29 +140,61 @@ class Columns:
             edges.update(day for first, last in model.stoppages(zone) for day in (first, last + 1))
         return np.array(sorted(edges))
 
-    def days_by_stretch(self) -> csr_array:
-        """By column, and by task and stretch in one index: the days that it is under way."""
-        edges, count = self.edges, len(self.edges) - 1
-        column, stretch = expand(edges.searchsorted(self.start, "right") - 1, edges.searchsorted(self.after))
-        days = np.minimum(self.after[column], edges[stretch + 1]) - np.maximum(
-            self.start[column], edges[stretch]
-        )
-        starts = np.searchsorted(column, np.arange(len(self.task) + 1))
-        return csr_array(
-            (days.astype(float), self.task[column] * count + stretch, starts),
-            (len(self.task), self.count * count),
-        )
+    def stretches(self, edges: Ints) -> Floats:
+        """By stretch between these edges, and by day: 1 where the day is in it."""
+        days = np.arange(self.width + 1)
+        return ((edges[:-1, None] <= days) & (days < edges[1:, None])).astype(QUICK)
 
-    def of_task(self, j: int) -> slice:
-        """The dated columns of a task."""
-        group = self.group_of[j]
-        first, after = (
-            self.first[group],
-            self.first[group + 1] if group + 1 < len(self.first) else len(self.task),
-        )
-        own = np.flatnonzero((self.task[first:after] == j) & self.dated[first:after])
-        return slice(first + own[0], first + own[-1] + 1) if len(own) else slice(0, 0)
+    def over_days(self, by_day: Floats) -> Floats:
+        """By column, the sum of its row's figures over its days. Those of the last cell must be 0."""
+        return self._running(by_day, 1)
 
-    def starts_of(self, chosen: Ints) -> dict[int, int]:
+    def under_way(self, picks: Floats) -> Floats:
+        """By row and day, the sum of the picks that are under way. The last cell means nothing."""
+        return self._running(picks, -1)
+
+    def _running(self, figures: Floats, sign: int) -> Floats:
+        """Rows are laid end to end, for speed; only the cells of barred starts reach into another row."""
+        sums = figures.copy()
+        if sign < 0:
+            sums[:, -1] = 0
+        for rows, length in self._blocks:
+            own, covered = sums[rows].ravel()[::sign], 1
+            single = own.copy() if length & (length - 1) else own
+            for digit in f"{length:b}"[1:]:
+                own[:-covered] = own[:-covered] + own[covered:]
+                covered *= 2
+                if digit == "1":
+                    own[:-covered] += single[covered:]
+                    covered += 1
+        sums[:, -1] = 0
+        return sums
+
+    def at_end(self, by_day: Floats) -> Floats:
+        """By column, its row's figure on its last day; 0 for none."""
+        figures = np.zeros(by_day.shape, by_day.dtype)
+        for rows, length in self._blocks:
+            figures[rows, :-length] = by_day[rows, length - 1 : -1]
+        return figures
+
+    def ending(self, picks: Floats) -> Floats:
+        """By row and day, the pick that ends then."""
+        by_day = np.zeros_like(picks)
+        for rows, length in self._blocks:
+            by_day[rows, length - 1 : -1] = picks[rows, :-length]
+        return by_day
+
+    def least(self, by_row: Floats) -> Floats:
+        """By group, the least of its rows' figures."""
+        least = np.full(len(self.groups), np.inf, by_row.dtype)
+        np.minimum.at(least, self.group, by_row)
+        return least
+
+    def total(self, by_row: Floats) -> Floats:
+        """By group, the sum of its rows' figures."""
+        return np.asarray(np.bincount(self.group, by_row), float)
+
+    def starts_of(self, rows: Ints, starts: Ints) -> dict[int, int]:
         """By task, the start in these columns."""
-        return {int(self.task[c]): int(self.start[c]) if self.dated[c] else OUT for c in chosen}
+        days = np.where(starts < self.width, starts, OUT)
+        return dict(zip(self.task[rows].tolist(), days.tolist(), strict=True))

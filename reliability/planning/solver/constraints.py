@@ -17,11 +17,8 @@ def crews_busy(state: State, j: int, pool: int) -> int:
     """The starts from which no crew of the pool is free, or it would overdraw a month's available days."""
     length = state.tasks[j].length
     starts = bits.starts_meeting(state.full[pool], length) if length > 1 else state.full[pool]
-    if rations := state.rations[pool]:
-        for (first, last), left in zip(state.model.months, rations, strict=True):
-            if left < length and left <= last - first:
-                starts |= bits.span(first - length + max(left, 0) + 1, last - max(left, 0))
-    return starts
+    rations = state.rations[pool]
+    return starts | state.model.overdrawing(rations, length) if rations else starts
 
 
 def clashing(state: State, j: int) -> int:
@@ -36,7 +33,7 @@ def clashing(state: State, j: int) -> int:
         for other in others:
             together &= zone_days[other]
         days |= together
-    return bits.starts_meeting(days, task.length)
+    return days and bits.starts_meeting(days, task.length)
 
 
 def free_starts(state: State, j: int) -> dict[int, int]:

@@ -63,7 +63,7 @@ class Draft:
         if slot.start not in self._starts or not state.is_open(j):
             return False
         wanted = Place(self._starts[slot.start], self._model.pool_of.get(slot.crew, OUT), slot.sets)
-        if state.tasks[j].job.required:
+        if state.tasks[j].required:
             return placing.put_exactly(state, j, wanted)
         mark, end = (
             state.mark(),

@@ -1,13 +1,12 @@
 """Greedy construction: schedules made by placing jobs one by one, in some order, around the fixed ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
 from math import inf
-from operator import and_
 
 from remplan.reliability.planning.problem import Slots
 from remplan.reliability.planning.solver import placing
-from remplan.reliability.planning.solver.constraints import clash_at, keeps_reserve
+from remplan.reliability.planning.solver.clashes import part_clashes
+from remplan.reliability.planning.solver.constraints import keeps_reserve
 from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.state import Place, State, better
 
@@ -165,29 +164,8 @@ def made_safe(state: State, choose: placing.Choice = placing.cheapest) -> State:
 
     The constructions keep clear of known clashes only, since most of what they try is thrown away.
     """
-    model, tasks = state.model, state.tasks
-    for j in list(state.places()):
-        while state.start[j] != OUT and not state.stays(j) and (clash := clash_at(state, j, state.start[j])):
-            model.learn(clash)
-            days = reduce(and_, (state.zone_days[zone] for zone in clash), state.working_days([j]))
-            meeting = [
-                own
-                for zone in sorted(clash)
-                for own in state.in_zone[zone]
-                if state.working_days([own]) & days
-            ]
-            loser = min(
-                (own for own in meeting if not state.stays(own)),
-                key=lambda own: (
-                    model.is_pressing(own) * tasks[own].day_late,
-                    model.objective.dearest_outage(tasks[own].job),
-                    -own,
-                ),
-                default=j,
-            )
-            state.remove(loser)
-            if not placing.place(state, loser, choose):
-                fill(state, options=False)
+    if not part_clashes(state, list(state.places()), choose):
+        fill(state, options=False)
     state.forget()
     return state
 
@@ -251,10 +229,10 @@ def resettle(state: State, tasks: Iterable[int]) -> None:
     """Give each of these that is dated its best place. Only approved work needs a gain to move."""
     for j in tasks:
         task, was = state.tasks[j], state.start[j]
-        if was == OUT or state.stays(j):
+        if was == OUT or state.stays(j) or _is_settled(state, j):
             continue
         mark = state.mark()
-        if task.job.required:
+        if task.required:
             state.remove(j)
             placed = placing.place(state, j, placing.cheapest, ask=False)
         else:
@@ -265,12 +243,20 @@ def resettle(state: State, tasks: Iterable[int]) -> None:
         state.forget()
 
 
+def _is_settled(state: State, j: int) -> bool:
+    """Whether a task is on its target, and no other day could cost less."""
+    task, model = state.tasks[j], state.model
+    if state.start[j] != task.target or task.job.mends or task.job.approved or not task.required:
+        return False
+    return not (task.charges.daily or task.loads or task.zone in model.exposed)
+
+
 def drop_losses(state: State) -> None:
     """Take out optional work until each job that is left gains, with the outage that it really has."""
     for _ in range(len(state.tasks)):
         dropped = False
         for j, task in enumerate(state.tasks):
-            if not task.job.required and state.start[j] != OUT and not state.stays(j):
+            if not task.required and state.start[j] != OUT and not state.stays(j):
                 mark = state.mark()
                 placing.drop_option(state, j)
                 if better(state.score, mark.score):

@@ -6,7 +6,6 @@ Where a task cuts more such consumers than there are sets, further layers charge
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from remplan.reliability.planning import bits
 from remplan.reliability.planning.exposure import DailyRisk
 from remplan.reliability.planning.interruption import FREE, Load, Price
 from remplan.reliability.planning.solver.columns import Columns, flags
+from remplan.reliability.planning.solver.overlap import linked
 
 
 class Layer(NamedTuple):
@@ -55,7 +55,7 @@ class Layers:
                     else load.cut
                 )
                 self._add(tasks, self._calendar(load.running), price)
-        for tasks in _linked(self._uncarried):
+        for tasks in linked(self._uncarried):
             self._add_shortage_of_sets(tasks)
         for zone in self.leads:
             self._add_exposure(zone, in_zone[zone])
@@ -94,18 +94,30 @@ class Layers:
             self._extras[j, calendar] = self._extras[j, calendar].plus(price)
 
     def _with_a_set(self, load: Load, tasks: list[int], deployed: bool) -> Price:
-        """The least price. No booking outlasts all the tasks, so each day bears a part of a deployment."""
+        """The least price, with a deployment spread over the days of some tasks.
+
+        Those are the ones that the schedule has a set for, if any; else all.
+        """
         assert load.consumer
-        by_length = sorted(tasks, key=lambda j: self._tasks[j].length)
-        longest = {self._columns.group_of[j]: self._tasks[j].length for j in by_length}
-        daily = self._model.objective.deployments(1) / sum(longest.values()) * deployed
-        carried = load.restarts.plus(load.fuel).plus(Price(shift=daily))
+        place, group_of = self._columns.state.place, self._columns.group_of
+        booked = {group_of[j]: self._tasks[j].length for j in tasks if load.consumer in place[j].sets}
+        longest = {
+            group_of[j]: self._tasks[j].length for j in sorted(tasks, key=lambda j: self._tasks[j].length)
+        }
+        daily = self._model.objective.deployments(1) / sum((booked or longest).values()) * deployed
+        carried = load.restarts.plus(load.fuel).plus(Price(shift=0.0 if booked else daily))
         least = Price(*map(min, load.cut, carried))
         more = load.cut.plus(least, -1)
-        unbroken = any(self._tasks[j].round_the_clock for j in tasks)
+        in_a_shift = (
+            min(more.shift, more.day) if any(self._tasks[j].round_the_clock for j in tasks) else more.shift
+        )
+        if daily := min(daily, in_a_shift) * bool(booked):
+            paying = tuple(j for j in tasks if self._tasks[j].length <= booked.get(group_of[j], 0))
+            self.layers.append(Layer(paying, daily, self._calendar(load.running)))
         for j in tasks:
-            in_a_shift = min(more.shift, more.day) if unbroken else more.shift
-            self._uncarried[j][load.consumer] += more.day if self._tasks[j].round_the_clock else in_a_shift
+            self._uncarried[j][load.consumer] += (
+                more.day if self._tasks[j].round_the_clock else in_a_shift
+            ) - daily
         return least
 
     def _add_shortage_of_sets(self, tasks: list[int]) -> None:
@@ -151,23 +163,15 @@ class Layers:
             self._extras[j, calendar] = self._extras[j, calendar].plus(FREE._replace(onset=more))
 
     def _fixed(self) -> Floats:
-        columns, fixed = self._columns, np.zeros(len(self._columns.task))
+        columns, fixed = self._columns, np.zeros(self._columns.allowed.shape)
+        sums = np.cumsum(np.pad(self.calendars, ((0, 0), (1, 0))), axis=1)
         for (j, calendar), price in self._extras.items():
-            own, sums = columns.of_task(j), np.r_[0.0, np.cumsum(self.calendars[calendar])]
-            first, after = self._offsets[columns.start[own]], columns.end[own] + 1
+            length = self._tasks[j].length
+            after = self._offsets[length - 1 :] + 1
+            first = self._offsets[: len(after)]
             # Nothing is claimed for days that meet a stoppage.
-            clear = sums[after] - sums[first] >= after - first - 1e-9
-            fixed[own] += clear * (price.day * (after - first - self._tasks[j].length) + price.onset)
+            clear = sums[calendar, after] - sums[calendar, first] >= after - first - 1e-9
+            fixed[columns.row_of[j], : len(after)] += clear * (
+                price.day * (after - first - length) + price.onset
+            )
         return fixed
-
-
-def _linked(consumers: dict[int, dict[str, float]]) -> Iterable[list[int]]:
-    """The tasks, parted into sets that have no consumer in common."""
-    sets: list[tuple[set[str], list[int]]] = []
-    for j, own in consumers.items():
-        joined = [each for each in sets if not each[0].isdisjoint(own)]
-        sets = [each for each in sets if each[0].isdisjoint(own)]
-        sets.append(
-            (set(own).union(*(names for names, _ in joined)), [j, *(k for _, tasks in joined for k in tasks)])
-        )
-    return (sorted(tasks) for _, tasks in sets)

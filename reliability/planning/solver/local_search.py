@@ -4,17 +4,21 @@ The effort is counted in jobs handled and the dice are seeded, so a problem alwa
 """
 
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
 from itertools import accumulate
 from math import inf
 from random import Random
 
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.solver import placing
+from remplan.reliability.planning.solver.clashes import part_clashes
 from remplan.reliability.planning.solver.constraints import keeps_reserve
+from remplan.reliability.planning.solver.guide import Guide
 from remplan.reliability.planning.solver.model import OUT, kinds_of_lateness
 from remplan.reliability.planning.solver.removal import MOST_REMOVED, Removal
-from remplan.reliability.planning.solver.state import Place, State, better
+from remplan.reliability.planning.solver.state import Place, Score, State, better
+
+# Shares of the cost. After a step that gains the smaller, some of the jobs that it moved are tried next.
+_LARGE_GAIN, _SMALL_GAIN, _FOLLOWED = 0.002, 1e-5, 3
 
 
 def improve(
@@ -26,12 +30,13 @@ def improve(
     heat: float = 0.0,
     ceiling: float = inf,
     fixed: Collection[int] = (),
+    guide: Guide | None = None,
 ) -> State:
     """The best schedule met. ``stakes``: what each task might save.
 
     At first a step may lose about ``heat``. None may take the cost above ``ceiling``, or move ``fixed``.
     """
-    search = _Search(state.copy(), stakes, fixed, Random(seed))
+    search = _Search(state.copy(), stakes, fixed, Random(seed), guide)
     best, spent = state, 0
     while search.movable and spent < effort and not done(search.state):
         search.step(heat * (1 - spent / effort) ** 2, ceiling)
@@ -42,14 +47,23 @@ def improve(
 
 
 class _Search(Removal):
-    def __init__(self, state: State, stakes: Sequence[float], fixed: Collection[int], chance: Random) -> None:
+    def __init__(
+        self,
+        state: State,
+        stakes: Sequence[float],
+        fixed: Collection[int],
+        chance: Random,
+        guide: Guide | None,
+    ) -> None:
         super().__init__(state, fixed, chance)
-        self.weights = list(accumulate(stakes[j] + 1e-9 for j in self.movable))
+        self.guide, self.misses = guide, [0] * len(stakes)
+        self.weights = list(accumulate(stakes[j] + 1e-12 for j in self.movable))
         self.holding = any(job.approved for job in self.model.jobs)
+        self._free = not (fixed or self.holding)
         self.queue: list[int] = []
 
     def _next(self) -> int:
-        """Any job may be next; more often, one with much at stake, or one that is late."""
+        """Any job may be next; more often one with much at stake, or a late one that has seldom failed."""
         if not self.queue:
             chance, state = self.chance, self.state
             late = [
@@ -59,9 +73,11 @@ class _Search(Removal):
             ]
             model = self.model
             excess = [
-                sum(kinds_of_lateness(model.lateness(j, state.start[j]) - model.least_late[j])) for j in late
+                sum(kinds_of_lateness(model.lateness(j, state.start[j]) - model.least_late[j]))
+                / (1 + self.misses[j])
+                for j in late
             ]
-            self.queue = chance.choices(self.movable, k=20) + chance.choices(
+            self.queue = chance.choices(self.movable, k=8) + chance.choices(
                 self.movable, cum_weights=self.weights, k=60
             )
             self.queue += chance.choices(late, excess, k=min(30, 10 * len(late))) if late else []
@@ -94,19 +110,26 @@ class _Search(Removal):
         if state.money or chance.random() < 0.1:
             self._call_back()
         limit = mark.score[0], mark.score[1] + (heat * chance.expovariate(1) if heat else 0.0)
-        whole = self._refill()
-        if state.booked:
+        whole = self._refill(mark.score[0], self.guide.wishes if self.guide else None)
+        if whole and state.booked:
             self._share_out_sets()
         kept = better(state.score, limit) if self.holding else not better(limit, state.score)
-        if not (whole and kept and state.cost <= ceiling and self._is_safe()):
+        if not (whole and kept and state.cost <= ceiling and self._is_safe(mark.score, ceiling)):
             state.undo(mark)
+        self.misses[j] = 0 if state.late < mark.score[0] else self.misses[j] + 1
+        if better(state.score, (mark.score[0], mark.score[1] * (1 - _SMALL_GAIN))):
+            self.queue += [
+                own for own, old in self.removed.items() if old != state.place[own] and self.may_move[own]
+            ][:_FOLLOWED]
         state.forget()
 
-    def _is_safe(self) -> bool:
-        """The network is asked only about a step that is worth keeping."""
-        start = self.state.start
+    def _is_safe(self, before: Score, ceiling: float) -> bool:
+        """The network is asked only about a step that is worth keeping. A large gain may clear its way."""
+        state, start = self.state, self.state.start
         moved = [j for j, old in self.removed.items() if start[j] not in (OUT, old.start)]
-        return all(keeps_reserve(self.state, j, start[j]) for j in moved)
+        if self._free and state.cost < before[1] * (1 - _LARGE_GAIN):
+            return part_clashes(state, moved) and better(state.score, before) and state.cost <= ceiling
+        return all(keeps_reserve(state, j, start[j]) for j in moved)
 
     def _related(self, j: int) -> list[int]:
         """The jobs that decide this one's cost or room: on its consumers, reserves and mobile sets."""
@@ -131,6 +154,8 @@ class _Search(Removal):
             return task.approved
         if task.zone is not None and (stoppages := self.model.stoppages(task.zone)) and chance.random() < 0.4:
             return chance.choice(stoppages)[0]
+        if self.guide and chance.random() < 0.4 and (starts := self.guide.starts(j)):
+            return starts[int(len(starts) * chance.random() ** 3)]
         if roll < 0.15:
             return first
         if roll < 0.35 and (placed := [other for other in self._related(j) if state.start[other] != OUT]):
@@ -196,7 +221,7 @@ class _Search(Removal):
         starts = {j: was} | {other: state.start[other] for other in others}
         allowed = -1
         for other, start in starts.items():
-            if other == j or tasks[other].job.required:
+            if other == j or tasks[other].required:
                 allowed &= self._open_days(other) << was >> start
         if not (allowed := allowed & ~(1 << was)):
             return
@@ -242,39 +267,3 @@ class _Search(Removal):
         tried = self.chance.choices(self.movable, k=min(20, 2 * len(self.movable)))
         for j in [j for j in tried if self.state.is_open(j)][:3]:
             self._remove(j)
-
-    def _refill(self) -> bool:
-        """Put back what is removed, in one of several orders. False if a pinned job finds no place."""
-        state, tasks, chance = self.state, self.tasks, self.chance
-        waiting, roll = [j for j in self.removed if state.start[j] == OUT], chance.random()
-        forced = [j for j in self.removed if state.start[j] != OUT and not tasks[j].job.required]
-        if roll < 0.45:
-            waiting.sort(key=lambda j: -tasks[j].charges.daily / tasks[j].length * chance.uniform(0.8, 1.2))
-        elif roll < 0.6:
-            waiting.sort(key=lambda j: tasks[j].charges.deadline + chance.random())
-        elif roll < 0.75:
-            waiting.sort(key=lambda j: -tasks[j].length + chance.random())
-        else:
-            chance.shuffle(waiting)
-        if roll < 0.5:
-            waiting.sort(key=lambda j: not self._was_tight(j))
-        waiting.sort(key=lambda j: (tasks[j].fixed == OUT, j in self.model.replaceable))
-        for j in waiting:
-            if not tasks[j].job.required:
-                for other in self.model.options[j]:
-                    for own in (other, *self.model.replaces[other]):
-                        self.removed.setdefault(own, state.place[own])
-            pinned = self.removed[j].start == tasks[j].fixed != OUT
-            put = partial(placing.place, choose=placing.cheapest) if pinned else placing.place_if_it_gains
-            if not put(state, j, chance=chance, ask=False) and pinned:
-                return False
-        for j in forced:
-            mark = state.mark()
-            placing.drop_option(state, j, ask=False)
-            if not better(state.score, mark.score):
-                state.undo(mark)
-        return True
-
-    def _was_tight(self, j: int) -> bool:
-        start = self.removed[j].start
-        return start != OUT and not self.tasks[j].on_time >> (start + 4)

@@ -7,74 +7,71 @@ them by any mixture of days, and neither gets it if the other is undated.
 """
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from remplan.reliability.network.ranges import Floats, Ints
-from remplan.reliability.planning.solver.columns import Columns
+from remplan.reliability.planning.solver.columns import QUICK, Columns, Precision
 from remplan.reliability.planning.solver.layers import Layers
+from remplan.reliability.planning.solver.sparse import Sparse
+from remplan.reliability.planning.solver.weights import Weights
 
 _STRETCHES = 12
 
 
 class Credits:
-    """Pairs of tasks, each with the credit that is earned if the former ends before the latter."""
+    """Pairs of rows, each with the credit that is earned if the former ends before the latter."""
 
     def __init__(self, columns: Columns, former: Ints, latter: Ints, value: Floats, stretches: int) -> None:
         edges = np.unique((np.linspace(0, 1, stretches + 1) ** 2 * columns.width).round().astype(int))
-        self._shape = columns.count, len(edges) - 1
-        cell = columns.task * self._shape[1] + edges.searchsorted(columns.after - 1, "right") - 1
-        self._cell = np.where(columns.dated, cell, columns.count * self._shape[1])
-        self._former, self._latter, self._value = former, latter, value[:, None]
+        self._stretches, self._former, self._latter = columns.stretches(edges), former, latter
         self._by_former, self._by_latter = (
-            csr_array((value, (own, np.arange(len(value)))), (columns.count, len(value)))
-            for own in (former, latter)
+            Sparse(own, np.arange(len(value)), value, (columns.count, len(value))) for own in (former, latter)
         )
         self._totals = np.bincount(np.r_[former, latter], np.r_[value, value], columns.count) + 1e-9
         # At first each credit is left to the task that is undated, and else split at the mending's end.
-        start = np.array(columns.state.start)
-        self._weight = np.ones((len(value), len(edges)))
-        self._weight[start[former] < 0, -1] = 1e3
-        self._weight[(start[latter] < 0) & (start[former] >= 0), 0] = 1e3
-        self._weight /= self._weight.sum(axis=1, keepdims=True)
+        start = np.array(columns.state.start)[columns.task]
+        weight = np.ones((len(edges), len(value)), QUICK)
+        weight[-1, start[former] < 0] = 1e3
+        weight[0, (start[latter] < 0) & (start[former] >= 0)] = 1e3
+        self._weight = Weights.of(weight)
 
-    def credits(self) -> Floats:
-        """By column."""
-        reached = np.cumsum(self._weight[:, :-1], axis=1)
-        by_task = self._by_former @ (1 - reached) + self._by_latter @ reached
-        return np.asarray(np.append(by_task, 0.0)[self._cell])
+    def by_day(self, precision: Precision) -> Floats:
+        """By row and day, for ending then."""
+        reached = np.cumsum(self._weight.value, axis=0, dtype=precision)
+        reached = (reached[:-1] / reached[-1]).T
+        by_row = self._by_former @ (1 - reached) + self._by_latter @ reached
+        return np.asarray(by_row.astype(precision) @ self._stretches)
 
-    def learn(self, picks: Floats, softness: Floats) -> None:
+    def learn(self, ending: Floats, softness: Floats) -> None:
         """Shift each credit to the days that pay least of it out."""
-        ends = np.bincount(self._cell, picks, self._shape[0] * self._shape[1] + 1)[:-1].reshape(self._shape)
-        before = np.column_stack([np.zeros(len(ends)), np.cumsum(ends, axis=1)])
-        paid = before[self._former] + (before[:, -1:] - before)[self._latter]
-        pace = np.minimum(3.0, 4 * softness / self._totals)
-        self._weight = (self._weight + 1e-5) * np.exp(
-            -np.minimum(pace[self._former], pace[self._latter])[:, None] * paid
-        )
-        self._weight /= self._weight.sum(axis=1, keepdims=True)
+        ends = ending @ self._stretches.T
+        before = np.tri(len(self._stretches) + 1, len(self._stretches), -1, QUICK) @ ends.T
+        paid = before.take(self._former, axis=1) + (before[-1] - before).take(self._latter, axis=1)
+        pace = np.clip(4 * softness / self._totals, 0.1, 3.0).astype(QUICK)
+        self._weight = self._weight.shifted(paid * -np.minimum(pace[self._former], pace[self._latter]))
 
 
 def mending_credits(columns: Columns, layers: Layers) -> tuple[Floats, list[Credits]]:
-    """By column, the exposure that mending could take off; and the credits for doing so."""
+    """By row, the exposure that mending could take off; and the credits for doing so."""
     tasks, exposure = columns.state.tasks, columns.state.objective.exposure
     mending: dict[str, list[int]] = {}
     for j in columns.live:
         if tasks[j].job.mends:
-            mending.setdefault(tasks[j].job.equipment, []).append(j)
+            mending.setdefault(tasks[j].job.equipment, []).append(columns.row_of[j])
     charges, pairs = np.zeros(columns.count), []
     for zone, leads in layers.leads.items():
         share = max(0.0, 1 - sum(own for _, own in exposure.stoppages(zone)))
         for j in leads if exposure.daily(zone).savings else ():
             days = layers.shortest_span(j) if tasks[j].round_the_clock else tasks[j].length
             savings = exposure.daily(zone, days * tasks[j].round_the_clock).savings
-            charges[j] = share * days * sum(savings.values())
+            row = columns.row_of[j]
+            charges[row] = share * days * sum(savings.values())
             pairs += [
-                (m, j, share * days * saving) for tag, saving in savings.items() for m in mending.get(tag, ())
+                (m, row, share * days * saving)
+                for tag, saving in savings.items()
+                for m in mending.get(tag, ())
             ]
-    charged = charges[columns.task] * columns.dated
     if not pairs:
-        return charged, []
+        return charges, []
     former, latter, value = _possible(columns, np.array(pairs))
     keys, opposite = former * columns.count + latter, latter * columns.count + former
     order = np.argsort(keys)
@@ -85,7 +82,7 @@ def mending_credits(columns: Columns, layers: Layers) -> tuple[Floats, list[Cred
     timed[np.argsort(-value)[: max(1000, 2 * len(columns.live))]] = True
     timed &= value > 0
     rest = np.where(timed, 0.0, value) + either * (former < latter)
-    return charged, [
+    return charges, [
         Credits(columns, former[own], latter[own], worth[own], stretches)
         for own, worth, stretches in ((timed, value, _STRETCHES), (rest > 0, rest, 1))
         if own.any()
@@ -94,7 +91,8 @@ def mending_credits(columns: Columns, layers: Layers) -> tuple[Floats, list[Cred
 
 def _possible(columns: Columns, pairs: Floats) -> tuple[Ints, Ints, Floats]:
     """The pairs in which the mending can end first."""
-    soonest, latest = columns.opens + columns.lengths, np.array(columns.closes)
+    opens, latest = np.array([(columns.opens[j], columns.closes[j]) for j in columns.row_of]).T
+    soonest = opens + columns.length
     former, latter = pairs[:, :2].astype(np.int64).T
     possible = soonest[former] < latest[latter]
     return former[possible], latter[possible], pairs[possible, 2]

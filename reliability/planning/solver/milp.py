@@ -6,12 +6,11 @@ The effort is bounded in nodes, so that the answers do not depend on the machine
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import coo_array, csr_array, eye_array, kron, vstack
 
-from remplan.reliability.network.ranges import Floats
+from remplan.reliability.network.ranges import Flags, Floats, Ints, expand
 from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.relaxation import Relaxation
+from remplan.reliability.planning.solver.sparse import Sparse
 
 _MOST_NODES = 30
 # A job of one rank outweighs all that it could keep from a crew in the next.
@@ -20,48 +19,97 @@ _RANK_WEIGHT = 200.0
 
 @dataclass(frozen=True)
 class Answer:
-    """The columns chosen, if any were found, and a value that no choice can beat."""
+    """The variables that are not 0, if a solution was found, and a value that no solution can beat."""
 
-    chosen: NDArray[np.int64] | None
+    chosen: Ints | None
     bound: float
 
 
-def _choose(costs: Floats, rows: csr_array, lower: Floats, upper: Floats, **options: float) -> Answer:
-    from scipy.optimize import Bounds, LinearConstraint, milp  # Slow to import, and often not needed.
+class Program:
+    """A program in variables from 0 to ``upper``, whole numbers unless ``whole`` says otherwise."""
 
-    limits = LinearConstraint(rows, lower, upper)
-    result = milp(costs, constraints=limits, integrality=1, bounds=Bounds(0, 1), options=options)
-    return (
-        Answer(None, -np.inf)
-        if result.x is None
-        else Answer(np.flatnonzero(result.x > 0.5), result.mip_dual_bound)
-    )
+    def __init__(self, costs: Floats, upper: Floats | float = 1.0, whole: Flags | bool = True) -> None:
+        self._costs, self._upper, self._whole = costs, upper, whole
+        self._cells: list[tuple[Ints, Ints, Floats]] = []
+        self._least: list[float] = []
+        self._most: list[float] = []
+
+    def require(self, rows: Sparse, most: Floats, *, exactly: bool = False) -> None:
+        """That each row's sum is no more than this."""
+        self._cells.append((rows.row + len(self._most), rows.column, rows.value))
+        self._most += most.tolist()
+        self._least += most.tolist() if exactly else [-np.inf] * len(most)
+
+    def require_total(self, amounts: Floats, most: float) -> None:
+        """Likewise, of one row over the first variables."""
+        own, scale = np.flatnonzero(amounts), max(amounts.max(), 1.0)
+        self.require(Sparse(0 * own, own, amounts[own] / scale, (1, len(amounts))), np.array([most / scale]))
+
+    def solve(self, unit: float = 1.0, **options: float) -> Answer:
+        """The least cost, which HiGHS sees in this unit."""
+        # These are slow to import, and often not needed.
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import coo_array
+
+        row, column, value = map(np.concatenate, zip(*self._cells, strict=True))
+        matrix = coo_array((value, (row, column)), (len(self._most), len(self._costs)))
+        result = milp(
+            self._costs / unit,
+            constraints=LinearConstraint(matrix, self._least, self._most),
+            integrality=self._whole,
+            bounds=Bounds(0, self._upper),
+            options=options,
+        )
+        if result.x is None:
+            return Answer(None, -np.inf)
+        # The solver's tolerances are taken off, so that the bound stays a bound.
+        return Answer(np.flatnonzero(result.x > 0.5), (result.mip_dual_bound - 1e-5) * unit)
 
 
-def choose_columns(relaxation: Relaxation, cost: Floats, usable: NDArray[np.bool_], seconds: float) -> Answer:
-    """The usable columns of least cost that keep the limits: one for each group that is not covered."""
-    columns, kept, count = relaxation.columns, np.flatnonzero(usable), len(relaxation.columns.groups)
-    group, size = columns.group[kept], columns.width + 1
-    own = csr_array((np.ones(len(kept)), (group, np.arange(len(kept)))), (count, len(kept)))
-    choices = own + relaxation.covers[:, kept]
-    running = kron(eye_array(relaxation.steps.shape[0] // size), csr_array(np.tri(size)))
-    use = csr_array(relaxation.rows @ (running @ relaxation.steps[:, kept]))
-    binding = np.flatnonzero(use.sum(axis=1) > relaxation.capacity)
-    rows, most = [choices, use[binding]], [np.ones(count), relaxation.capacity[binding]]
+def one_of_each(relaxation: Relaxation, rows: Ints, starts: Ints) -> Sparse:
+    """By group, and by each of these columns: 1 where the column is the group's own, or covers it."""
+    covering = relaxation.covering[:, None] == rows
+    pair, column = np.nonzero(covering & relaxation.covers[:, starts])
+    group = np.r_[relaxation.columns.group[rows], relaxation.covered[pair]]
+    shape = len(relaxation.columns.groups), len(rows)
+    return Sparse(group, np.r_[: len(rows), column], np.ones(len(group)), shape)
+
+
+def choose_columns(
+    relaxation: Relaxation, cost: Floats, usable: Flags, seconds: float
+) -> tuple[dict[int, int] | None, float]:
+    """The starts in the usable columns of least cost that keep the limits, and a bound on that cost."""
+    columns, (rows, starts) = relaxation.columns, np.nonzero(usable)
+    choices = one_of_each(relaxation, rows, starts)
+    floor = columns.least(np.where(usable, cost, cost[usable].max()).min(axis=1))
+    costs = cost[usable] - choices.transposed @ floor
+    program = Program(costs)
+    program.require(choices, np.ones(len(floor)), exactly=True)
+    program.require(*_binding_limits(relaxation, rows, starts))
     for total in relaxation.totals:
-        scale = max(total.amounts.max(), 1.0)
-        rows.append(csr_array(total.amounts[kept][None, :] / scale))
-        most.append(np.array([total.most / scale]))
-    upper = np.concatenate(most)
-    floor = np.minimum.reduceat(np.where(usable, cost, cost.max()), columns.first)
-    costs = cost[kept] - choices.T @ floor
+        program.require_total(total.amounts[usable], total.most)
     unit = max(np.abs(costs).max(), 1e-9) / 1e4
-    lower = np.where(np.arange(len(upper)) < count, 1, -np.inf)
-    options = {"node_limit": _MOST_NODES, "mip_rel_gap": 1e-4, "time_limit": seconds}
-    answer = _choose(costs / unit, vstack(rows, format="csr"), lower, upper, **options)
-    # The solver's tolerances are taken off, so that the bound stays a bound.
-    bound = float(floor.sum() + (answer.bound - 1e-5) * unit)
-    return Answer(None if answer.chosen is None else kept[answer.chosen], bound)
+    answer = program.solve(unit, node_limit=_MOST_NODES, mip_rel_gap=1e-4, time_limit=seconds)
+    found = None if answer.chosen is None else columns.starts_of(rows[answer.chosen], starts[answer.chosen])
+    return found, float(floor.sum() + answer.bound)
+
+
+def _binding_limits(relaxation: Relaxation, rows: Ints, starts: Ints) -> tuple[Sparse, Floats]:
+    """The limits on days and months that these columns could break, and their capacities."""
+    columns, members, months = relaxation.columns, relaxation.members, relaxation.months
+    member, column = np.nonzero((members.column[:, None] == rows) & (starts < columns.width))
+    own, day = expand(starts[column], starts[column] + columns.length[rows[column]])
+    month, within = np.nonzero(months[:, day])
+    value = np.r_[np.ones(len(own)), months[month, day[within]]]
+    own, period = np.r_[own, own[within]], np.r_[day, columns.width + 1 + month]
+    cell, capacity = (
+        members.row[member[own]] * relaxation.capacity.shape[1] + period,
+        relaxation.capacity.ravel(),
+    )
+    binding = np.bincount(cell, value, len(capacity)) > capacity
+    kept, number = binding[cell], np.cumsum(binding) - 1
+    shape = int(binding.sum()), len(rows)
+    return Sparse(number[cell[kept]], column[own[kept]], value[kept], shape), capacity[binding]
 
 
 def share_crews(model: Model, *ranks: list[int]) -> dict[int, int]:
@@ -81,10 +129,11 @@ def share_crews(model: Model, *ranks: list[int]) -> dict[int, int]:
     for column, (j, pool, rank) in enumerate(options):
         task = model.tasks[j]
         keys = [(OUT, j), *((pool, day) for day in range(task.fixed, task.fixed + task.length))]
-        cells += [(rows.setdefault(key, len(rows)), column) for key in keys]
+        cells += [(rows.setdefault(key, len(rows)), column, 1.0) for key in keys]
         gains.append(_RANK_WEIGHT ** (len(ranks) - rank) + (pool == task.approved_pool))
-    matrix = coo_array((np.ones(len(cells)), tuple(np.array(cells).T)))
+    program = Program(-np.array(gains))
     upper = np.array([1.0 if pool == OUT else model.size[pool] for pool, _ in rows])
-    chosen = _choose(-np.array(gains), matrix, np.zeros(len(rows)), upper, mip_rel_gap=0).chosen
+    program.require(Sparse.of(cells, (len(rows), len(options))), upper)
+    chosen = program.solve(mip_rel_gap=0).chosen
     assert chosen is not None
     return {options[column][0]: options[column][1] for column in chosen}

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from itertools import groupby, islice
 from math import inf
 from operator import or_
@@ -40,6 +40,7 @@ class Task:
     """
 
     job: Job
+    required: bool
     charges: Charges
     length: int
     starts: dict[int, int]
@@ -77,12 +78,13 @@ class Model:
         }
         months = groupby(range(self.width), lambda day: self.days[day].month)
         self.months = [(own[0], own[-1]) for own in (list(days) for _, days in months)]
+        self.month_of = [month for month, (a, b) in enumerate(self.months) for _ in range(a, b + 1)]
         self.pools = pools_of(problem)
         self.size = [len(crews) for crews in self.pools]
         self.pool_of = {crew.id: pool for pool, crews in enumerate(self.pools) for crew in crews}
         self.rations = [self._rations(crews[0]) for crews in self.pools]
         self.by_span, self.stoppages = cache(self._find_spans), cache(self._find_stoppages)
-        self.mates = cache(self._find_mates)
+        self.mates, self.overdrawing = cache(self._find_mates), lru_cache(4096)(self._find_overdrawing)
         self._banned_items = {ban.equipment for ban in problem.blackouts}
         self._open: dict[object, dict[int, int]] = {}
         self.tasks = [self._task(job) for job in self.jobs]
@@ -102,6 +104,7 @@ class Model:
             0 if j in self.replaceable else self.lateness(j, bits.lowest(task.window))
             for j, task in enumerate(self.tasks)
         ]
+        self.exposed = {zone for zone in self.in_zone if self.objective.exposure.daily(zone).full}
         self.guards: dict[str, list[int]] = defaultdict(list)
         for zone in self.in_zone:
             for tag in self.objective.exposure.daily(zone).savings:
@@ -131,7 +134,7 @@ class Model:
             for zone in loads[number].zones:
                 shared[zone] += loads[number].cut.shift
         zones = sorted((zone for zone in shared if shared[zone] > 0), key=lambda zone: -shared[zone])
-        excluded = (j,) if task.job.required else (*self.options[j], *self.replaces[j])
+        excluded = (j,) if task.required else (*self.options[j], *self.replaces[j])
         mates = (other for zone in zones for other in self.in_zone[zone] if other not in excluded)
         return list(islice(mates, _MOST_MATES))
 
@@ -189,6 +192,7 @@ class Model:
         kept = job.approved and job.hold and job.hold.start == job.approved.start
         return Task(
             job=job,
+            required=job.required,
             charges=charges,
             length=length,
             starts=starts,
@@ -224,9 +228,7 @@ class Model:
         money = sum(
             max(0.0, budgets.get(year, inf)) for year in range(period.start.year, period.end.year + 1)
         )
-        return (
-            sum(task.job.work_cost for task in self.tasks if task.job.required and task.window) > money + 1e-7
-        )
+        return sum(task.job.work_cost for task in self.tasks if task.required and task.window) > money + 1e-7
 
     def lacks_first_call(self, j: int) -> bool:
         """Whether it is an option that would spend money which required work is short of."""
@@ -257,6 +259,14 @@ class Model:
         month = between(first.replace(day=1), first - timedelta(days=1)) + between(first, last)
         rations[0] = max(rations[0], min(len(approved), int(crew.availability * len(month) + 1e-9)))
         return tuple(rations)
+
+    def _find_overdrawing(self, rations: tuple[int, ...], length: int) -> int:
+        """The starts from which a job this long would take more of some month's days than these."""
+        starts = 0
+        for (first, last), left in zip(self.months, rations, strict=True):
+            if left < length and left <= last - first:
+                starts |= bits.span(first - length + max(left, 0) + 1, last - max(left, 0))
+        return starts
 
     def _find_spans(self, length: int) -> list[int]:
         """The starts of a job this long, sorted into sets by the calendar days it spans, fewest first."""

@@ -1,7 +1,7 @@
 """How far the tasks that cut one consumer can overlap."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Hashable, Iterator, Mapping
 
 from remplan.reliability.planning.solver.columns import Columns
 
@@ -15,10 +15,10 @@ def parts_of(columns: Columns, tasks: tuple[int, ...]) -> list[Part]:
     for j in tasks:
         groups[columns.group_of[j]].append(j)
     alone = [(members, 1) for members in groups.values()]
-    return [*alone, *_by_crews(columns, tasks), *_by_reserve(columns, tasks)] if len(alone) > 1 else alone
+    return [*alone, *by_crews(columns, tasks), *_by_reserve(columns, tasks)] if len(alone) > 1 else alone
 
 
-def _by_crews(columns: Columns, tasks: tuple[int, ...]) -> Iterator[Part]:
+def by_crews(columns: Columns, tasks: tuple[int, ...]) -> Iterator[Part]:
     model, by_pools = columns.state.model, defaultdict(list)
     for j in tasks:
         hold = model.jobs[j].hold
@@ -43,3 +43,15 @@ def _by_reserve(columns: Columns, tasks: tuple[int, ...]) -> Iterator[Part]:
         members = [longest.pop(zone) for zone in clique]
         if len(members) > 1:
             yield members, 1
+
+
+def linked(members: Mapping[int, Collection[Hashable]]) -> list[list[int]]:
+    """The keys, parted into sets that have no member in common."""
+    sets: list[tuple[set[Hashable], list[int]]] = []
+    for key, own in members.items():
+        joined = [each for each in sets if not each[0].isdisjoint(own)]
+        sets = [each for each in sets if each[0].isdisjoint(own)]
+        sets.append(
+            (set(own).union(*(old for old, _ in joined)), [key, *(k for _, keys in joined for k in keys)])
+        )
+    return [sorted(keys) for _, keys in sets]

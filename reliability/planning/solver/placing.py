@@ -96,7 +96,7 @@ def take_option(state: State, j: int, choose: Choice, chance: Random | None = No
 
 def place_if_it_gains(state: State, j: int, chance: Random | None = None, *, ask: bool = True) -> bool:
     """Put an undated task in its best place: a required one if it fits, an optional one if that is better."""
-    if state.tasks[j].job.required:
+    if state.tasks[j].required:
         return state.is_open(j) and place(state, j, cheapest, chance, ask=ask)
     model, mark = state.model, state.mark()
     if not model.could_gain[j] or _cannot_gain_here(state, j):
@@ -188,7 +188,7 @@ def cheapest(state: State, j: int, free: int) -> int:
     model, objective, tag, zone = state.model, state.objective, task.job.equipment, task.zone
     guarded = state.guarded_by(tag) if task.job.mends else []
     most_saved = saved_by_mending(guarded, tag, model.offset[min(starts)]) if guarded else 0.0
-    exposed = zone is not None and objective.exposure.daily(zone).full > 0
+    exposed = zone in model.exposed
     covers = [state.tasks[other].charges for other in model.replaces[j]]
     best, least = OUT, inf
     for start in starts:
@@ -219,7 +219,7 @@ def _starts_worth_trying(state: State, j: int, free: int) -> list[int]:
     starts.append(bits.up_to_day(free, task.target))
     if task.target and task.job.mends:
         starts.append(bits.lowest(free))
-    if task.zone is None:
+    if task.zone is None or not (task.loads or task.zone in model.exposed):
         return list(dict.fromkeys(starts))
     reach = task.length - 1 + (task.round_the_clock or bool(task.carriable))
     for begin, end in _shared_days(state, j, free):

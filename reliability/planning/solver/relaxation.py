@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, vstack
 
-from remplan.reliability.network.ranges import Floats, expand
+from remplan.reliability.network.ranges import Flags, Floats
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.solver.columns import Columns, Total, flags
+from remplan.reliability.planning.solver.model import OUT
+from remplan.reliability.planning.solver.sparse import Sparse
 from remplan.reliability.planning.solver.state import State
 
 
@@ -30,51 +31,74 @@ class Limit:
 
 
 class Relaxation:
-    """cost: by column, over ``constant``. covers: by group and column, 1 where the column covers the group.
+    """cost: by column, over ``constant``.
 
-    steps: by limit and day in one index, and by column: +1 on its first day, −1 on the day after its last.
-    Its running sums are the limits' use by day; ``rows`` adds those up into what ``capacity`` bounds.
+    By each option and due task that it may cover: covering, the option's row; covered, the task's group;
+    covers, the starts that do.
+    implied: totals that follow from the rest, and so need no price, but help a model that lacks the limits.
+    members: by limit and row. capacity: by limit, on each day and then on a mean day of each of ``months``.
     """
 
-    def __init__(self, state: State) -> None:
-        self.columns = columns = Columns(state)
-        model, tasks, task = state.model, state.tasks, columns.task
-        self.constant = model.objective.most_gain + sum(own.charges.undated for own in tasks)
-        at_once = np.array([own.charges.dated(0, True) - own.charges.undated for own in tasks])
-        daily, moving, approved = np.array(
-            [(own.charges.daily, own.charges.moving, own.approved) for own in tasks]
-        ).T
-        cost = at_once[task] + daily[task] * columns.end - moving[task] * (columns.start == approved[task])
-        self.cost: Floats = cost * columns.dated
-        self.covers = self._add_covers()
-        self.totals = [*columns.late, *_budgets(columns)]
-        limits = [*_crew_limits(columns), *_reserve_limits(columns)]
-        self.steps, (self.rows, self.capacity) = _steps(columns, limits), _rows(columns, limits)
+    def __init__(self, state: State, within: Flags | None = None) -> None:
+        self.columns = columns = Columns(state, within)
+        self.constant = state.objective.most_gain + sum(own.charges.undated for own in state.tasks)
+        charges = [task.charges for task in columns.tasks]
+        at_once, daily = np.array([(own.dated(0, True) - own.undated, own.daily) for own in charges]).T
+        self.cost: Floats = at_once[:, None] + daily[:, None] * columns.end
+        for row, task in enumerate(columns.tasks):
+            if task.approved != OUT:
+                self.cost[row, task.approved] -= task.charges.moving
+        self.cost[:, -1] = 0
+        self._add_covers()
+        self.totals = [*columns.late.values(), *_budgets(columns)]
+        self.implied: list[Total] = []
+        self._add_limits([*_crew_limits(columns), *_reserve_limits(columns)])
 
-    def _add_covers(self) -> csr_array:
-        columns, tasks = self.columns, self.columns.state.tasks
-        groups, covering = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-        for j in columns.live:
-            for other in columns.state.model.replaces[j]:
-                own, charges = columns.of_task(j), tasks[other].charges
-                covering.append(own.start + np.flatnonzero(columns.end[own] <= charges.deadline))
-                groups.append(np.full(len(covering[-1]), columns.group_of[other]))
-                self.cost[covering[-1]] += charges.covered - charges.undated
-        cells = np.concatenate(groups), np.concatenate(covering)
-        return csr_array((np.ones(len(cells[0])), cells), (len(columns.groups), len(columns.task)))
+    def _add_covers(self) -> None:
+        columns, model = self.columns, self.columns.state.model
+        pairs = [(j, other) for j in columns.live for other in model.replaces[j]]
+        due = [model.tasks[other].charges for _, other in pairs]
+        self.covering = np.array([columns.row_of[j] for j, _ in pairs], np.int64)
+        self.covered = np.array([columns.group_of[other] for _, other in pairs], np.int64)
+        self.covers = columns.end[self.covering] <= np.array([own.deadline for own in due])[:, None]
+        self.covers[:, -1] = False
+        hosts, host = np.unique(self.covering, return_inverse=True)
+        self._hosts = hosts, Sparse(host, np.arange(len(due)), np.ones(len(due)), (len(hosts), len(due)))
+        self.credit_covers(self.cost, np.array([own.undated - own.covered for own in due]))
+
+    def credit_covers(self, cost: Floats, saved: Floats) -> None:
+        """Take off each column what its covers save."""
+        if len(saved):
+            hosts, by_host = self._hosts
+            cost[hosts] -= by_host @ (self.covers * saved[:, None])
+
+    def _add_limits(self, limits: list[Limit]) -> None:
+        columns = self.columns
+        cells = [(number, columns.row_of[j], 1.0) for number, own in enumerate(limits) for j in own.tasks]
+        self.members = Sparse.of(cells, (len(limits), columns.count))
+        months = columns.state.model.months if any(own.monthly for own in limits) else []
+        inside = flags([bits.span(*month) for month in months], columns.width + 1)
+        self.months: Floats = inside / inside.sum(axis=1, keepdims=True)
+        self.capacity: Floats = np.full((len(limits), columns.width + 1 + len(months)), float(columns.count))
+        for capacity, own in zip(self.capacity, limits, strict=True):
+            capacity[: columns.width] = own.capacity
+            if own.monthly:
+                capacity[columns.width + 1 :] = own.monthly / inside.sum(axis=1)
 
 
 def _budgets(columns: Columns) -> Iterator[Total]:
     state, model = columns.state, columns.state.model
-    prices = np.array([job.work_cost for job in model.jobs])
-    years = np.array([day.year for day in model.days])[columns.start]
+    if not model.problem.budgets:
+        return
+    prices = np.array([job.work_cost for job in model.jobs], float)
+    years = np.tile([*(day.year for day in model.days), 0], (columns.count, 1))
     staying = [j for j in columns.live if state.stays(j)]
     for j in staying:
-        years[columns.of_task(j)] = model.paid_in(j, state.start[j])
+        years[columns.row_of[j], :-1] = model.paid_in(j, state.start[j])
     for year, money in model.problem.budgets.items():
         committed = sum(prices[j] for j in staying if model.paid_in(j, state.start[j]) == year)
         if prices[columns.live].sum() > money:
-            yield Total(prices[columns.task] * (years == year) * columns.dated, max(money, committed))
+            yield Total(prices[columns.task, None] * (years == year), max(money, committed))
 
 
 def _crew_limits(columns: Columns) -> Iterator[Limit]:
@@ -139,31 +163,3 @@ def _reserve_limits(columns: Columns) -> Iterator[Limit]:
                 found[frozenset((zone, *rest))] = len(rest)
     for zones, most in found.items():
         yield Limit([leads[zone] for zone in sorted(zones)], np.full(columns.width, float(most)))
-
-
-def _steps(columns: Columns, limits: list[Limit]) -> csr_array:
-    limit = np.repeat(np.arange(len(limits)), [len(own.tasks) for own in limits])
-    task = np.array([j for own in limits for j in own.tasks], np.int64)
-    order = np.argsort(task, kind="stable")
-    bounds = task[order].searchsorted(np.arange(columns.count + 1))
-    first = bounds[columns.task]
-    column, member = expand(first, np.where(columns.dated, bounds[columns.task + 1], first))
-    base = limit[order][member] * (columns.width + 1)
-    cells = np.column_stack([base + columns.start[column], base + columns.after[column]]).ravel()
-    starts = 2 * column.searchsorted(np.arange(len(columns.task) + 1))
-    shape = len(columns.task), len(limits) * (columns.width + 1)
-    return csr_array((np.tile([1.0, -1.0], len(column)), cells, starts), shape).T
-
-
-def _rows(columns: Columns, limits: list[Limit]) -> tuple[csr_array, Floats]:
-    size = columns.width + 1
-    rows, capacity = [eye_array(len(limits) * size)], [np.r_[own.capacity, 1.0] for own in limits]
-    months = np.array(columns.state.model.months).reshape(-1, 2)
-    month, day = expand(months[:, 0], months[:, 1] + 1)
-    days = months[:, 1] + 1 - months[:, 0]
-    for number, own in enumerate(limits):
-        if own.monthly:
-            cells = month, number * size + day
-            rows.append(csr_array((1 / days[month], cells), (len(months), len(limits) * size)))
-            capacity.append(own.monthly / days)
-    return vstack(rows, format="csr"), np.concatenate([np.empty(0), *capacity])

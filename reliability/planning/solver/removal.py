@@ -1,13 +1,20 @@
-"""Making room in a schedule: what the local search takes out, and how it forces a job onto a day."""
+"""Making room in a schedule: what a search takes out, how it forces a job onto a day, and refills."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
+from math import inf
 from random import Random
 
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.solver import placing
-from remplan.reliability.planning.solver.constraints import crews_busy, over_budget, without_a_set
+from remplan.reliability.planning.solver.constraints import (
+    blocks_option,
+    crews_busy,
+    over_budget,
+    without_a_set,
+)
 from remplan.reliability.planning.solver.model import OUT
-from remplan.reliability.planning.solver.state import Place, State
+from remplan.reliability.planning.solver.state import Place, State, better
 
 MOST_REMOVED = 10
 
@@ -21,7 +28,7 @@ class Removal:
             bool(task.window)
             and j not in fixed
             and self.model.could_gain[j]
-            and (not state.stays(j) or self._may_change_crew(j))
+            and (self._may_change_crew(j) if state.stays(j) else task.required or not blocks_option(state, j))
             for j, task in enumerate(self.tasks)
         ]
         self.movable = [j for j, own in enumerate(self.may_move) if own]
@@ -59,8 +66,9 @@ class Removal:
         state, task, chance, model = self.state, self.tasks[j], self.chance, self.model
         if state.start[j] != OUT or state.covered_by[j] != OUT:
             return
-        for other in () if task.job.required else (*model.options[j], *model.replaces[j]):
-            self._remove(other)
+        for other in () if task.required else (*model.options[j], *model.replaces[j]):
+            if other not in spare or state.start[other] == OUT or not self.tasks[other].required:
+                self._remove(other)
         start = bits.from_day(task.window, day)
         pools = [pool for pool, starts in task.starts.items() if starts >> start & 1]
         roomy = [pool for pool in pools if not crews_busy(state, j, pool) >> start & 1]
@@ -103,3 +111,50 @@ class Removal:
         for other in [other for own in zones for other in state.in_zone[own] if other not in spare]:
             if state.start[other] != OUT and state.working_days([other]) & days:
                 self._remove(other)
+
+    def _refill(self, late: float = inf, wishes: Sequence[float] | None = None) -> bool:
+        """Put back what is removed, in one of several orders. False if a pinned job finds no place,
+
+        or the schedule is sure to be more ``late``.
+        """
+        state, tasks, chance = self.state, self.tasks, self.chance
+        waiting, roll = [j for j in self.removed if state.start[j] == OUT], chance.random()
+        forced = [j for j in self.removed if state.start[j] != OUT and not tasks[j].required]
+        if wishes and chance.random() < 0.4:
+            roll = 1.0
+            waiting.sort(key=lambda j: wishes[j] + chance.gauss(0, 2))
+        elif roll < 0.45:
+            waiting.sort(key=lambda j: -tasks[j].charges.daily / tasks[j].length * chance.uniform(0.8, 1.2))
+        elif roll < 0.6:
+            waiting.sort(key=lambda j: tasks[j].charges.deadline + chance.random())
+        elif roll < 0.75:
+            waiting.sort(key=lambda j: -tasks[j].length + chance.random())
+        else:
+            chance.shuffle(waiting)
+        if roll < 0.5:
+            waiting.sort(key=lambda j: not self._was_tight(j))
+        waiting.sort(key=lambda j: (tasks[j].fixed == OUT, j in self.model.replaceable))
+        sure = all(tasks[j].required and j not in self.model.replaceable for j in self.removed)
+        curable = sum(tasks[j].out_late - self.model.least_late[j] for j in waiting)
+        for j in waiting:
+            if sure and state.late - curable > late:
+                return False
+            curable -= tasks[j].out_late - self.model.least_late[j]
+            if not tasks[j].required:
+                for other in self.model.options[j]:
+                    for own in (other, *self.model.replaces[other]):
+                        self.removed.setdefault(own, state.place[own])
+            pinned = self.removed[j].start == tasks[j].fixed != OUT
+            put = partial(placing.place, choose=placing.cheapest) if pinned else placing.place_if_it_gains
+            if not put(state, j, chance=chance, ask=False) and pinned:
+                return False
+        for j in forced:
+            mark = state.mark()
+            placing.drop_option(state, j, ask=False)
+            if not better(state.score, mark.score):
+                state.undo(mark)
+        return True
+
+    def _was_tight(self, j: int) -> bool:
+        start = self.removed[j].start
+        return start != OUT and not self.tasks[j].on_time >> (start + 4)

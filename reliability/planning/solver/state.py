@@ -24,6 +24,9 @@ class Place(NamedTuple):
     sets: tuple[str, ...] = ()
 
 
+NOWHERE = Place(OUT, OUT)
+
+
 class Checkpoint(NamedTuple):
     """A moment to which a state can be taken back."""
 
@@ -48,7 +51,7 @@ class State:
         self.model, self.tasks, self.objective = model, model.tasks, model.objective
         count, width, loads = len(model.tasks), len(model.days), model.objective.loads
         self.start, self.covered_by = [OUT] * count, [OUT] * count
-        self.place = [Place(OUT, OUT)] * count
+        self.place = [NOWHERE] * count
         self.outage_days = [0] * count
         self.at: list[list[tuple[int, ...]]] = [[()] * width for _ in model.pools]
         self.full = [0] * len(model.pools)
@@ -144,7 +147,11 @@ class State:
         """Whether the task is undated, and nothing has taken its place."""
         if self.start[j] != OUT or self.covered_by[j] != OUT:
             return False
-        return self.tasks[j].job.required or all(self.start[own] == OUT for own in self.model.options[j])
+        if not self.tasks[j].required:
+            for own in self.model.options[j]:
+                if self.start[own] != OUT:
+                    return False
+        return True
 
     def put(self, j: int, place: Place) -> None:
         """Date an open task. Dated work that it covers is removed."""
@@ -176,7 +183,8 @@ class State:
                 on_load[number] += (j,)
                 load_days[number], load_cost[number] = new, load.cost(new)
                 self.cost += load_cost[number] - old_cost
-            self._book_sets(task.carriable, place.sets)
+            if place.sets:
+                self._book_sets(task.carriable, place.sets)
 
     def remove(self, j: int) -> None:
         """Undate a task, if it is dated. What it covered is left open."""
@@ -184,7 +192,7 @@ class State:
         if place.start == OUT:
             return
         self._set(self.start, j, OUT)
-        self._set(self.place, j, Place(OUT, OUT))
+        self._set(self.place, j, NOWHERE)
         self._count(j, place.start, -1)
         self._book_crew(j, place, -1)
         for other in self.model.replaces[j]:
@@ -209,12 +217,14 @@ class State:
                 on_load[number], load_days[number] = others, new
                 load_cost[number] = load.cost(new) if others else 0.0
                 self.cost += load_cost[number] - old_cost
-            self._book_sets(task.carriable, place.sets)
+            if place.sets:
+                self._book_sets(task.carriable, place.sets)
 
     def _count(self, j: int, start: int, sign: int) -> None:
         task, model = self.tasks[j], self.model
         end, charges = model.offset[start + task.length - 1], task.charges
-        self.late += sign * (task.day_late * charges.days_late(end) - task.out_late)
+        late = task.day_late * charges.days_late(end) if end > charges.deadline else 0
+        self.late += sign * (late - task.out_late)
         self.cost += sign * (charges.dated(end, start != task.approved) - charges.undated)
         if task.job.mends:
             tag = task.job.equipment
@@ -234,29 +244,30 @@ class State:
 
     def _book_crew(self, j: int, place: Place, sign: int) -> None:
         model, task, (start, pool, _) = self.model, self.tasks[j], place
-        at, size, full, log = self.at[pool], model.size[pool], self.full[pool], self._log
-        for day in range(start, start + task.length):
-            log.append((at, day, at[day]))
-            own = at[day] = (*at[day], j) if sign > 0 else _without(at[day], j)
-            if (len(own) >= size) != (full >> day & 1):
+        at, size, after = self.at[pool], model.size[pool], start + task.length
+        full, old = self.full[pool], at[start:after]
+        self._log += (at, slice(start, after), old), (self.full, pool, full)
+        at[start:after] = new = [(*own, j) for own in old] if sign > 0 else [_without(own, j) for own in old]
+        # A day fills or stops being full where the larger of its two counts is the pool's size.
+        for day, own in enumerate(new if sign > 0 else old, start):
+            if len(own) == size:
                 full ^= 1 << day
-        self._set(self.full, pool, full)
-        if rations := self.rations[pool]:
-            taken = (
-                max(0, min(last + 1, start + task.length) - max(first, start)) for first, last in model.months
-            )
-            self._set(self.rations, pool, tuple(a - sign * b for a, b in zip(rations, taken, strict=True)))
+        self.full[pool] = full
+        if self.rations[pool]:
+            rations = list(self.rations[pool])
+            for month in model.month_of[start:after]:
+                rations[month] -= sign
+            self._set(self.rations, pool, tuple(rations))
         if self.money and (year := model.paid_in(j, start)) in self.money:
             self._set(self.money, year, self.money[year] - sign * task.job.work_cost)
 
     def _set_zone(self, zone: int, tasks: tuple[int, ...]) -> None:
         self._set(self.in_zone, zone, tasks)
         self._set(self.zone_days, zone, self.working_days(tasks))
-        if self.objective.exposure.daily(zone).full:
+        if zone in self.model.exposed:
             spells = self.objective.exposure.spells(zone, *self.zone_outage(zone))
-            self.cost += exposure_of(spells, self.sound_from) - exposure_of(
-                self.spells[zone], self.sound_from
-            )
+            self.cost += exposure_of(spells, self.sound_from) if spells else 0.0
+            self.cost -= exposure_of(self.spells[zone], self.sound_from) if self.spells[zone] else 0.0
             self._set(self.spells, zone, spells)
 
     def zone_outage(self, zone: int) -> tuple[int, int]:
@@ -288,5 +299,7 @@ class State:
 
 
 def _without(tasks: tuple[int, ...], j: int) -> tuple[int, ...]:
+    if len(tasks) == 1:
+        return ()
     index = tasks.index(j)
     return tasks[:index] + tasks[index + 1 :]

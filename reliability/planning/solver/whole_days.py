@@ -10,11 +10,12 @@ from collections.abc import Collection
 from functools import cache
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from remplan.reliability.network.ranges import Floats
-from remplan.reliability.planning.solver.columns import Columns, matrix_of
+from remplan.reliability.planning.solver.columns import Columns
 from remplan.reliability.planning.solver.overlap import Part
+from remplan.reliability.planning.solver.sparse import Sparse
+from remplan.reliability.planning.solver.weights import Weights
 
 _MOST_SURE = 12
 
@@ -25,17 +26,16 @@ def fewest_days(columns: Columns, parts: list[Part], tasks: Collection[int], sig
     The period is cut into spans, and each needs whole days for the tasks whose windows lie inside it.
     """
     windows = {j: sorted((sign * columns.opens[j], sign * columns.closes[j])) for j in tasks}
-    parts = [(own, at_once) for members, at_once in parts if (own := [j for j in members if j in windows])]
-    lengths = {j: columns.state.tasks[j].length for j in tasks}
-    fewest = {-columns.width - 1: 0}
+    parts_with = {j: [number for number, (members, _) in enumerate(parts) if j in members] for j in tasks}
+    latest_first, fewest = sorted(windows.items(), key=lambda entry: -entry[1][0]), {-columns.width - 1: 0}
     for after in sorted({close for _, close in windows.values()}):
-        most = max(fewest.values())
-        for first in {opens for opens, close in windows.values() if close <= after}:
-            inside = {
-                j: lengths[j] for j, (opens, close) in windows.items() if first <= opens and close <= after
-            }
-            need = max(-(-sum(inside.get(j, 0) for j in own) // at_once) for own, at_once in parts)
-            most = max(most, need + _up_to(fewest, first))
+        most, need, days = max(fewest.values()), 0, [0] * len(parts)
+        for j, (opens, close) in latest_first:
+            if close <= after:
+                for number in parts_with[j]:
+                    days[number] += columns.state.tasks[j].length
+                    need = max(need, -(-days[number] // parts[number][1]))
+                most = max(most, need + _up_to(fewest, opens))
         fewest[after] = most
     return fewest
 
@@ -90,27 +90,21 @@ class WholeDays:
                 for j in (j for j, own in needed.items() if own >= days):
                     groups[columns.group_of[j]].append(j)
                 for members in groups.values():
-                    cells += [(len(payers), j, 1.0) for j in members]
+                    cells += [(len(payers), columns.row_of[j], 1.0) for j in members]
                     gain = max(columns.state.tasks[j].charges.gain for j in members)
                     payers.append((layer, steps, price * (days - least), max(gain, 1.0)))
                 least, steps = days, steps + 1
-        layer_of, step, self._price, self._weight = np.array(payers).reshape(-1, 4).T
-        self._layer, self._step = layer_of.astype(int), step.astype(int)
-        self._members = matrix_of(cells, (len(payers), columns.count))
-        self._by_task = csr_array(self._members.T)
-        self._normalise()
-
-    def _normalise(self) -> None:
-        self._weight = self._weight / np.bincount(self._step, self._weight)[self._step]
+        layer_of, step, self._price, weight = np.array(payers).reshape(-1, 4).T
+        self._layer, self._weight = layer_of.astype(int), Weights.of(weight, step.astype(int))
+        self._members = Sparse.of(cells, (len(payers), columns.count))
 
     def prices(self, shares: Floats) -> Floats:
-        """By task, for being dated, if each layer pays this share of its price this way."""
-        return np.asarray(self._by_task @ (shares[self._layer] * self._price * self._weight))
+        """By row, for being dated, if each layer pays this share of its price this way."""
+        return np.asarray(self._members.transposed @ (shares[self._layer] * self._price * self._weight.value))
 
     def learn(self, dated: Floats, pace: Floats) -> Floats:
         """Shift each step to the tasks that are dated the most, and give what each layer would be paid."""
         use = self._members @ dated
-        paid = self.floor + np.bincount(self._layer, self._price * self._weight * use, len(self.floor))
-        self._weight = (self._weight + 1e-4) * np.maximum(use, 1e-2) ** pace[self._layer]
-        self._normalise()
+        paid = self.floor + np.bincount(self._layer, self._price * self._weight.value * use, len(self.floor))
+        self._weight = self._weight.shifted(np.log(np.maximum(use, 1e-2)) * pace[self._layer])
         return np.asarray(paid)
