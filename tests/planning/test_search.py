@@ -10,6 +10,7 @@ import pytest
 from remplan.reliability.planning.check import check_schedule
 from remplan.reliability.planning.objective import Objective
 from remplan.reliability.planning.problem import Hold, Slot, covered_by
+from remplan.reliability.planning.solver.closing import thorough_bound
 from remplan.reliability.planning.solver.greedy import baseline
 from remplan.reliability.planning.solver.solve import SafetyStop, solve
 from tests.planning.brute import aim_of, every_schedule
@@ -26,18 +27,23 @@ def compare_with_exhaustive_search(case):
     assert check_schedule(case, slots) == []
     assert aim == pytest.approx(min(aims))
     assert solution.state.cost == pytest.approx(aim[-1])
-    state = solution.state
-    needed = (
-        []
-        if state.leaves_out()
-        else [task.job.id for task in state.tasks if task.job.required and task.window]
-    )
-    as_punctual = [
-        its_aim[-1]
-        for own, its_aim in zip(schedules, aims, strict=True)
-        if all(map(le, its_aim[:-1], aim)) and {*own, *covered_by(case, own)}.issuperset(needed)
-    ]
-    assert solution.bound <= min(as_punctual) * (1 + 1e-9)
+
+    def least_cost(state):
+        """Of the schedules that the bound of this one speaks for."""
+        late = aim_of(case, state.slots())[:-1]
+        due = {
+            task.job.id for task in state.tasks if task.required and task.window and not state.leaves_out()
+        }
+        return min(
+            its_aim[-1]
+            for own, its_aim in zip(schedules, aims, strict=True)
+            if all(map(le, its_aim[:-1], late)) and {*own, *covered_by(case, own)} >= due
+        )
+
+    assert solution.bound <= least_cost(solution.state) * (1 + 1e-9)
+    # A bound stops at the cost of the schedule that it is found for, so a poor one tests it harder.
+    poor = baseline(fixed(case), [j for j, own in enumerate(case.jobs) if own.required], {})
+    assert thorough_bound(poor, SafetyStop(600)) <= least_cost(poor) * (1 + 1e-9)
     for own, its_aim in list(zip(schedules, aims, strict=True))[:: 1 + len(aims) // 20]:
         assert solution.state.objective.evaluate(own).aim == pytest.approx(its_aim)
 

@@ -9,9 +9,9 @@ from remplan.reliability.planning.solver.guide import Guide
 from remplan.reliability.planning.solver.lower_bound import Priced
 from remplan.reliability.planning.solver.meetings import Meeting, with_meeting
 from remplan.reliability.planning.solver.pricing import Punctuality, holds_for
-from remplan.reliability.planning.solver.search import LARGE, SMALL, Round, search, size_of, tidy
+from remplan.reliability.planning.solver.search import FEW_TASKS, LARGE, SMALL, Round, search, size_of, tidy
 from remplan.reliability.planning.solver.sharing import Sharing
-from remplan.reliability.planning.solver.state import State
+from remplan.reliability.planning.solver.state import State, better
 from remplan.reliability.planning.solver.stop import SafetyStop
 
 # A gap above this is worth solving clusters for; above the second, further passes too.
@@ -28,11 +28,16 @@ def close_gap(
     """A schedule no worse than this one, and its bound. It stops once the gap is within ``tolerance``."""
     closing = _Closing(state, bound, tolerance, expired)
     closing.start(fixed)
-    for number in range(_MOST_PASSES if size_of(state.model) <= LARGE else 0):
+    size, fruitless = size_of(state.model), 0
+    for number in range(0 if size > LARGE else 1 if size <= SMALL else _MOST_PASSES):
+        before = closing.state.score
         if closing.is_above(_TOO_WIDE if number else _WIDE):
             closing.share(number)
-        if closing.is_above(_TOO_WIDE):
+        if closing.is_above(_TOO_WIDE) and size > FEW_TASKS:
             closing.search([Round(10 * number + 10 + n, 3.0, 1 + number % 2) for n in range(2)])
+        fruitless += not better(closing.state.score, (before[0], before[1] * (1 - _WORTH_GOING_ON)))
+        if fruitless == _MOST_PASSES - 1:
+            break
     return closing.finish(fixed)
 
 
@@ -47,10 +52,10 @@ class _Closing:
 
     def __init__(self, state: State, bound: float, tolerance: float, expired: SafetyStop) -> None:
         self._tolerance, self._expired, self._punctuality = tolerance, expired, Punctuality(state, expired)
-        self._state, self._solved = self._less_late(state), (0, 0)
+        self.state, self._solved = self._less_late(state), (0, 0)
         self._meetings: list[Meeting] = []
-        self._priced = self._punctuality.thorough_prices(self._state, self._state.cost / (1 + tolerance))
-        self._bound = max(bound * holds_for(state, self._state), self._priced.bound)
+        self._priced = self._punctuality.thorough_prices(self.state, self.state.cost / (1 + tolerance))
+        self._bound = max(bound * holds_for(state, self.state), self._priced.bound)
 
     def _less_late(self, state: State) -> State:
         """The prices of lateness guide the search, where they show that a day could be saved."""
@@ -62,14 +67,12 @@ class _Closing:
         return state
 
     def _price(self) -> None:
-        holds = holds_for(self._priced.relaxation.columns.state, self._state)
-        self._priced = self._punctuality.thorough_prices(
-            self._state, self._state.cost / (1 + self._tolerance)
-        )
+        holds = holds_for(self._priced.relaxation.columns.state, self.state)
+        self._priced = self._punctuality.thorough_prices(self.state, self.state.cost / (1 + self._tolerance))
         self._bound = max(self._bound * holds, self._priced.bound)
 
     def _take(self, state: State) -> None:
-        self._state = state
+        self.state = state
         if not holds_for(self._priced.relaxation.columns.state, state):
             self._price()
 
@@ -77,26 +80,26 @@ class _Closing:
         return self._expired() or state.cost <= self._bound * (1 + self._tolerance)
 
     def is_above(self, gap: float) -> bool:
-        return not self._expired() and self._state.cost > self._bound * (1 + gap)
+        return not self._expired() and self.state.cost > self._bound * (1 + gap)
 
     def start(self, fixed: State) -> None:
         """Build in the order that the better prices suggest, and search from the best."""
-        if not self._done(self._state):
-            self._take(greedy.by_wishes(fixed, self._priced.wishes, self._state))
-        heat = 1.0 * (size_of(fixed.model) <= LARGE)
-        if size_of(fixed.model) > SMALL or self.is_above(_WIDE):
-            self.search([Round(n, 1.0, heat * (n % 2)) for n in range(4)])
+        if not self._done(self.state):
+            self._take(greedy.by_wishes(fixed, self._priced.wishes, self.state))
+        size = size_of(fixed.model)
+        if size > SMALL or (size > FEW_TASKS and self.is_above(_WIDE)):
+            self.search([Round(n, 1.0, n % 2 * (size <= LARGE)) for n in range(4)])
 
     def search(self, rounds: list[Round]) -> None:
         """Their heat is given in times the usual."""
-        state = self._state
+        state = self.state
         usual = _HEAT * max(0.0, state.cost - self._bound) / max(1, len(state.places()))
         rounds = [own._replace(heat=own.heat * usual) for own in rounds]
         self._take(search(state, Guide(self._priced), self._done, rounds, _WORTH_GOING_ON, 2))
 
     def share(self, number: int) -> None:
         """Solve the clusters, unless nothing has been learnt of lateness or clashes since the last time."""
-        state, model = self._state, self._state.model
+        state, model = self.state, self.state.model
         if state.late < self._priced.relaxation.columns.state.late:
             self._price()
         known = state.late, sum(map(len, model.rivals.values()))
@@ -109,8 +112,8 @@ class _Closing:
         self._take(state)
 
     def finish(self, fixed: State) -> tuple[State, float]:
-        self._take(tidy(self._state))
-        state, least = cheaper_exactly(self._state, fixed, self._priced, self._expired)
+        self._take(tidy(self.state))
+        state, least = cheaper_exactly(self.state, fixed, self._priced, self._expired)
         self._bound = max(self._bound, least)
         self._take(state)
         return state, self._bound

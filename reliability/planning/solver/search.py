@@ -13,7 +13,7 @@ from remplan.reliability.planning.solver.stop import SafetyStop
 # With up to so many tasks the search is after the very best; with up to SMALL, it is more patient.
 # With more than LARGE, it has no time for passes that seldom gain.
 FEW_TASKS, SMALL, LARGE = 30, 60, 1000
-_PER_DAY_LATE = 20
+_PER_DAY_LATE = 40
 
 
 class Round(NamedTuple):
@@ -40,7 +40,7 @@ def size_of(model: Model) -> int:
 def effort_of(model: Model) -> int:
     """Of one round of search."""
     count = size_of(model)
-    return min(100 * count + 8 * count**2, 1000 + 2 * count)
+    return min(80 * count + 5 * count**2, 1000 + 2 * count)
 
 
 def search(
@@ -67,7 +67,7 @@ def less_late(state: State, expired: SafetyStop) -> State:
     model = state.model
     days = sum(kinds_of_lateness(state.late)) - sum(kinds_of_lateness(sum(model.least_late)))
     effort, stakes = (
-        min(_PER_DAY_LATE * days, effort_of(model) // 4),
+        min(_PER_DAY_LATE * days, 700),
         map(state.is_avoidably_late, range(len(state.tasks))),
     )
     return improve(state, effort, list(stakes), lambda _: expired(), 0) if effort > 0 else state

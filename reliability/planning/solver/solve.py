@@ -35,8 +35,8 @@ __all__ = ["SafetyStop", "Solution", "best_of", "bound_of", "only_fixed", "rearr
 
 # The gap that ends the search; with few tasks, only none does.
 _CLOSE_ENOUGH, _EXACT = 0.005, 1e-7
-# A gap above these is worth more effort: unless the problem is small or crowded.
-_WIDE, _WIDE_IF_LARGE = 0.03, 0.045
+# A gap above this is always worth more effort.
+_WIDE = 0.045
 # Crews are scarce where their days are worth this share of the bound; the order of jobs then sets the cost.
 _CROWDED = 0.2
 # Unless the problem is small, a round of the first search that gains less than this share is its last.
@@ -77,11 +77,9 @@ def solve(start: State, expired: SafetyStop) -> Solution:
         state = less_late_exactly(less_late(state, expired), fixed, expired)
     state = tidy(state)
     bound = priced.bound * holds_for(first, state)
-    wide = 2 * tolerance if size <= SMALL or crowded else _WIDE if size <= LARGE else _WIDE_IF_LARGE
+    near, wide = _gaps(size, crowded)
     if state.cost > bound * (1 + wide) and not (bound and expired()):
-        return Solution(
-            *close_gap(state, fixed, bound, tolerance if crowded or size <= SMALL else 0.02, expired)
-        )
+        return Solution(*close_gap(state, fixed, bound, near, expired))
     return Solution(state, bound)
 
 
@@ -90,7 +88,7 @@ def bound_of(state: State, expired: SafetyStop) -> float:
     if not _has_choices(state):
         return state.cost
     bound = quick_prices(state, state.cost / (1 + _CLOSE_ENOUGH), expired, 2 * QUICK_ROUNDS).bound
-    wide = state.cost > bound * (1 + _WIDE_IF_LARGE) and not expired()
+    wide = state.cost > bound * (1 + _WIDE) and not expired()
     return max(bound, thorough_bound(state, expired)) if wide else bound
 
 
@@ -121,6 +119,15 @@ def rearranged(state: State, tasks: Collection[int]) -> State:
 
 def _has_choices(state: State) -> bool:
     return any(task.window and own for task, own in zip(state.tasks, state.model.could_gain, strict=True))
+
+
+def _gaps(size: int, crowded: bool) -> tuple[float, float]:
+    """The gap that ends further effort, and the one that calls for it."""
+    if size <= FEW_TASKS:
+        return 0.001, 0.002
+    if size <= SMALL or crowded:
+        return _CLOSE_ENOUGH, 2 * _CLOSE_ENOUGH
+    return 0.02, 0.03 if size <= LARGE else _WIDE
 
 
 def _searched(state: State, fixed: State, priced: Priced, done: Callable[[State], bool]) -> State:
