@@ -52,19 +52,10 @@ class _Closing:
 
     def __init__(self, state: State, bound: float, tolerance: float, expired: SafetyStop) -> None:
         self._tolerance, self._expired, self._punctuality = tolerance, expired, Punctuality(state, expired)
-        self.state, self._solved = self._less_late(state), (0, 0)
+        self.state, self._solved, self._least_late = state, (0, 0), sum(state.model.least_late)
         self._meetings: list[Meeting] = []
         self._priced = self._punctuality.thorough_prices(self.state, self.state.cost / (1 + tolerance))
-        self._bound = max(bound * holds_for(state, self.state), self._priced.bound)
-
-    def _less_late(self, state: State) -> State:
-        """The prices of lateness guide the search, where they show that a day could be saved."""
-        for priced, days in self._punctuality.days_left(state)[-1:]:
-            if days >= 1:
-                state = search(
-                    state, Guide(priced), lambda _: self._expired(), [Round(n, 0.5) for n in range(3)], 0.0
-                )
-        return state
+        self._bound = max(bound, self._priced.bound)
 
     def _price(self) -> None:
         holds = holds_for(self._priced.relaxation.columns.state, self.state)
@@ -77,7 +68,8 @@ class _Closing:
             self._price()
 
     def _done(self, state: State) -> bool:
-        return self._expired() or state.cost <= self._bound * (1 + self._tolerance)
+        near = state.late == self._least_late and state.cost <= self._bound * (1 + self._tolerance)
+        return near or self._expired()
 
     def is_above(self, gap: float) -> bool:
         return not self._expired() and self.state.cost > self._bound * (1 + gap)

@@ -7,13 +7,14 @@ from remplan.reliability.planning.solver import greedy
 from remplan.reliability.planning.solver.guide import Guide
 from remplan.reliability.planning.solver.local_search import improve
 from remplan.reliability.planning.solver.model import Model, kinds_of_lateness
+from remplan.reliability.planning.solver.pricing import Punctuality
 from remplan.reliability.planning.solver.state import State, better
 from remplan.reliability.planning.solver.stop import SafetyStop
 
 # With up to so many tasks the search is after the very best; with up to SMALL, it is more patient.
 # With more than LARGE, it has no time for passes that seldom gain.
 FEW_TASKS, SMALL, LARGE = 30, 60, 1000
-_PER_DAY_LATE = 40
+_PER_DAY_LATE, _FEW_DAYS = 40, 5
 
 
 class Round(NamedTuple):
@@ -63,11 +64,15 @@ def search(
 
 
 def less_late(state: State, expired: SafetyStop) -> State:
-    """A short search from the tasks that are later than they must be, in step with their days late."""
-    model = state.model
-    days = sum(kinds_of_lateness(state.late)) - sum(kinds_of_lateness(sum(model.least_late)))
+    """A short search from the tasks that are later than they must be; guided, if many days are at stake."""
+    days = sum(kinds_of_lateness(state.late)) - sum(kinds_of_lateness(sum(state.model.least_late)))
+    if days > _FEW_DAYS and size_of(state.model) <= LARGE:
+        for priced, left in Punctuality(state, expired).days_left(state)[-1:]:
+            rounds = [Round(seed, 0.5) for seed in range(4 * (left >= 1))]
+            state = search(state, Guide(priced), lambda _: expired(), rounds, 0.0)
+        return state
     effort, stakes = (
-        min(_PER_DAY_LATE * days, 700),
+        _PER_DAY_LATE * min(days, _FEW_DAYS),
         map(state.is_avoidably_late, range(len(state.tasks))),
     )
     return improve(state, effort, list(stakes), lambda _: expired(), 0) if effort > 0 else state
