@@ -15,7 +15,7 @@ from remplan.reliability.planning.solver.state import State, better
 from remplan.reliability.planning.solver.stop import SafetyStop
 
 # A gap above this is worth solving clusters for; above the second, further passes too.
-_WIDE, _TOO_WIDE, _MOST_PASSES = 0.03, 0.04, 4
+_WIDE, _TOO_WIDE, _MOST_PASSES = 0.03, 0.045, 4
 # Only the few clusters with the most excess are solved, where that is this share of the cost.
 _MOST_CLUSTERS, _WORTH_SOLVING = 6, 0.003
 # At first a step may lose this many times a dated job's mean part of the gap.
@@ -36,7 +36,7 @@ def close_gap(
         if closing.is_above(_TOO_WIDE) and size > FEW_TASKS:
             closing.search([Round(10 * number + 10 + n, 3.0, 1 + number % 2) for n in range(2)])
         fruitless += not better(closing.state.score, (before[0], before[1] * (1 - _WORTH_GOING_ON)))
-        if fruitless == _MOST_PASSES - 1:
+        if fruitless > 2 * bool(closing.meetings):
             break
     return closing.finish(fixed)
 
@@ -53,7 +53,7 @@ class _Closing:
     def __init__(self, state: State, bound: float, tolerance: float, expired: SafetyStop) -> None:
         self._tolerance, self._expired, self._punctuality = tolerance, expired, Punctuality(state, expired)
         self.state, self._solved, self._least_late = state, (0, 0), sum(state.model.least_late)
-        self._meetings: list[Meeting] = []
+        self.meetings: list[Meeting] = []
         self._priced = self._punctuality.thorough_prices(self.state, self.state.cost / (1 + tolerance))
         self._bound = max(bound, self._priced.bound)
 
@@ -94,12 +94,12 @@ class _Closing:
         state, model = self.state, self.state.model
         if state.late < self._priced.relaxation.columns.state.late:
             self._price()
-        known = state.late, sum(map(len, model.rivals.values()))
+        known = state.late, len(model.learnt)
         if not number or (known != self._solved and number == _MOST_PASSES // 2):
             self._solved = known
-            bound, self._meetings = with_clusters(self._priced, state, self._expired)
+            bound, self.meetings = with_clusters(self._priced, state, self._expired)
             self._bound = max(self._bound, bound)
-        for meeting in self._meetings:
+        for meeting in self.meetings:
             state = with_meeting(state, meeting, self._expired)
         self._take(state)
 

@@ -58,9 +58,7 @@ def clusters_of(priced: Priced, state: State) -> list[Cluster]:
     chosen = chosen_columns(priced, state)
     paid[chosen[0]] = cost[chosen]
     for tasks, layers in joined:
-        prices: dict[tuple[int, ...], float] = defaultdict(float)
-        for number in layers:
-            prices[tuple(sorted(shared.layers[number].tasks))] += shared.layers[number].price
+        prices = {shared.layers[number].tasks: shared.layers[number].price for number in layers}
         rows = np.array(sorted(columns.row_of[j] for j in tasks))
         floor = shared.constant(np.bincount(layers, minlength=len(taken)).astype(float))
         outages = sum(

@@ -37,7 +37,7 @@ class Layers:
     def __init__(self, columns: Columns) -> None:
         self._columns, self._model, self._tasks = columns, columns.state.model, columns.state.tasks
         self._offsets, live = np.array(self._model.offset), set(columns.live)
-        self.layers: list[Layer] = []
+        self._prices: dict[tuple[tuple[int, ...], int], float] = defaultdict(float)
         self.calendars: list[Floats] = [np.ones(self._offsets[-1] + 1)]
         self._numbers = {-1: 0}
         self._extras: dict[tuple[int, int], Price] = defaultdict(Price)
@@ -59,6 +59,9 @@ class Layers:
             self._add_shortage_of_sets(tasks)
         for zone in self.leads:
             self._add_exposure(zone, in_zone[zone])
+        self.layers = [
+            Layer(tasks, price, calendar) for (tasks, calendar), price in self._prices.items() if price
+        ]
         self.fixed = self._fixed()
 
     def leading(self, tasks: list[int]) -> list[int]:
@@ -89,7 +92,7 @@ class Layers:
         paying = [unbroken] if price.day > price.shift else [[j] for j in unbroken]
         for own, daily in ((tasks, price.shift), *((own, price.day - price.shift) for own in paying)):
             if own and daily:
-                self.layers.append(Layer(tuple(own), daily, calendar))
+                self._prices[tuple(sorted(own)), calendar] += daily
         for j in self.leading(unbroken) if unbroken else ():
             self._extras[j, calendar] = self._extras[j, calendar].plus(price)
 
@@ -113,7 +116,7 @@ class Layers:
         )
         if daily := min(daily, in_a_shift) * bool(booked):
             paying = tuple(j for j in tasks if self._tasks[j].length <= booked.get(group_of[j], 0))
-            self.layers.append(Layer(paying, daily, self._calendar(load.running)))
+            self._prices[tuple(sorted(paying)), self._calendar(load.running)] += daily
         for j in tasks:
             self._uncarried[j][load.consumer] += (
                 more.day if self._tasks[j].round_the_clock else in_a_shift
@@ -140,7 +143,7 @@ class Layers:
             below = 0.0
             for step in sorted(own for own in set(shortage.values()) if own > 0):
                 paying = tuple(j for j in tasks if shortage[j] >= step)
-                self.layers.append(Layer(paying, step - below, self._calendar(season)))
+                self._prices[paying, self._calendar(season)] += step - below
                 below = step
 
     def _add_exposure(self, zone: int, tasks: list[int]) -> None:

@@ -114,9 +114,11 @@ class Model:
             for zone in self.in_zone
         }
         self.clashes: dict[int, list[tuple[int, ...]]] = {zone: [] for zone in self.in_zone}
+        self.learnt: list[frozenset[int]] = []
 
     def learn(self, clash: frozenset[int]) -> None:
         """Keep a clash that the network has named."""
+        self.learnt.append(clash)
         for zone in sorted(clash):
             rest = tuple(sorted(clash - {zone}))
             if len(rest) == 1:

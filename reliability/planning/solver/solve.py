@@ -4,7 +4,7 @@ Effort follows the gap: the search stops once the bound shows that little is lef
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from statistics import median
 
@@ -15,6 +15,7 @@ from remplan.reliability.planning.solver.exact import less_late_exactly
 from remplan.reliability.planning.solver.guide import Guide, plain_stakes
 from remplan.reliability.planning.solver.local_search import improve
 from remplan.reliability.planning.solver.lower_bound import Priced
+from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.pricing import QUICK_ROUNDS, holds_for, quick_prices, scales_of
 from remplan.reliability.planning.solver.search import (
     FEW_TASKS,
@@ -60,6 +61,23 @@ def solve(start: State, expired: SafetyStop) -> Solution:
     """The best schedule found. It is never worse than the start, and moves no job off its fixed days."""
     if not _has_choices(start):
         return Solution(start, start.cost)
+    model = start.model
+    useful = [j for j, own in enumerate(model.could_gain) if own or start.start[j] != OUT]
+    if model.short_of_money or 2 * len(useful) > len(model.jobs):
+        return _solve(start, expired)
+    # Without the options that cannot gain, far fewer loads and partners have to be told apart.
+    lean = Model(replace(model.problem, jobs=tuple(model.jobs[j] for j in useful)))
+    solution = _solve(
+        State(lean, {lean.number[model.jobs[j].id]: own for j, own in start.places().items()}), expired
+    )
+    for clash in lean.learnt:
+        model.learn(clash)
+    return Solution(
+        State(model, {useful[j]: own for j, own in solution.state.places().items()}), solution.bound
+    )
+
+
+def _solve(start: State, expired: SafetyStop) -> Solution:
     fixed, model, size = only_fixed(start), start.model, size_of(start.model)
     few, least_late = size <= FEW_TASKS, sum(model.least_late)
     tolerance = _EXACT if few else _CLOSE_ENOUGH
