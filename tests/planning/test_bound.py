@@ -43,6 +43,13 @@ def test_a_job_cannot_join_two_outages_that_have_no_crews_to_coincide():
     assert_proves(dated(case, 0, 1, 4, 6), 5 * SHIFT)
 
 
+def test_two_jobs_that_coincide_leave_no_crew_for_a_longer_one_beside_them():
+    """Jobs 0 and 1 together cost A three days and B one; one after the other, beside job 2, two each."""
+    loads = [radial(0, 1, 2, name="A"), radial(0, 1, name="B")]
+    case = problem(job(0), job(1), job(2, days=2), crews=2, loads=loads)
+    assert_proves(dated(case, 0, 1, 2), 4 * SHIFT)
+
+
 def test_an_overdue_job_cannot_wait_for_a_later_outage_on_days_that_the_queue_has_used_up():
     """Four overdue jobs fill one crew's first four days, so job 4 cannot join job 0. Job 5 can join job 1."""
     overdue = [job(zone, deadline=day(-1), skill="lines") for zone in range(4)]

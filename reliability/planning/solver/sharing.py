@@ -5,7 +5,7 @@ their crews and their clashes.
 """
 
 from collections import defaultdict
-from itertools import combinations, product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -23,6 +23,7 @@ _MOST_NODES, _CLOSE_ENOUGH = 100, 0.001
 # So many pairs of layers are counted together; fewer where there are more modes than this.
 _MOST_PAIRS, _USUAL_MODES = 60, 300
 _BLOCKS = (2, 3)
+Tasks = frozenset[int]
 
 
 class Sharing:
@@ -38,9 +39,14 @@ class Sharing:
         self._costs: list[float] = self._modes.cost.tolist()
         # Sums of variables times factors, none of which may be above 0.
         self._sums: list[list[tuple[int, int]]] = []
-        self._add_pairs(
-            {frozenset(own): self._add_layer(own, price) for own, price in cluster.prices.items()}
-        )
+        days = {frozenset(own): self._add_layer(own, price) for own, price in cluster.prices.items()}
+        prices = dict(zip(days, cluster.prices.values(), strict=True))
+        pairs = sorted(permutations(days, 2), key=lambda pair: -min(prices[own] for own in pair))
+        most = _MOST_PAIRS * _USUAL_MODES // max(_USUAL_MODES, len(self._modes.row))
+        for a, b in [(a, b) for a, b in pairs if a & b and a - b and b - a and days[a] < days[b]][:most]:
+            self._add_crossing(a, b, days)
+        for a, b in [(a, b) for a, b in pairs if a < b][:most]:
+            self._add_nested(a, b, days)
 
     def solve(self, seconds: float) -> tuple[float, list[Meeting]]:
         """What the cluster adds to the bound, and the outages that its least cost would have."""
@@ -122,16 +128,24 @@ class Sharing:
                 self._need(part, modes.length // size, blocks, at_once)
         return days
 
-    def _add_pairs(self, days: dict[frozenset[int], int]) -> None:
+    def _add_crossing(self, a: Tasks, b: Tasks, days: dict[Tasks, int]) -> None:
         """Two layers' days are at least those of all their tasks, and again those of their common ones."""
-        prices = dict(zip(days, self._cluster.prices.values(), strict=True))
-        pairs = [(a, b) for a, b in combinations(days, 2) if a & b and a - b and b - a]
-        pairs.sort(key=lambda pair: -min(prices[own] for own in pair))
-        for a, b in pairs[: _MOST_PAIRS * _USUAL_MODES // max(_USUAL_MODES, len(self._modes.row))]:
-            for own in (a | b, a & b):
-                if own not in days:
-                    days[own] = self._add_layer(tuple(sorted(own)))
-            self._sums.append([(days[a | b], 1), (days[a & b], 1), (days[a], -1), (days[b], -1)])
+        for own in (a | b, a & b):
+            if own not in days:
+                days[own] = self._add_layer(tuple(sorted(own)))
+        self._sums.append([(days[a | b], 1), (days[a & b], 1), (days[a], -1), (days[b], -1)])
+
+    def _add_nested(self, inner: Tasks, outer: Tasks, days: dict[Tasks, int]) -> None:
+        """A job of the outer layer alone takes crews that the inner one leaves idle, or further days."""
+        modes = self._modes
+        for tasks, crews in by_crews(self._columns, tuple(sorted(outer))):
+            able = np.isin(modes.task, tasks) & (modes.length > 0)
+            inside = able & np.isin(modes.task, list(inner))
+            for part in self._apart(able & ~inside) if crews > 1 and inside.any() else ():
+                work = [
+                    (mode, int(modes.length[mode])) for mode in np.r_[np.flatnonzero(inside), part].tolist()
+                ]
+                self._sums.append([*work, (days[inner], 1 - crews), (days[outer], -1)])
 
     def _apart(self, inside: Flags) -> list[Ints]:
         """Sets of these modes that never overlap: those that stand for some groups whose zones all clash."""
