@@ -6,6 +6,7 @@ import pytest
 from remplan.reliability.planning.problem import Crew, Hold
 from remplan.reliability.planning.solver.closing import thorough_bound
 from remplan.reliability.planning.solver.columns import Columns
+from remplan.reliability.planning.solver.local_search import improve
 from remplan.reliability.planning.solver.meetings import with_meeting
 from remplan.reliability.planning.solver.sparse import Sparse
 from remplan.reliability.planning.solver.state import Place, State
@@ -76,14 +77,13 @@ def test_a_meeting_takes_options_that_pay_only_all_together():
     assert state.cost == pytest.approx(SHIFT)
 
 
-def test_a_pinned_option_is_not_displaced_by_another_of_its_item():
-    due = job(0, "routine", cost=5, deadline=day(20))
-    pinned = job(0, gain=900.0, mends=True, replaces=(due.id,), hold=Hold("pinned", day(1), day(1)))
-    other = job(0, "replacement", gain=9000.0, mends=True, replaces=(due.id,))
-    case = problem(due, pinned, other, crews=2, loads=[radial(0)], sets=1)
-    solution, slots = planned(case)
-    assert list(slots) == [pinned.id]
-    assert solution.state.cost == pytest.approx(aim_of(case, slots)[-1])
+def test_a_pinned_option_is_not_joined_by_another_of_its_item():
+    pinned = job(0, gain=900.0, mends=True, hold=Hold("pinned", day(1), day(1)))
+    other = job(0, "replacement", gain=9000.0, mends=True)
+    case = problem(pinned, other, job(1, saves=10), crews=2, loads=[radial(0, 1)], sets=1)
+    state = improve(fixed(case), 300, [1.0] * 3, lambda _: False, 0)
+    assert set(state.slots()) == {pinned.id, "Z1/repair"}
+    assert state.cost == pytest.approx(aim_of(case, state.slots())[-1])
 
 
 def test_sums_over_a_jobs_days_are_those_of_plain_loops():

@@ -38,13 +38,16 @@ class Punctuality:
     A bound on each kind of lateness shows how few are left, and bars the columns whose regret is more.
     """
 
-    def __init__(self, state: State, expired: SafetyStop) -> None:
+    def __init__(self, state: State, expired: SafetyStop, *, quick: bool = False) -> None:
         self._state, self._expired, relaxation = state, expired, Relaxation(state)
-        scales = np.full(len(state.tasks), 0.3)
-        self._priced = {
-            kind: LowerBound(relaxation, scales, total).improve(_LATENESS_ROUNDS, total.most - 0.1, expired)
-            for kind, total in relaxation.columns.late.items()
-        }
+        scales, self._priced = np.full(len(state.tasks), 0.3), dict[int, Priced]()
+        for kind, total in relaxation.columns.late.items():
+            bound = LowerBound(relaxation, scales, total)
+            priced = bound.improve(_LATENESS_ROUNDS, total.most - 0.1, expired)
+            # More rounds pay where the queue explains most of the days, but not yet all.
+            if not quick and total.most / 2 < priced.bound < total.most - 2:
+                priced = bound.improve(_thorough_rounds(relaxation), total.most - 0.5, expired)
+            self._priced[kind] = priced
 
     def days_left(self, state: State) -> list[tuple[Priced, float]]:
         """For each kind, its prices and the days by which a schedule is above their bound."""
@@ -60,8 +63,12 @@ class Punctuality:
         within = np.all([own.regret <= days for own, days in left], axis=0) if left else None
         relaxation = Relaxation(state, within)
         relaxation.implied = [Total(np.minimum(own.regret, days + 1), days) for own, days in left]
-        rounds = max(QUICK_ROUNDS, min(_THOROUGH_ROUNDS, _MOST_PRICED // relaxation.cost.size))
-        return LowerBound(relaxation, scales_of(state.model)).improve(rounds, enough, self._expired)
+        bound = LowerBound(relaxation, scales_of(state.model))
+        return bound.improve(_thorough_rounds(relaxation), enough, self._expired)
+
+
+def _thorough_rounds(relaxation: Relaxation) -> int:
+    return max(QUICK_ROUNDS, min(_THOROUGH_ROUNDS, _MOST_PRICED // relaxation.cost.size))
 
 
 def holds_for(first: State, state: State) -> bool:

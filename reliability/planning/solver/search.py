@@ -14,7 +14,7 @@ from remplan.reliability.planning.solver.stop import SafetyStop
 # With up to so many tasks the search is after the very best; with up to SMALL, it is more patient.
 # With more than LARGE, it has no time for passes that seldom gain.
 FEW_TASKS, SMALL, LARGE = 30, 60, 1000
-_PER_DAY_LATE, _FEW_DAYS, _LATENESS_ROUNDS = 40, 5, 5
+_PER_DAY_LATE, _FEW_DAYS, _LATENESS_ROUNDS = 40, 5, 8
 
 
 class Round(NamedTuple):
@@ -67,7 +67,7 @@ def less_late(state: State, expired: SafetyStop) -> State:
     """A short search from the tasks that are later than they must be; guided, if many days are at stake."""
     days = sum(kinds_of_lateness(state.late)) - sum(kinds_of_lateness(sum(state.model.least_late)))
     if days > _FEW_DAYS and size_of(state.model) <= LARGE:
-        for priced, left in Punctuality(state, expired).days_left(state)[-1:]:
+        for priced, left in Punctuality(state, expired, quick=True).days_left(state)[-1:]:
             for seed in range(_LATENESS_ROUNDS if left >= 1 else 0):
                 late = state.late
                 state = search(state, Guide(priced), lambda _: expired(), [Round(seed, 0.5)], 0.0)

@@ -151,10 +151,12 @@ def _gaps(size: int, crowded: bool) -> tuple[float, float]:
 def _searched(state: State, fixed: State, priced: Priced, done: Callable[[State], bool]) -> State:
     """Built again in the order that the prices suggest, unless little is to be gained, and then improved."""
     size = size_of(state.model)
-    if size <= SMALL or state.cost > priced.bound * (1 + 2 * _CLOSE_ENOUGH):
+    near = state.cost <= priced.bound * (1 + 2 * _CLOSE_ENOUGH)
+    if size <= SMALL or not near:
         state = greedy.by_wishes(fixed, priced.wishes, state)
     if size > SMALL:
-        return search(state, Guide(priced), done, [Round(n, 0.5) for n in range(3)], _WORTH_GOING_ON)
+        share = 0.15 if near and state.late == sum(state.model.least_late) else 0.5
+        return search(state, Guide(priced), done, [Round(n, share) for n in range(3)], _WORTH_GOING_ON)
     few = size <= FEW_TASKS
     heat = median(scales_of(state.model).tolist()) * (3.0 if few else 0.3)
     rounds = [Round(n, 1.0, heat * (n % 2)) for n in range(8)]
