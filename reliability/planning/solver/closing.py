@@ -9,7 +9,16 @@ from remplan.reliability.planning.solver.guide import Guide
 from remplan.reliability.planning.solver.lower_bound import Priced
 from remplan.reliability.planning.solver.meetings import Meeting, with_meeting
 from remplan.reliability.planning.solver.pricing import Punctuality, holds_for
-from remplan.reliability.planning.solver.search import FEW_TASKS, LARGE, SMALL, Round, search, size_of, tidy
+from remplan.reliability.planning.solver.search import (
+    FEW_TASKS,
+    LARGE,
+    SMALL,
+    Round,
+    guided_by_lateness,
+    search,
+    size_of,
+    tidy,
+)
 from remplan.reliability.planning.solver.sharing import Sharing
 from remplan.reliability.planning.solver.state import State, better
 from remplan.reliability.planning.solver.stop import SafetyStop
@@ -51,11 +60,13 @@ class _Closing:
     """The best schedule so far, with prices and a bound that hold for it."""
 
     def __init__(self, state: State, bound: float, tolerance: float, expired: SafetyStop) -> None:
-        self._tolerance, self._expired, self._punctuality = tolerance, expired, Punctuality(state, expired)
+        self._tolerance, self._expired, large = tolerance, expired, size_of(state.model) > LARGE
+        self._punctuality = Punctuality(state, expired, quick=large)
+        first, state = state, state if large else guided_by_lateness(state, self._punctuality, expired)
         self.state, self._solved, self._least_late = state, (0, 0), sum(state.model.least_late)
         self.meetings: list[Meeting] = []
         self._priced = self._punctuality.thorough_prices(self.state, self.state.cost / (1 + tolerance))
-        self._bound = max(bound, self._priced.bound)
+        self._bound = max(bound * holds_for(first, state), self._priced.bound)
 
     def _price(self) -> None:
         holds = holds_for(self._priced.relaxation.columns.state, self.state)

@@ -67,18 +67,25 @@ def less_late(state: State, expired: SafetyStop) -> State:
     """A short search from the tasks that are later than they must be; guided, if many days are at stake."""
     days = sum(kinds_of_lateness(state.late)) - sum(kinds_of_lateness(sum(state.model.least_late)))
     if days > _FEW_DAYS and size_of(state.model) <= LARGE:
-        for priced, left in Punctuality(state, expired, quick=True).days_left(state)[-1:]:
-            for seed in range(_LATENESS_ROUNDS if left >= 1 else 0):
-                late = state.late
-                state = search(state, Guide(priced), lambda _: expired(), [Round(seed, 0.5)], 0.0)
-                if seed and state.late == late:
-                    break
-        return state
+        return guided_by_lateness(state, Punctuality(state, expired, quick=True), expired)
     effort, stakes = (
         _PER_DAY_LATE * min(days, _FEW_DAYS),
         map(state.is_avoidably_late, range(len(state.tasks))),
     )
     return improve(state, effort, list(stakes), lambda _: expired(), 0) if effort > 0 else state
+
+
+def guided_by_lateness(state: State, punctuality: Punctuality, expired: SafetyStop) -> State:
+    """A search that the prices of lateness guide, while they show that a day could be saved."""
+    fruitless = 0
+    for seed in range(_LATENESS_ROUNDS):
+        hopeful = [priced for priced, days in punctuality.days_left(state)[-1:] if days >= 1]
+        if not hopeful or fruitless == 2:
+            break
+        late = state.late
+        state = search(state, Guide(hopeful[0]), lambda _: expired(), [Round(seed, 0.5)], 0.0)
+        fruitless += state.late == late
+    return state
 
 
 def _gained(before: State, after: State, share: float) -> bool:
