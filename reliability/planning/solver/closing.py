@@ -29,6 +29,8 @@ _WIDE, _TOO_WIDE, _MOST_PASSES = 0.03, 0.045, 4
 _MOST_CLUSTERS, _WORTH_SOLVING = 6, 0.003
 # At first a step may lose this many times a dated job's mean part of the gap.
 _HEAT, _WORTH_GOING_ON = 3.0, 0.001
+# While many days late could be saved, so many rounds may save none.
+_PATIENCE = 5
 
 
 def close_gap(
@@ -62,7 +64,10 @@ class _Closing:
     def __init__(self, state: State, bound: float, tolerance: float, expired: SafetyStop) -> None:
         self._tolerance, self._expired, large = tolerance, expired, size_of(state.model) > LARGE
         self._punctuality = Punctuality(state, expired, quick=large)
-        first, state = state, state if large else guided_by_lateness(state, self._punctuality, expired)
+        first, state = (
+            state,
+            state if large else guided_by_lateness(state, self._punctuality, expired, _PATIENCE),
+        )
         self.state, self._solved, self._least_late = state, (0, 0), sum(state.model.least_late)
         self.meetings: list[Meeting] = []
         self._priced = self._punctuality.thorough_prices(self.state, self.state.cost / (1 + tolerance))

@@ -75,15 +75,17 @@ def less_late(state: State, expired: SafetyStop) -> State:
     return improve(state, effort, list(stakes), lambda _: expired(), 0) if effort > 0 else state
 
 
-def guided_by_lateness(state: State, punctuality: Punctuality, expired: SafetyStop) -> State:
+def guided_by_lateness(
+    state: State, punctuality: Punctuality, expired: SafetyStop, patience: int = 2
+) -> State:
     """A search that the prices of lateness guide, while they show that a day could be saved."""
     fruitless = 0
     for seed in range(_LATENESS_ROUNDS):
-        hopeful = [priced for priced, days in punctuality.days_left(state)[-1:] if days >= 1]
-        if not hopeful or fruitless == 2:
+        priced, days = (punctuality.days_left(state) or [(None, 0.0)])[-1]
+        if not priced or days < 1 or fruitless >= (patience if days > _FEW_DAYS else 2):
             break
         late = state.late
-        state = search(state, Guide(hopeful[0]), lambda _: expired(), [Round(seed, 0.5)], 0.0)
+        state = search(state, Guide(priced), lambda _: expired(), [Round(10 * patience + seed, 0.5)], 0.0)
         fruitless += state.late == late
     return state
 
