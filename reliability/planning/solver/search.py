@@ -81,8 +81,10 @@ def guided_by_lateness(
     """A search that the prices of lateness guide, while they show that a day could be saved."""
     fruitless = 0
     for seed in range(_LATENESS_ROUNDS):
-        priced, days = (punctuality.days_left(state) or [(None, 0.0)])[-1]
-        if not priced or days < 1 or fruitless >= (patience if days > _FEW_DAYS else 2):
+        if not (left := punctuality.days_left(state)):
+            break
+        priced, days = left[-1]
+        if days < 1 or fruitless >= (patience if days > _FEW_DAYS else 2):
             break
         late = state.late
         state = search(state, Guide(priced), lambda _: expired(), [Round(10 * patience + seed, 0.5)], 0.0)
