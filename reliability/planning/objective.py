@@ -20,6 +20,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.exposure import Exposure, exposure_of
 from remplan.reliability.planning.interruption import (
@@ -80,7 +81,7 @@ class OutageCost(NamedTuple):
     exposure: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Cost:
     """A schedule's cost, in the unit of damage.
 

@@ -5,10 +5,10 @@ each is shown to add to the bound may be summed.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.planning.solver.lower_bound import Priced
 from remplan.reliability.planning.solver.state import State
@@ -17,7 +17,7 @@ from remplan.reliability.planning.solver.state import State
 _WORTH_TAKING, _MOST_TASKS, _MOST_LAYERS = 0.0005, 120, 25
 
 
-@dataclass(frozen=True)
+@frozen
 class Cluster:
     """prices: of a day, by the tasks that share it. rows: of its tasks.
 

@@ -7,12 +7,12 @@ and a start, or none. Figures by column are arrays with a *row* for each task an
 cell after the last start, in the group's first task, stands for none.
 """
 
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Flags, Floats, Ints
 from remplan.reliability.planning.solver.model import OUT, Task, kinds_of_lateness
 from remplan.reliability.planning.solver.state import State
@@ -24,7 +24,7 @@ QUICK: Precision = np.float32
 _FEWEST_STRETCHES, _STRETCH_CELLS = 12, 2500
 
 
-@dataclass(frozen=True)
+@frozen
 class Total:
     """The amounts in the chosen columns add up to no more than ``most``."""
 

@@ -18,6 +18,7 @@ from operator import add
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.planning.solver.columns import QUICK, Columns, Precision, Total
 from remplan.reliability.planning.solver.layers import Layers
@@ -31,7 +32,7 @@ _SOFTEST, _SHARPEST = 30.0, 0.15
 _STEP, _TURNED = 0.7, 0.7
 
 
-@dataclass(frozen=True)
+@frozen
 class Priced:
     """The bound and what its prices say.
 

@@ -3,10 +3,9 @@
 The effort is bounded in nodes, so that the answers do not depend on the machine.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Flags, Floats, Ints, expand
 from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.relaxation import Relaxation
@@ -17,7 +16,7 @@ _MOST_NODES = 30
 _RANK_WEIGHT = 200.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Answer:
     """The variables that are not 0, if a solution was found, and a value that no solution can beat."""
 

@@ -5,11 +5,11 @@ This file has the jobs' own charges and the limits; ``layers`` and ``mending`` h
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Flags, Floats
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.solver.columns import Columns, Total, flags
@@ -18,7 +18,7 @@ from remplan.reliability.planning.solver.sparse import Sparse
 from remplan.reliability.planning.solver.state import State
 
 
-@dataclass(frozen=True)
+@frozen
 class Limit:
     """On each day, no more of these tasks are under way than ``capacity`` says.
 

@@ -4,10 +4,11 @@ Effort follows the gap: the search stops once the bound shows that little is lef
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
 from statistics import median
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.planning.problem import Slots
 from remplan.reliability.planning.solver import greedy
 from remplan.reliability.planning.solver.closing import close_gap, thorough_bound
@@ -44,7 +45,7 @@ _CROWDED = 0.2
 _WORTH_GOING_ON = 0.01
 
 
-@dataclass(frozen=True)
+@frozen
 class Solution:
     """A schedule, and a cost that no schedule as punctual can beat."""
 

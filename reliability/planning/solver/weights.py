@@ -1,9 +1,8 @@
 """Weights that add up to 1 within each of some sets, and shift towards what pays."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.planning.solver.sparse import Sparse
 
@@ -13,7 +12,7 @@ _MOMENTUM, _TURNED = 0.9, 0.5
 _LEAST, _FASTEST = 1e-5, 2.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Weights:
     """The sets run along the first axis; ``owner`` numbers them. Without it, each column is one set."""
 
