@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from remplan.reliability.columns import dtypes_of
+from remplan.reliability.columns import cells_of, dtypes_of
 from remplan.reliability.economics.result import Year
 from remplan.reliability.lifetime.settings import RateSettings
 from remplan.reliability.messages import Message
@@ -126,6 +126,8 @@ def render_json(plan: Plan, words: Words) -> str:
 def _column(column: pd.Series, words: Words) -> Sequence[object]:
     if column.dtype == float:
         return finite_cells(column)
+    if column.dtype != object and column.dtype.kind != "M":
+        return cells_of(column)
     return each_of(column, lambda cell: _plain(cell, words))
 
 

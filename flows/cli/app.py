@@ -39,6 +39,7 @@ def _importing(*, lasting: bool) -> Iterator[None]:
     """Libraries make many lasting objects. Keeping the collector off them speeds the start and the end."""
     # The matrices are small. More threads only spin, and take time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Looking for them reads every installed package.
     gc.disable()
     try:
         yield

@@ -54,9 +54,7 @@ def course_of(
             start = np.where(chosen == choice, restored(outlook, start, choice, untouched), start)
         untouched, renewed = untouched & (chosen == WAIT), renewed | (chosen == REPLACEMENT)
         its.append(outlook.its_after(start, falling))
-        rate, wear = outlook.rate(start, middle), outlook.sticking_wear(start)
-        if renewed.any():
-            rate = np.where(renewed, outlook.rate(start, middle, renewed=True), rate)
+        rate, wear = outlook.rate(start, middle, renewed=renewed), outlook.sticking_wear(start)
         if share is not None:
             rate += share * (outlook.rate(its[0], middle) - rate)
             wear += share * (outlook.sticking_wear(its[0]) - wear)

@@ -81,7 +81,9 @@ def carried_forward(
     """J after so many years, falling through each band at that band's pace. ``paces`` is by row and band."""
     its = np.broadcast_to(its, (len(paces), *its.shape[1:]))
     left = np.broadcast_to(by_row(np.maximum(np.atleast_1d(years), 0), its), its.shape)
-    band = np.searchsorted(band_ends, its)
+    band = np.zeros(its.shape, np.int64)
+    for end in band_ends:
+        band += its > end
     cell = band + by_row(np.arange(len(paces)) * paces.shape[1], its)
     floors, pace_in = np.array([0.0, *band_ends]), paces.ravel()
 

@@ -61,13 +61,13 @@ class Outlook:
         """The upper end of the critical band."""
         return self.band_ends[0]
 
-    def rate(self, its: Floats, years: float = 0.0, *, renewed: bool = False) -> Floats:
+    def rate(self, its: Floats, years: float = 0.0, *, renewed: Flags | bool = False) -> Floats:
         """Failures a year at this J, so many years from now.
 
         ``renewed`` asks about the item's replacement, which has neither its age nor its record of failures.
         """
         older = 1 + self.age_growth * years
-        base = by_row(self.new_base if renewed else self.base * older, its)
+        base = by_row(np.where(renewed, self.new_base, self.base * older), its)
         rate = self.curves.rate(base, np.where(by_row(self.assessed, its), its, 1.0))
         if self.level is None or self.power is None:
             return rate

@@ -134,9 +134,8 @@ def _solve(
     for _ in range(_MOST_SOLVES):
         built = builder.build(apart)
         if builder.holding:
-            from remplan.reliability.planning.replanning.replan import (
-                replan,  # A first plan needs none of it.
-            )
+            # A first plan starts quicker without it.
+            from remplan.reliability.planning.replanning.replan import replan
 
             state, moves = replan(
                 built.problem, builder.holding, methods, lambda own: solve(own, expired).state

@@ -63,7 +63,7 @@ def with_bodies(workbook: BytesIO, bodies: Sequence[Body]) -> bytes:
     """The workbook with these rows in the places reserved for them."""
     parts = {f"xl/worksheets/sheet{body.sheet.index + 1}.xml": body for body in bodies}
     filled = BytesIO()
-    with ZipFile(workbook) as source, ZipFile(filled, "w", ZIP_DEFLATED, compresslevel=2) as target:
+    with ZipFile(workbook) as source, ZipFile(filled, "w", ZIP_DEFLATED, compresslevel=1) as target:
         strings = _Strings(source.read(_STRINGS).decode("utf-8"))
         for name in source.namelist():
             if body := parts.get(name):

@@ -12,7 +12,7 @@ from remplan.reliability.planning.solver.relaxation import Relaxation
 from remplan.reliability.planning.solver.state import State
 from remplan.reliability.planning.solver.stop import SafetyStop
 
-QUICK_ROUNDS, _LATENESS_ROUNDS = 22, 50
+QUICK_ROUNDS, _QUICK_LATENESS_ROUNDS, _LATENESS_ROUNDS = 22, 25, 50
 # A thorough bound revises its prices this often, or less if that would handle more columns than this in all.
 _THOROUGH_ROUNDS, _MOST_PRICED = 150, 120_000_000
 
@@ -43,7 +43,9 @@ class Punctuality:
         scales, self._priced = np.full(len(state.tasks), 0.3), dict[int, Priced]()
         for kind, total in relaxation.columns.late.items():
             bound = LowerBound(relaxation, scales, total)
-            priced = bound.improve(_LATENESS_ROUNDS, total.most - 0.1, expired)
+            priced = bound.improve(
+                _QUICK_LATENESS_ROUNDS if quick else _LATENESS_ROUNDS, total.most - 0.1, expired
+            )
             # More rounds pay where the queue explains most of the days, but not yet all.
             if not quick and total.most / 2 < priced.bound < total.most - 2:
                 priced = bound.improve(_thorough_rounds(relaxation), total.most - 0.5, expired)
