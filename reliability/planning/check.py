@@ -5,11 +5,11 @@ Started work is a fact: it is excused from the rules, but other work must keep t
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
 from math import inf
 
-from remplan.reliability.frozen import frozen
 from remplan.reliability.planning.problem import Crew, Job, ScheduleProblem, Slot, Slots
 from remplan.reliability.sites import name_key
 
@@ -17,7 +17,7 @@ Placed = list[tuple[Job, Slot]]
 Faults = Iterator[tuple[str, ...]]
 
 
-@frozen
+@dataclass(frozen=True)
 class Breach:
     """A rule that is broken, and the jobs that break it."""
 
