@@ -1,12 +1,13 @@
 # Each target makes its own environment in .venv. Only Python 3.11 or later and make are needed.
 PYTHON ?= python3
 BIN := .venv/bin
+TOOLS := test,lint
 SOURCE := flows intake reliability reports sql templates
 
 # pip speaks only if it fails.
 define install
 	@echo "Installing $(1) into .venv. The first time takes a minute or two."
-	@$(BIN)/python -m pip install -c constraints.txt -e "$(2)" >.venv/pip.log 2>&1 \
+	@$(BIN)/python -m pip install $(PIP_FLAGS) -c constraints.txt -e "$(2)" >.venv/pip.log 2>&1 \
 		|| { tail -n 30 .venv/pip.log; echo "The whole log is in .venv/pip.log."; exit 1; }
 	@touch $@
 endef
@@ -17,12 +18,12 @@ demo: .venv/product
 	@echo "Planning a synthetic oil field."
 	@$(BIN)/remplan demo
 
-test: .venv/test
+test: .venv/tools
 	@echo "Running the tests, with their own PostgreSQL, Prefect and mail servers. This takes some minutes."
 	@OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # The folders install under one name. Links give mypy the same layout.
-lint: .venv/lint
+lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@mkdir -p .venv/typed/remplan
@@ -38,5 +39,5 @@ $(BIN)/python:
 .venv/product: pyproject.toml constraints.txt | $(BIN)/python
 	$(call install,remplan and its libraries,.)
 
-.venv/test .venv/lint: pyproject.toml constraints.txt | $(BIN)/python
-	$(call install,remplan and its $(@F) tools,.[$(@F)])
+.venv/tools: pyproject.toml constraints.txt | $(BIN)/python
+	$(call install,remplan and its tools,.[$(TOOLS)])

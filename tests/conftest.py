@@ -1,3 +1,4 @@
+import gc
 import os
 from functools import partial
 
@@ -29,6 +30,12 @@ def cli(capsys, tmp_path, monkeypatch):
     for terminal in (console, error_console):
         monkeypatch.setattr(terminal, "_width", 300)
     return partial(in_process, capsys)
+
+
+def pytest_collection_finish():
+    """All the libraries are loaded by now. The collector need not go over them again."""
+    gc.freeze()
+    gc.set_threshold(200_000, 20, 100)
 
 
 def pytest_collection_modifyitems(items):

@@ -67,7 +67,10 @@ def test_the_page_lists_the_bottlenecks_and_the_transfer():
 def test_on_a_real_grid_no_day_sheds_more_than_its_jobs_do_apart():
     folder = SHARED / "fields" / "oberrhein"
     tables = Tables.of(**{file.stem: pd.read_csv(file, true_values=["yes"]) for file in folder.glob("*.csv")})
-    plan = compute_plan(tables, Settings.model_validate({"schedule": {"select": "all"}}), AS_OF, 2027)
+    # The rule holds wherever the search is stopped.
+    settings = Settings.model_validate({"schedule": {"select": "all", "time_limit_seconds": 4}})
+    plan = compute_plan(tables, settings, AS_OF, 2027)
+    assert plan.schedule.jobs["limits"].map(len).any()
     fleet, loads = plan.fleet.set_index("equipment"), tables.consumers
     links = fleet.dropna(subset="to_node")
     solid = igraph.Graph.TupleList(links[links["role"].isna()][["from_node", "to_node"]].to_numpy().tolist())

@@ -86,19 +86,3 @@ def test_a_plan_that_hits_the_time_limit_says_so():
 
 
 @needs_shared
-def test_on_oberrhein_no_days_jobs_shed_more_together_than_apart(tmp_path):
-    folder, settings = (
-        SHARED / "fields" / "oberrhein",
-        Settings.model_validate({"schedule": {"select": "all"}}),
-    )
-    made = plan_from_files(Request(settings, "", date(2026, 12, 15), tmp_path, 2027, (folder,)))
-    consumers = Tables.of(consumers=pd.read_csv(folder / "consumers.csv")).consumers
-    network = solve_network(made.fleet, made.sources, consumers, made.rates.items, settings.network)
-    zone = dict(zip(network.fleet["equipment"], network.zones.element.tolist(), strict=True))
-    by_day = {}
-    for job in records(made.schedule.jobs):
-        for offset in range((job["end"] - job["start"]).days + 1) if job["outage_hours"] else ():
-            by_day.setdefault(job["start"] + timedelta(days=offset), set()).add(zone[job["equipment"]])
-    assert sum(len(zones) > 1 for zones in by_day.values()) > 30
-    assert made.schedule.jobs["limits"].map(len).any()
-    assert [day for day, zones in by_day.items() if network.shedding.sheds_more(frozenset(zones))] == []
