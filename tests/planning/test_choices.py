@@ -1,17 +1,14 @@
 """From tables to a schedule that weighs its work, on the real network."""
 
-from datetime import date, timedelta
+from datetime import date
 
 import pandas as pd
 import pytest
 
-from remplan.flows.run import Request, plan_from_files
 from remplan.flows.settings import Settings
 from remplan.flows.stages import compute_plan
-from remplan.reliability.network.solve import solve_network
 from remplan.reliability.tables import Tables
 from tests.planning.field import TODAY, done, feeders, findings, jobs, march, plan, records, row, twin_lines
-from tests.support import SHARED, needs_shared
 
 BENEFIT = {"select": "benefit"}
 
@@ -83,6 +80,3 @@ def test_an_urgent_repair_that_waits_for_next_years_money_says_so():
 def test_a_plan_that_hits_the_time_limit_says_so():
     made = plan(feeders(0.5, 0.6, 0.7), schedule={"time_limit_seconds": 1e-9})
     assert (made.schedule.stopped_by_clock, len(made.schedule.jobs)) == (True, 3)
-
-
-@needs_shared
