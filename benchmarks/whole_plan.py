@@ -7,7 +7,7 @@ input that the release's own demo writes; released-demo-10, that ten times over;
 times over, which the release cannot read. All demos are synthetic. The release takes minutes on large cases.
 
 Times are seconds of the whole command, start-up and reports included, with compiled modules. The two versions
-run in turn, and each figure is the median of its runs, since one run's time varies by up to a half.
+run in turn, and each figure is the median of its runs, since one run's time varies widely.
 """
 
 import argparse

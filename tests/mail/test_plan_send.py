@@ -51,4 +51,5 @@ def test_a_plan_from_files_that_is_not_mailed_imports_no_store_and_no_mail(tmp_p
     options = ("--direct", "--from", write_files(tmp_path / "data"), *DATES)
     done = remplan("plan", *options, cwd=tmp_path, env={"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert (done.returncode, imported & {"pandas", "sqlalchemy", "alembic", "smtplib"}) == (0, {"pandas"})
+    heavy = {"pandas", "sqlalchemy", "alembic", "smtplib", "scipy", "python_calamine"}
+    assert (done.returncode, imported & heavy) == (0, {"pandas"})
