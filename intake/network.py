@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
-from remplan.reliability.catalogue.fleet import fleet_in_service
+from remplan.reliability.catalogue.fleet import fleet_wiring
 from remplan.reliability.catalogue.settings import TypeSettings
 from remplan.reliability.messages import InputError, Problem
 from remplan.reliability.network.topology import check_topology
@@ -22,7 +22,7 @@ def network_faults(tables: Tables, types: Mapping[str, TypeSettings], as_of: dat
         return problems
     drawn = with_scheme(tables, types)
     try:
-        fleet = fleet_in_service(drawn.equipment, types, as_of)
+        fleet = fleet_wiring(drawn.equipment, types, as_of)
     except InputError as error:
         return error.problems
     faults = check_topology(fleet, drawn.sources, drawn.consumers.reset_index(drop=True))

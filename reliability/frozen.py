@@ -1,7 +1,7 @@
-"""Frozen dataclasses that are quick to declare.
+"""Dataclasses that are never changed, and are quick to declare and to make.
 
-``dataclass`` compiles six methods for each class, and a run declares some 150 classes before it starts.
-Here equality, the hash and the text are written once for them all.
+``dataclass(frozen=True)`` compiles six methods for each class, and a run declares some 150 classes before it
+starts. Here only ``__init__`` is compiled, and it is mypy that refuses an assignment to a field.
 """
 
 from collections.abc import Callable
@@ -15,11 +15,11 @@ T = TypeVar("T")
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def frozen(cls: type[T]) -> type[T]:
-    """As ``@dataclass(frozen=True)``."""
+    """It compares, hashes and prints as under ``@dataclass(frozen=True)``."""
     for name, method in (("__eq__", _equal), ("__hash__", _hash), ("__repr__", _text)):
         if name not in vars(cls):
             setattr(cls, name, method)
-    return dataclass(frozen=True, eq=False, repr=False)(cls)
+    return dataclass(eq=False, repr=False)(cls)
 
 
 @cache

@@ -4,10 +4,12 @@ The wording of every key is in ``templates/texts``.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
+
+from remplan.reliability.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Message:
     """A text's key and the values for its blanks: text, numbers, dates, messages, or tuples of those."""
 
@@ -20,7 +22,7 @@ def say(key: str, /, **params: object) -> Message:
     return Message(key, params)
 
 
-@dataclass(frozen=True)
+@frozen
 class Finding:
     """A doubt about the data that does not stop the plan. ``id`` is None where it concerns many rows."""
 
@@ -29,7 +31,7 @@ class Finding:
     message: Message
 
 
-@dataclass(frozen=True)
+@frozen
 class Problem:
     """A fault in the input or settings. The message gives the cause and the remedy, the rest the place."""
 

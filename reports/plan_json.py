@@ -1,6 +1,5 @@
 """plan.json: the plan for other programs. Its keys are a public contract: add to them, never rename."""
 
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic_core import to_json
 
 from remplan.reliability.columns import cells_of, dtypes_of
 from remplan.reliability.economics.result import Year
@@ -112,15 +112,14 @@ def plan_document(plan: Plan, words: Words) -> dict[str, Any]:
 
 def render_json(plan: Plan, words: Words) -> str:
     """The text of plan.json, with a line for each row of a list."""
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
 
-    def lines(value: object) -> str:
+    def lines(value: object) -> bytes:
         if isinstance(value, list) and value:
-            return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
-        return encode(value)
+            return b"[\n  " + b",\n  ".join(map(to_json, value)) + b"\n ]"
+        return to_json(value)
 
-    entries = (f" {encode(key)}: {lines(value)}" for key, value in plan_document(plan, words).items())
-    return "{\n" + ",\n".join(entries) + "\n}\n"
+    entries = (b" %s: %s" % (to_json(key), lines(value)) for key, value in plan_document(plan, words).items())
+    return (b"{\n" + b",\n".join(entries) + b"\n}\n").decode("utf-8")
 
 
 def _column(column: pd.Series, words: Words) -> Sequence[object]:

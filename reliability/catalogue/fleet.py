@@ -14,7 +14,7 @@ from remplan.reliability.messages import InputError, Problem, say
 
 # Stands in for a line's length where it has neither a length nor a rate. The rates stage reports it.
 ASSUMED_LENGTH_KM = 1.0
-_NOT_DEFAULTS = ("like", "names", "sourced", "assumed", "own")
+_NOT_DEFAULTS = ("role", "like", "names", "sourced", "assumed", "own")
 _PER_KM = ("failure_rate_per_km", "overhaul_cost_per_km", "replacement_cost_per_km")
 
 
@@ -33,15 +33,8 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
     the settings) and length_assumed.
     """
     catalogue = catalogue_frame(types).set_index("type")
-    tags = equipment["id"].reset_index(drop=True)[~(equipment["retired"] <= pd.Timestamp(as_of)).to_numpy()]
-    rows = equipment.take(tags.sort_values().index.to_numpy()).reset_index(drop=True)
-    rows = rows.rename(columns={"id": "equipment"})
+    rows = _in_service(equipment, types, as_of, catalogue)
     kind = catalogue.index.get_indexer(pd.Index(rows["type"]))
-    if (kind < 0).any():
-        raise InputError(
-            Problem(say("catalogue.type_gone", name=name, count=len(own)), "equipment", own.iloc[0])
-            for name, own in rows[kind < 0].groupby("type")["equipment"]
-        )
     default = catalogue.take(kind).reset_index(drop=True)
 
     per_km = default["failure_rate_per_km"].notna()
@@ -68,10 +61,6 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         if name not in (*_NOT_DEFAULTS, *_PER_KM)
     }
     derived: dict[str, pd.Series] = {
-        "family": rows["type"]
-        .map({name: lineage(name, types)[-1] for name in catalogue.index})
-        .astype("str"),
-        "normally_open": rows["normally_open"].fillna(False).astype(bool),
         "repair_days": filled["work_days"],
         "repair_cost": filled["work_cost"],
         "catalogue_rate": catalogue_rate,
@@ -89,6 +78,31 @@ def fleet_in_service(equipment: pd.DataFrame, types: Mapping[str, TypeSettings],
         "length_assumed": per_km & rows["length_km"].isna() & rows["failure_rate"].isna(),
     }
     return pd.DataFrame({name: rows[name] for name in rows.columns} | filled | derived)
+
+
+def fleet_wiring(equipment: pd.DataFrame, types: Mapping[str, TypeSettings], as_of: date) -> pd.DataFrame:
+    """The same items, with just the columns that say how they are connected."""
+    wiring = equipment[["id", "type", "retired", "from_node", "to_node", "normally_open", "capacity_kw"]]
+    return _in_service(wiring, types, as_of, catalogue_frame(types).set_index("type"))
+
+
+def _in_service(
+    equipment: pd.DataFrame, types: Mapping[str, TypeSettings], as_of: date, catalogue: pd.DataFrame
+) -> pd.DataFrame:
+    tags = equipment["id"].reset_index(drop=True)[~(equipment["retired"] <= pd.Timestamp(as_of)).to_numpy()]
+    rows = equipment.take(tags.sort_values().index.to_numpy()).reset_index(drop=True)
+    rows = rows.rename(columns={"id": "equipment"})
+    kind = catalogue.index.get_indexer(pd.Index(rows["type"]))
+    if (kind < 0).any():
+        raise InputError(
+            Problem(say("catalogue.type_gone", name=name, count=len(own)), "equipment", own.iloc[0])
+            for name, own in rows[kind < 0].groupby("type")["equipment"]
+        )
+    return rows.assign(
+        family=pd.array([lineage(name, types)[-1] for name in catalogue.index], "str").take(kind),
+        role=catalogue["role"].array.take(kind),
+        normally_open=rows["normally_open"].fillna(False).astype(bool),
+    )
 
 
 def _filled(given: pd.Series, default: pd.Series) -> pd.Series:

@@ -8,13 +8,17 @@ import numpy as np
 from remplan.reliability.condition.arrays import Flags, Floats, Ints
 from remplan.reliability.economics.demands import CHOICES, REPAIR, REPLACEMENT, WAIT
 from remplan.reliability.economics.horizon import Horizon
+from remplan.reliability.forecast.laws import by_row
 from remplan.reliability.forecast.outlook import Outlook
 from remplan.reliability.frozen import frozen
 
 
 @frozen
 class Course:
-    """By step and item. rate and wear: their means. its: J at each step's start, and then at the end."""
+    """By step and item, and by draw if the outlook has draws.
+
+    rate and wear: their means. its: J at each step's start, and then at the end.
+    """
 
     rate: Floats
     wear: Floats
@@ -24,8 +28,10 @@ class Course:
 def restored(outlook: Outlook, its: Floats, choice: int, partial: Flags | bool) -> Floats:
     """J after a job. Only an item's first repair is of one part; what will be worst later is not known."""
     kind = str(CHOICES[choice])
-    whole = np.maximum(its, outlook.restored[kind])
-    return np.where(partial, outlook.its_after_work(its, kind), whole) if choice == REPAIR else whole
+    whole = np.maximum(its, by_row(outlook.restored[kind], its))
+    if choice != REPAIR or not np.any(partial):
+        return whole
+    return np.where(by_row(np.asarray(partial), its), outlook.its_after_work(its, kind), whole)
 
 
 def course_of(
@@ -51,7 +57,9 @@ def course_of(
         )
         falling = length if share is None else length * np.where(booked, 1, 1 - share)
         for choice in (np.flatnonzero(np.bincount(chosen)[REPAIR:]) + REPAIR).tolist():
-            start = np.where(chosen == choice, restored(outlook, start, choice, untouched), start)
+            start = np.where(
+                by_row(chosen == choice, start), restored(outlook, start, choice, untouched), start
+            )
         untouched, renewed = untouched & (chosen == WAIT), renewed | (chosen == REPLACEMENT)
         its.append(outlook.its_after(start, falling))
         rate, wear = outlook.rate(start, middle, renewed=renewed), outlook.sticking_wear(start)

@@ -4,7 +4,6 @@ The two courses that were compared, with the job and without it, are priced agai
 outlooks that the record leaves equally likely.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,23 +17,18 @@ DRAWS = 100
 # A diagnosis is advised within these chances, where a wrong choice costs this many times as much.
 IN_DOUBT = (0.3, 0.7)
 WRONG_CHOICE_RATIO = 3
-_ROWS_AT_ONCE = 10_000
+_ITEMS_AT_ONCE = 150
 
 
-def failures_saved(costs: Costs, outlooks: Sequence[Outlook], with_job: Ints, without: Ints) -> Floats:
-    """By outlook and item, the discounted cost of the failures that the first choices spare."""
-    size, saved = with_job.shape[1], []
-    at_once = max(_ROWS_AT_ONCE // max(size, 1), 1)
-    for start in range(0, len(outlooks), at_once):
-        some = outlooks[start : start + at_once]
-        rows = np.tile(np.arange(size), len(some))
-        outlook, difference = _stacked(some, rows), np.zeros(len(rows))
-        for sign, choices in ((1, without), (-1, with_job)):
-            course = course_of(outlook, costs.horizon, choices[:, rows])
-            yearly = course.rate * costs.per_failure[:, rows] + course.wear * costs.per_wear[:, rows]
-            difference += sign * costs.horizon.annuities @ yearly
-        saved.append(difference.reshape(len(some), size))
-    return np.vstack(saved)
+def failures_saved(costs: Costs, outlook: Outlook, with_job: Ints, without: Ints) -> Floats:
+    """By item, and by draw if there are any, the discounted cost of the failures that the job spares."""
+    lost, kept = (course_of(outlook, costs.horizon, choices) for choices in (without, with_job))
+    terms = (costs.per_failure, lost.rate - kept.rate), (costs.per_wear, lost.wear - kept.wear)
+    by_failures, by_wear = (
+        np.einsum("si,si...->i...", costs.horizon.annuities[:, None] * price, spared)
+        for price, spared in terms
+    )
+    return np.asarray(by_failures + by_wear)
 
 
 def chances(
@@ -45,26 +39,19 @@ def chances(
     ``margin`` is the net benefit less the failures saved. A diagnosis tells J and not the law, so the cost
     of a wrong choice is how far the doubt in J alone moves the gain, on average.
     """
-    outlook = costs.outlook
-    draws = list(outlook.draws(DRAWS))
-    chance = (margin + failures_saved(costs, draws, with_job, without) >= 0).mean(axis=0)
-    rows = np.flatnonzero((IN_DOUBT[0] <= chance) & (chance <= IN_DOUBT[1]))
-    advised = np.zeros(len(margin), bool)
-    if len(rows):
-        few = costs.take(rows)
-        by_score = [replace(few.outlook, its=draw.its[rows]) for draw in draws]
-        saved = failures_saved(few, by_score, with_job[:, rows], without[:, rows])
-        advised[rows] = (
-            np.abs(saved - saved.mean(axis=0)).mean(axis=0) > WRONG_CHOICE_RATIO * diagnosis_cost[rows]
-        )
+    drawn = costs.outlook.drawn(DRAWS)
+
+    def saved(outlook: Outlook, items: Ints) -> Floats:
+        found = [
+            failures_saved(costs.take(rows), outlook.take(rows), with_job[:, rows], without[:, rows])
+            for rows in np.array_split(items, len(items) // _ITEMS_AT_ONCE + 1)
+            if len(rows)
+        ]
+        return np.vstack([np.empty((0, DRAWS)), *found])
+
+    chance = (margin[:, None] + saved(drawn, np.arange(len(margin))) >= 0).mean(axis=1)
+    doubtful = np.flatnonzero((IN_DOUBT[0] <= chance) & (chance <= IN_DOUBT[1]))
+    by_score, advised = saved(replace(costs.outlook, its=drawn.its), doubtful), np.zeros(len(margin), bool)
+    moved = np.abs(by_score - by_score.mean(axis=1, keepdims=True)).mean(axis=1)
+    advised[doubtful] = moved > WRONG_CHOICE_RATIO * diagnosis_cost[doubtful]
     return chance, advised
-
-
-def _stacked(outlooks: Sequence[Outlook], rows: Ints) -> Outlook:
-    """Draws of one outlook, end to end."""
-    drawn = {
-        name: np.concatenate([getattr(outlook, name) for outlook in outlooks])
-        for name in ("its", "level", "power")
-        if getattr(outlooks[0], name) is not None
-    }
-    return replace(outlooks[0].take(rows), **drawn)  # type: ignore[arg-type]

@@ -6,8 +6,7 @@ Nothing after the horizon counts. An item that is critical at a step's start mus
 and one whose overhaul is due must be overhauled or replaced. Either of those restarts its overhaul cycle.
 """
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +16,7 @@ from remplan.reliability.condition.arrays import Floats, Ints
 from remplan.reliability.economics.costs import Costs
 from remplan.reliability.economics.demands import CHOICES, OVERHAUL, REPAIR, WAIT
 from remplan.reliability.economics.states import NEVER, states_within
-from remplan.reliability.economics.tracks import Tracks, follow_tracks
+from remplan.reliability.economics.tracks import Tracks
 
 Cell = TypeVar("Cell", bound=np.generic)
 
@@ -30,57 +29,18 @@ class Prospect(NamedTuple):
     its: Floats
 
 
-class LeastCost:
-    """The solved recursion. An array of states has one row for each case, and one column or one an item."""
+class Needs:
+    """What work is required in each state, whatever the prices.
 
-    def __init__(self, costs: Costs, tracks: Tracks | None = None) -> None:
-        self.costs, self._states = costs, states_within(len(costs.horizon))
-        self.tracks = tracks or follow_tracks(costs.outlook, costs.horizon)
+    An array of states has one row for each case, and one column or one an item.
+    """
 
-    def take(self, rows: Ints) -> "LeastCost":
-        """Of these items alone."""
-        return LeastCost(self.costs.take(rows), self.tracks.take(rows))
-
-    @cached_property
-    def _onward(self) -> dict[int, Floats]:
-        """For each step, by state after its choice and by item, the least cost of all but that job."""
-        costs, onward = self.costs, dict[int, Floats]()
-        later: Floats | float = 0.0
-        for step in reversed(range(len(costs.horizon))):
-            successors = self._states.successors[step]
-            failures = costs.horizon.annuities[step] * self._yearly(step)
-            onward[step] = failures[self._states.track[: successors.max() + 1]] + later
-            later = self._prospect(step, successors[WAIT][:, None], onward[step]).cost.min(axis=0)
-        return onward
-
-    def _yearly(self, step: int) -> Floats:
-        return self.costs.yearly(step, self.tracks.rate[step], self.tracks.wear[step])
-
-    def onward(self, step: int, choice: Ints | int) -> Floats:
-        """The least cost after this choice in this step, of items not mended before; its job is left out."""
-        state = np.atleast_2d(self._states.successors[step][choice, 0])
-        return np.asarray(_pick(self._onward[step], state)[0])
-
-    def yearly(self, choice: int) -> Floats:
-        """The yearly cost of failures in the period, after this choice at its start."""
-        return np.asarray(self._yearly(0)[self._states.track[self._states.successors[0][choice, 0]]])
-
-    def prospect(self, step: int, state: Ints) -> Prospect:
-        """Of items in these states, one each."""
-        cost, need, its = self._prospect(step, state[None], self._onward[step])
-        return Prospect(cost[:, 0], need[0], its[0])
+    def __init__(self, costs: Costs, tracks: Tracks) -> None:
+        self.costs, self.tracks, self._states = costs, tracks, states_within(len(costs.horizon))
 
     def after(self, step: int, state: Ints, choice: Ints) -> Ints:
         """The states that these choices lead to."""
         return np.asarray(self._states.successors[step][choice, state])
-
-    def choices(self, first: Ints | None = None) -> Ints:
-        """By step and item, the best choices, or the best that follow these in the period."""
-        return self._followed(
-            lambda step, state: (
-                first if step == 0 and first is not None else self.prospect(step, state).cost.argmin(0)
-            )
-        )
 
     def required(self) -> Ints:
         """By step and item, the choices if only required work is done. They depend on no price."""
@@ -106,6 +66,56 @@ class LeastCost:
             critical = critical | (its <= self.costs.outlook.critical_up_to)
         due = _pick(demands.overhaul_due <= step, overhauled + 1)
         return np.maximum(np.maximum(OVERHAUL * due, REPAIR * critical), demands.asked[step]), its
+
+
+class LeastCost(Needs):
+    """The solved recursion."""
+
+    def __init__(self, costs: Costs, tracks: Tracks, onward: Sequence[Floats] = ()) -> None:
+        """``onward`` is the solution, where it is known."""
+        super().__init__(costs, tracks)
+        self._onward = onward or self._solved()
+
+    def take(self, rows: Ints) -> "LeastCost":
+        """Of these items alone."""
+        onward = [step.take(rows, axis=1) for step in self._onward]
+        return LeastCost(self.costs.take(rows), self.tracks.take(rows), onward)
+
+    def _solved(self) -> list[Floats]:
+        """For each step, by state after its choice and by item, the least cost of all but that job."""
+        costs, onward = self.costs, list[Floats]()
+        later: Floats | float = 0.0
+        for step in reversed(range(len(costs.horizon))):
+            successors = self._states.successors[step]
+            failures = costs.horizon.annuities[step] * self._yearly(step)
+            onward.append(failures[self._states.track[: successors.max() + 1]] + later)
+            later = self._prospect(step, successors[WAIT][:, None], onward[-1]).cost.min(axis=0)
+        return onward[::-1]
+
+    def _yearly(self, step: int) -> Floats:
+        return self.costs.yearly(step, self.tracks.rate[step], self.tracks.wear[step])
+
+    def onward(self, step: int, choice: Ints | int) -> Floats:
+        """The least cost after this choice in this step, of items not mended before; its job is left out."""
+        state = np.atleast_2d(self._states.successors[step][choice, 0])
+        return np.asarray(_pick(self._onward[step], state)[0])
+
+    def yearly(self, choice: int) -> Floats:
+        """The yearly cost of failures in the period, after this choice at its start."""
+        return np.asarray(self._yearly(0)[self._states.track[self._states.successors[0][choice, 0]]])
+
+    def prospect(self, step: int, state: Ints) -> Prospect:
+        """Of items in these states, one each."""
+        cost, need, its = self._prospect(step, state[None], self._onward[step])
+        return Prospect(cost[:, 0], need[0], its[0])
+
+    def choices(self, first: Ints | None = None) -> Ints:
+        """By step and item, the best choices, or the best that follow these in the period."""
+        return self._followed(
+            lambda step, state: (
+                first if step == 0 and first is not None else self.prospect(step, state).cost.argmin(0)
+            )
+        )
 
     def _prospect(self, step: int, state: Ints, onward: Floats) -> Prospect:
         costs, (need, its) = self.costs, self._need(step, state)

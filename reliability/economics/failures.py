@@ -13,7 +13,8 @@ import pandas as pd
 from remplan.reliability.condition.arrays import Floats, Ints
 from remplan.reliability.economics.costs import Costs
 from remplan.reliability.economics.course import course_of
-from remplan.reliability.economics.dynamic import LeastCost
+from remplan.reliability.economics.dynamic import LeastCost, Needs
+from remplan.reliability.economics.tracks import follow_tracks
 from remplan.reliability.network.damage import DamageAtRates
 from remplan.reliability.network.solve import Network
 
@@ -57,14 +58,15 @@ def priced_in_rounds(costs: Costs, damage: NetworkDamage, emergency: Floats, rou
     steps = np.arange(len(costs.horizon))
     summed = np.unique(np.round(np.array(_SUMMED_AT) * steps[-1]).astype(int))
     weights = np.column_stack([np.interp(steps, summed, unit) for unit in np.eye(len(summed))])
-    costs = replace(costs, per_failure=costs.per_failure.copy(), per_wear=costs.per_wear.copy())
-    least = LeastCost(costs)  # It is solved only when first asked, by when the prices are final.
-    choices = least.required()
-    for turn in range(rounds.max(initial=0) + 1):
+    tracks = follow_tracks(costs.outlook, costs.horizon)
+    per_failure, per_wear = np.zeros((2, len(steps), len(rounds)))
+    choices, last = Needs(costs, tracks).required(), rounds.max(initial=0)
+    for turn in range(last + 1):
         rows, course = np.flatnonzero(rounds == turn), course_of(costs.outlook, costs.horizon, choices)
         slopes = np.array([damage.slopes(course.rate[step], course.wear[step]) for step in summed])[..., rows]
-        costs.per_failure[:, rows] = weights @ slopes[:, 0] + emergency[rows]
-        costs.per_wear[:, rows] = weights @ slopes[:, 1]
-        if turn < rounds.max(initial=0):
-            choices[:, rows] = least.take(rows).choices()
-    return least
+        per_failure[:, rows] = weights @ slopes[:, 0] + emergency[rows]
+        per_wear[:, rows] = weights @ slopes[:, 1]
+        costs = replace(costs, per_failure=per_failure, per_wear=per_wear)
+        if turn < last:
+            choices[:, rows] = LeastCost(costs.take(rows), tracks.take(rows)).choices()
+    return LeastCost(costs, tracks)

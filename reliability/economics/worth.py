@@ -114,7 +114,7 @@ def _weighed(appraisal: Appraisal, cases: pd.DataFrame) -> pd.DataFrame:
     need = least.prospect(0, np.zeros_like(rows)).need
     instead = np.where(need < choice, need, WAIT)
     with_job, without = least.choices(choice), least.choices(instead)
-    saved = failures_saved(costs, [costs.outlook], with_job, without)[0]
+    saved = failures_saved(costs, costs.outlook, with_job, without)
     covered = np.fmax(numbers(cases, "covered_cost") * in_money, costs.work[instead, each])
     spared = (least.onward(0, instead) - least.onward(0, choice) - saved).round(2) + covered
     # A job may make the other outages cheaper: by covering due work, or else by mending their reserve.

@@ -4,8 +4,9 @@ The first axis of every array is the fleet's rows. An argument may have length 1
 asks about every item at every J of a grid. An item that is not assessed has no J and one rate at any J.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -47,14 +48,14 @@ class Outlook:
     level_doubt: Floats
     steepness_doubt: Floats
     type_number: Ints
-    # A draw multiplies the rate by ``level``, and raises its ratio to the ordinary rate to the ``power``.
+    # By item and draw: the rate is times ``level``, and its ratio to the ordinary rate has a ``power``.
     level: Floats | None = None
     power: Floats | None = None
 
-    @property
+    @cached_property
     def assessed(self) -> Flags:
         """Whether the item has a J."""
-        return ~np.isnan(self.its)
+        return ~np.isnan(self.its if self.its.ndim == 1 else self.its[:, 0])
 
     @property
     def critical_up_to(self) -> float:
@@ -72,8 +73,8 @@ class Outlook:
         if self.level is None or self.power is None:
             return rate
         ordinary = self.curves.rate(base, by_row(np.where(self.assessed, ORDINARY_ITS, 1.0), its))
-        relative = np.divide(rate, ordinary, out=np.ones_like(rate), where=ordinary > 0)
-        return by_row(self.level, its) * ordinary * relative ** by_row(self.power, its)
+        relative = rate / np.where(ordinary > 0, ordinary, 1)
+        return self.level * ordinary * relative**self.power
 
     def sticking_wear(self, its: Floats) -> Floats:
         """At this J; a switch sticks with probability fail_to_operate + sticking_factor times this."""
@@ -93,33 +94,27 @@ class Outlook:
 
     def take(self, rows: Ints) -> "Outlook":
         """The outlook of these rows of the fleet, which may repeat."""
-        fields = vars(self)
-        fields = fields | {
-            name: cells[rows] for name, cells in fields.items() if isinstance(cells, np.ndarray)
-        }
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        taken = {name: cells[rows] for name, cells in own.items() if isinstance(cells, np.ndarray)}
         restored = {kind: its[rows] for kind, its in self.restored.items()}
-        return replace(Outlook(**fields), restored=restored, curves=self.curves.take(rows))
+        return Outlook(**own | taken | {"restored": restored, "curves": self.curves.take(rows)})
 
-    def draws(self, count: int, seed: int = 0) -> Iterator["Outlook"]:
-        """Outlooks that the record leaves equally likely, each with its own law and today's ``its``.
+    def drawn(self, count: int, seed: int = 0) -> "Outlook":
+        """With a second axis of outlooks that the record leaves equally likely, each with its own law and J.
 
         They come in pairs that err in opposite directions, so that few are needed.
         """
-        random, size = np.random.default_rng(seed), len(self.its)
-        kin = self.type_number
-        errors = np.zeros((3, size))
-        for number in range(count):
-            if number % 2:
-                errors = -errors
-            else:
-                of_type = random.standard_normal(kin.max(initial=0) + 1)[kin]
-                errors = np.stack([random.standard_normal(size), random.standard_normal(size), of_type])
-            yield replace(
-                self,
-                its=np.clip(self.its + self.its_doubt * errors[0], 0, 1),
-                level=np.exp(self.level_doubt * errors[1] - self.level_doubt**2 / 2),
-                power=np.exp(self.steepness_doubt * errors[2] - self.steepness_doubt**2 / 2),
-            )
+        size, types = len(self.its), self.type_number.max(initial=0) + 1
+        errors = np.random.default_rng(seed).standard_normal(((count + 1) // 2, types + 2 * size)).T
+        errors = np.stack([errors, -errors], axis=2).reshape(len(errors), -1)[:, :count]
+        of_type, of_its, of_level = np.split(errors, [types, types + size])
+        level_doubt, steepness_doubt = self.level_doubt[:, None], self.steepness_doubt[:, None]
+        return replace(
+            self,
+            its=np.clip(self.its[:, None] + self.its_doubt[:, None] * of_its, 0, 1),
+            level=np.exp(level_doubt * of_level - level_doubt**2 / 2),
+            power=np.exp(steepness_doubt * of_type[self.type_number] - steepness_doubt**2 / 2),
+        )
 
 
 def outlook_of(fleet: pd.DataFrame, condition: Condition, rates: Rates) -> Outlook:

@@ -171,11 +171,12 @@ class Overlaps:
         meshes, items, loads = self._meshes, self._items, self._loads
         extra = np.zeros(len(items.rate))
         worn = np.flatnonzero(items.excess_rate > 0)
-        bending = (loads.backup_share > 0) & (loads.backup_hours < self.longest)
+        longest = self.longest
+        bending = (loads.backup_share > 0) & (loads.backup_hours < longest)
         if not len(worn) or not bending.any():
             return extra
         bending &= self._duration(np.minimum) < loads.backup_hours
-        bending &= np.abs(self._margin) <= self.longest * self._most_avoided_rate()
+        bending &= np.abs(self._margin) <= longest * self._most_avoided_rate()
         places = np.flatnonzero(bending[meshes.order])
         worn = worn[np.argsort(self._zones.element[worn], kind="stable")]
         slot, index = expand(*within(self._zones.element[worn], meshes.slots, meshes.slots + 1))

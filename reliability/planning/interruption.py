@@ -6,9 +6,9 @@ counted in calendar days from the period's start.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.outages import Outages
 
 SHARE_DIGITS = 9
@@ -71,7 +71,7 @@ def with_days(days: OutageDays, more: int, round_the_clock: bool, carried: bool)
     return shifts | more, whole, carried_shifts, carried_whole
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Load:
     """Consumers, or a slice of one's load, that the same zones cut and that are stopped on the same days.
 

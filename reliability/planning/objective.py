@@ -11,7 +11,6 @@ moving        the threshold, for each departure from the plan that is held to
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from math import fsum
@@ -38,7 +37,7 @@ NO_DEADLINE = 10**9
 Day = TypeVar("Day", int, NDArray[np.int64])
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Charges:
     """The terms that concern one job alone. Days are counted from the period's start.
 

@@ -71,10 +71,10 @@ def test_a_discharge_trend_carries_on_at_its_own_pace():
 def test_draws_are_seeded_centred_and_wider_where_less_is_known():
     def spread(tables):
         outlook = forecast(tables)[1].take(np.array([0, 0]))
-        worn = np.array([0.5])
-        rates = np.array([draw.rate(worn) for draw in outlook.draws(200)])[:, 0]
-        assert next(outlook.draws(1)).rate(worn)[0] == rates[0]
-        assert np.median(rates) == pytest.approx(outlook.rate(worn)[0], rel=0.3)
+        worn = np.array([[0.5]])
+        rates = outlook.drawn(200).rate(worn)[0]
+        assert outlook.drawn(1).rate(worn)[0, 0] == rates[0]
+        assert np.median(rates) == pytest.approx(outlook.rate(worn)[0, 0], rel=0.3)
         return np.log(rates).std()
 
     assert 0.05 < spread(Field().tables()) < spread(tables_of({"T": {}}, its_scores=[("T", ago(0), 0.5)])) / 2

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.network.capacity.arcs import Arcs, Paths
 from remplan.reliability.network.capacity.graph import FlowGraph
 from remplan.reliability.network.ranges import Flags, Floats, Ints
@@ -19,7 +20,7 @@ from remplan.reliability.network.ranges import Flags, Floats, Ints
 _AMPLE = 2.0**52  # More than any load, and still exact.
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Cut:
     """Edges that are full, the vertices behind them, and what each consumer loses for that."""
 
@@ -46,7 +47,7 @@ class AfterOutage:
     exceeds: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Rerouted:
     """moved: by edge, the change in its flow. short: by vertex, what it still lacks."""
 

@@ -3,13 +3,13 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache, lru_cache, reduce
 from itertools import groupby, islice
 from math import inf
 from operator import or_
 
+from remplan.reliability.frozen import frozen
 from remplan.reliability.planning import bits
 from remplan.reliability.planning.objective import Charges, Objective, must_not_drop
 from remplan.reliability.planning.problem import Crew, Job, ScheduleProblem
@@ -28,7 +28,7 @@ def kinds_of_lateness(late: int) -> tuple[int, int, int]:
     return late // URGENT_DAY, late % URGENT_DAY // LATE_DAY, late % LATE_DAY
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Task:
     """A job in numbers. Its days are working days.
 
