@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.recognise import Recogniser, named_in
 from remplan.intake.spelling import bare_words
 from remplan.reliability.messages import Message, say
@@ -13,10 +14,10 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", "
 # These are reports as often as data, so they are read only under a table's name.
 _PAGES = (".htm", ".html", ".mht", ".mhtml", ".xml")
 # Settings, stores, queries, notes and the like, which nobody takes for input.
-_NOT_INPUT = re.compile(
+_NOT_INPUT = lazy_pattern(
     r"(?i).*\.(toml|db(-\w+)?|sqlite3?|sql|lock|log|md|ini|lnk|py|bat|cmd|sh|cdx|fpt|dbt)|plan.*\.(html|json)"
 )
-_PUT_AWAY = re.compile(r"архив|стар|копи|резерв|черновик|\b(old|archive|backup|copy|draft)")
+_PUT_AWAY = lazy_pattern(r"архив|стар|копи|резерв|черновик|\b(old|archive|backup|copy|draft)")
 _DEEPEST = 8
 
 

@@ -1,11 +1,11 @@
 """Where each item and consumer is: at nodes, after what feeds it, or nowhere in a register with no scheme."""
 
-import re
 from collections import Counter
 from functools import cached_property
 
 import pandas as pd
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.names import TOLD, Names, Register, register_after, respell
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import fold
@@ -14,7 +14,7 @@ from remplan.reliability.tables import Tables
 from remplan.reliability.tables.scheme import BOTH, some_of
 
 _ITEM = ("from_node", "to_node", "fed_from", "inventory_number", "name")
-_AND = re.compile(r"\s*[;,]\s*|\s+(?:и|and|/)\s+")
+_AND = lazy_pattern(r"\s*[;,]\s*|\s+(?:и|and|/)\s+")
 
 
 class Places:

@@ -9,6 +9,7 @@ from remplan.intake import limits
 from remplan.intake.cells.dates import PERIOD
 from remplan.intake.description import Description, describe, key_of, wildcard
 from remplan.intake.grid import Grid
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.settings import InputSettings
 from remplan.intake.spelling import bare_words, fold, nearest, squeeze, words_of
 from remplan.intake.structure.implied import with_implied, with_settings
@@ -27,11 +28,11 @@ COUNTS = {"hours", "starts", "operations", "period_hours", "period_starts", "per
 _BY_HEADERS = ("equipment", "consumers", "its_scores", "pd_readings", "counters", "trips")
 _ANY_LIST = (squeeze("наименование"), squeeze("name"))
 # Headers that name a reading only where the table is known already.
-_VAGUE = re.compile(
+_VAGUE = lazy_pattern(
     r"(значение|value|reading|показани\w|всего|итого|total|балл|индекс|количество"
     r"|за \w+|\w|на|за|(месяц\w* |months? )?([ivx]+|\d\d?))? ?(факт|actual)?"
 )
-_MONTH = re.compile(PERIOD, re.IGNORECASE)
+_MONTH = lazy_pattern(PERIOD, re.IGNORECASE)
 
 
 @frozen

@@ -6,17 +6,21 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from functools import lru_cache
 
+from remplan.intake.lazy_pattern import lazy_pattern
+
 DASHES = "-‐‑‒–—―−"
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|_x000[Dd]_")
+_INVISIBLE = lazy_pattern(
+    "[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|_x000[Dd]_"
+)
 _LOOK_ALIKE = str.maketrans("АВЕЁКМНОРСТУХІ«»“”„" + DASHES, 'ABEEKMHOPCTYXI"""""' + "-" * len(DASHES))
-_LOOSE_SPACE = re.compile(r"(?<!\d) | (?!\d)|[\u200c\u200d]")
+_LOOSE_SPACE = lazy_pattern(r"(?<!\d) | (?!\d)|[\u200c\u200d]")
 _TWINS = "ABCEHKMOPTXaceopxy"
 _TO_CYRILLIC = str.maketrans(_TWINS, "АВСЕНКМОРТХасеорху")
-_RUSSIAN_WORD = re.compile(rf"\b[{_TWINS}]*[а-яёА-ЯЁ][а-яёА-ЯЁ{_TWINS}]*\b")
-_WORD = re.compile(r"[^\W_]+|%")
+_RUSSIAN_WORD = lazy_pattern(rf"\b[{_TWINS}]*[а-яёА-ЯЁ][а-яёА-ЯЁ{_TWINS}]*\b")
+_WORD = lazy_pattern(r"[^\W_]+|%")
 _EMPTY = {"", "null", "\\n", "n/a", "н/д", "<пусто>", "<не указано>", "(null)", "<null>", "(пусто)"}
 _NO_VALUE = {"na", "n.a.", "nan", "nat", "none", "нд", "н.д.", "нет данных", "нет"}
-_EXCEL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]{3,}[!?]|#+)|Err:\d+")
+_EXCEL_ERROR = lazy_pattern(r"#(N/A|Н/Д|[A-ZА-Я/0]{3,}[!?]|#+)|Err:\d+")
 
 
 def clean(text: str) -> str:
@@ -52,7 +56,11 @@ def fold(tag: str) -> str:
 
     A space between digits stays, since ``1 1`` is not ``11``.
     """
-    return _LOOSE_SPACE.sub("", clean(tag).upper().translate(_LOOK_ALIKE))
+    return _LOOSE_SPACE.sub("", _one_spelling(clean(tag)))
+
+
+def _one_spelling(text: str) -> str:
+    return text.upper().translate(_LOOK_ALIKE)
 
 
 def in_russian_letters(text: str) -> str:
@@ -68,7 +76,7 @@ def words_of(name: str) -> tuple[str, ...]:
 @lru_cache(maxsize=20_000)
 def word_ends(text: str) -> list[tuple[str, int]]:
     """Each folded word of clean text, with the position after it."""
-    return [(word[0].upper().translate(_LOOK_ALIKE), word.end()) for word in _WORD.finditer(text)]
+    return [(_one_spelling(word[0]), word.end()) for word in _WORD.finditer(text)]
 
 
 @lru_cache(maxsize=20_000)
@@ -80,7 +88,7 @@ def bare_words(text: str) -> str:
 @lru_cache(maxsize=20_000)
 def squeeze(name: str) -> str:
     """A header or a term as it is compared."""
-    return "".join(_WORD.findall(clean(name))).upper().translate(_LOOK_ALIKE)
+    return _one_spelling("".join(_WORD.findall(clean(name))))
 
 
 def nearest(text: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:

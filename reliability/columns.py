@@ -53,15 +53,15 @@ _dtype = cache(pandas_dtype)
 def frame_of(rows: Iterable[Mapping[str, object]], row: type) -> pd.DataFrame:
     """A frame with the declared columns and dtypes. A key that a row lacks is a missing cell."""
     rows = list(rows)
-    index = pd.RangeIndex(len(rows))
-    return pd.DataFrame(
-        {
-            name: pd.Series([each.get(name) for each in rows], index, _dtype(dtype))
-            for name, dtype in dtypes_of(row).items()
-        },
-        index,
-        copy=False,
-    )
+    columns = {
+        name: _array([each.get(name) for each in rows], dtype) for name, dtype in dtypes_of(row).items()
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(len(rows)), copy=False)
+
+
+def _array(cells: list[object], dtype: str) -> object:
+    """A series takes longer to make, but converts more, and keeps its dtype among objects."""
+    return np.array(cells, float) if dtype == "float64" else pd.Series(cells, dtype=_dtype(dtype))
 
 
 def rows_of(frame: pd.DataFrame, row: type[Row]) -> list[Row]:

@@ -1,6 +1,6 @@
 """Texts, numbers and dates in the reader's language.
 
-Each file in ``texts`` maps keys to ``en`` and ``ru`` wordings. A blank in a wording is one of:
+Each file in ``texts`` has tables ``["key"]`` with ``en`` and ``ru`` wordings. A blank in a wording is one of:
 
 ==========================  ===========================================================
 ``{x}``                     text as it is; a number, date, message or list in local form
@@ -14,7 +14,7 @@ Each file in ``texts`` maps keys to ``en`` and ``ru`` wordings. A blank in a wor
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from functools import cache, cached_property, lru_cache, partial
 from importlib.resources import files
@@ -33,14 +33,31 @@ _SEPARATORS = {"en": (",", "."), "ru": ("\N{NO-BREAK SPACE}", ",")}
 _MOST_REMEMBERED = 200_000
 
 
+class _Texts(Mapping[str, Mapping[str, str]]):
+    """A run says a fifth of the texts, so each is parsed when it is asked for."""
+
+    def __init__(self, sources: Iterable[str]) -> None:
+        entries = (entry for source in sources for entry in f"\n{source}".split('\n["')[1:])
+        self._wordings = dict(entry.split('"]', 1) for entry in entries)
+
+    def __getitem__(self, key: str) -> Mapping[str, str]:
+        return tomli.loads(self._wordings[key])
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._wordings
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._wordings)
+
+    def __len__(self) -> int:
+        return len(self._wordings)
+
+
 @cache
 def all_texts() -> Mapping[str, Mapping[str, str]]:
     """Every text by key, then by language. ``tomli`` is compiled, and thrice as fast as ``tomllib``."""
-    texts: dict[str, Mapping[str, str]] = {}
-    for file in (files("remplan.templates") / "texts").iterdir():
-        if file.name.endswith(".toml"):
-            texts |= tomli.loads(file.read_text(encoding="utf-8"))
-    return texts
+    found = (files("remplan.templates") / "texts").iterdir()
+    return _Texts(file.read_text(encoding="utf-8") for file in found if file.name.endswith(".toml"))
 
 
 def _unknown(value: object) -> bool:

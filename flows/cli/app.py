@@ -34,6 +34,11 @@ def main(arguments: list[str] | None = None) -> None:
     sys.exit(0 if name else 2)
 
 
+# Python keeps its frames in blocks of 16 kB, and asks the system for one whenever a call crosses a block's
+# end, which a hot loop may do on every turn. A frame this large gets a block with room for all that it calls.
+main.__code__ = main.__code__.replace(co_stacksize=2**15)
+
+
 @contextmanager
 def _importing(*, lasting: bool) -> Iterator[None]:
     """Libraries make many lasting objects. Keeping the collector off them speeds the start and the end."""

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import DASHES, clean, is_excel_error, is_no_value
 from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message, say
@@ -43,22 +44,22 @@ _MONTHS = {
     for name in (full, full[:3], full[:4])
 }  # fmt: skip
 _DASH = str.maketrans(dict.fromkeys(DASHES, "-"))
-_TRIMMINGS = re.compile(
+_TRIMMINGS = lazy_pattern(
     r"^'|^(mon|tue|wed|thu|fri|sat|sun|пн|вт|ср|чт|пт|сб|вс)\w*[.,]? |[«»\"]|(?<=\d)(st|nd|rd|th)\b"
     r"|(?<=\d) ?(года?|г\.?)?,? ?(t|в|at)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})([-./]?)(\d\d?)\2(\d\d?)")
-_YEAR_LAST = re.compile(r"(\d\d?)([-./,]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
-_DAY_MONTH = re.compile(r"(?P<day>\d\d?)[-./ ]*(?P<month>[^\W\d]+)[-./, ]*(?P<year>\d{4}|\d\d)")
-_MONTH_DAY = re.compile(r"(?P<month>[^\W\d]+)[. ]+(?P<day>\d\d?)[, ]+(?P<year>\d{4})")
+_YEAR_FIRST = lazy_pattern(r"(\d{4})([-./]?)(\d\d?)\2(\d\d?)")
+_YEAR_LAST = lazy_pattern(r"(\d\d?)([-./,]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
+_DAY_MONTH = lazy_pattern(r"(?P<day>\d\d?)[-./ ]*(?P<month>[^\W\d]+)[-./, ]*(?P<year>\d{4}|\d\d)")
+_MONTH_DAY = lazy_pattern(r"(?P<month>[^\W\d]+)[. ]+(?P<day>\d\d?)[, ]+(?P<year>\d{4})")
 _ROMAN = {name: n for n, name in enumerate("i ii iii iv v vi vii viii ix x xi xii".split(), 1)}  # noqa: SIM905
-_YEAR = re.compile(r"(\d{4})(?:[.,]0+)?")
+_YEAR = lazy_pattern(r"(\d{4})(?:[.,]0+)?")
 _MONTH_FORMS = (
-    re.compile(r"(?P<month>\d\d?|[^\W\d]+)[-./, ]+(?P<year>\d{4})"),
-    re.compile(r"(?P<month>[^\W\d]+)[-./' ]*(?P<year>\d\d|\d{4})"),
-    re.compile(r"(?P<year>\d{4})(?:-| ?(?=[^\W\d])| г\w*\.? )(?P<month>\d\d|[^\W\d]+)"),
+    lazy_pattern(r"(?P<month>\d\d?|[^\W\d]+)[-./, ]+(?P<year>\d{4})"),
+    lazy_pattern(r"(?P<month>[^\W\d]+)[-./' ]*(?P<year>\d\d|\d{4})"),
+    lazy_pattern(r"(?P<year>\d{4})(?:-| ?(?=[^\W\d])| г\w*\.? )(?P<month>\d\d|[^\W\d]+)"),
 )
-_QUARTER = re.compile(r"(?:([1-4]|i{1,3}|iv)(?:-?й)? ?кв(?:артал)?\.?|q([1-4]))[ ,-]*(\d{4})")
+_QUARTER = lazy_pattern(r"(?:([1-4]|i{1,3}|iv)(?:-?й)? ?кв(?:артал)?\.?|q([1-4]))[ ,-]*(\d{4})")
 _MONTH_NAME = "|".join(sorted(_MONTHS, key=len, reverse=True))
 _OF_YEAR = r"(?:19|20)\d\d(?: ?г(?:ода?)?\b\.?)?"
 # A day, month, quarter or year among other words.
@@ -69,12 +70,12 @@ PERIOD = (
     rf"|(?:(?:[1-4]|\bI{{1,3}}|\bIV)(?:-?й)? ?кв(?:артал)?\.?|\bQ[1-4]) {_OF_YEAR}"
     rf"|(?:\d\d?[./])?{_OF_YEAR})(?!\d)"
 )
-_CLOCK = re.compile(
+_CLOCK = lazy_pattern(
     r"[ t]?(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)? ?([ap]m)? ?"
     r"(z|utc|gmt|мск|msk|(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?)?"
 )
 # What 1C and databases write for no date, or for no end.
-_NO_DATE = re.compile(
+_NO_DATE = lazy_pattern(
     r"[. ]*|0?1\.0?1\.0001|0001-01-01|00\.00\.0000|0000-00-00|31\.12\.[2-9]999|[2-9]999-12-31"
     r"|0?[01][./]0?1[./](1900|1753|0100|[3-9]999)|(1900|1753|0100|[3-9]999)-01-0[01]|3[01]\.12\.1899|1899-12-3[01]"
     r"|12/3[01]/1899|1/0/1900|31\.12\.4712|4712-12-31|0(\.0)?|0{8}|19000101|0?0:00(:00)?"
@@ -99,7 +100,7 @@ class Dates:
         return {order for order, only in (("dmy", day & ~month), ("mdy", month & ~day)) if only.any()}
 
 
-_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
+_ISO = lazy_pattern(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
 _Reading = tuple[float, float, bool]
 _NONE: _Reading = (math.nan, math.nan, False)
 

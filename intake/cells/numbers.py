@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from remplan.intake.cells.units import scaled, unit_factor
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import DASHES, clean, is_excel_error, is_no_value
 from remplan.intake.words.headers import SHARES, Header, with_unit
 from remplan.reliability.frozen import frozen
@@ -55,20 +56,20 @@ class Quantity:
     unit: str
 
 
-_PLAIN = re.compile(r"([0-9]{1,15})(?:([.,])([0-9]+))?")
-_NUMBER = re.compile(
+_PLAIN = lazy_pattern(r"([0-9]{1,15})(?:([.,])([0-9]+))?")
+_NUMBER = lazy_pattern(
     rf"'?(?P<before>[₽$€£₸]?) ?(?P<sign>[+{re.escape(DASHES)}]?) ?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?)[.,]?"
     r"(?:[eEеЕ](?P<power>[+\-−]?[0-9]{1,3}))? ?(?P<unit>[^0-9]*)"
 )
-_WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ '’.,])[0-9]{3}(?:\1[0-9]{3})*")
-_DURATION = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
-_TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]*)\.?,? ?")
-_DAYS_AND_CLOCK = re.compile(
+_WHOLE = lazy_pattern(r"[0-9]*|[1-9][0-9]{0,2}([ '’.,])[0-9]{3}(?:\1[0-9]{3})*")
+_DURATION = lazy_pattern(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+_TERM = lazy_pattern(r"(\d+(?:[.,]\d+)?) ?([^\W\d]*)\.?,? ?")
+_DAYS_AND_CLOCK = lazy_pattern(
     r"(\d+)(?: ?(?:days?|d|д|дн|сут)\.?,? ?| |\.(?=\d\d:\d\d:))(\d\d?:\d\d(?::\d\d)?)"
 )
-_HOW_OFTEN = re.compile(r"(?:([1-9]) ?)?(?:раза? в|every|once in) (?:(\d+(?:[.,]\d+)?) ?)?(\D+)")
-_VOLTAGES = re.compile(r"(?i)((?:\d+(?:[.,]\d+)? ?(?:к?в|k?v)? ?[/\\(] ?)+\d+(?:[.,]\d+)?)\)? ?(\D*)")
+_HOW_OFTEN = lazy_pattern(r"(?:([1-9]) ?)?(?:раза? в|every|once in) (?:(\d+(?:[.,]\d+)?) ?)?(\D+)")
+_VOLTAGES = lazy_pattern(r"(?i)((?:\d+(?:[.,]\d+)? ?(?:к?в|k?v)? ?[/\\(] ?)+\d+(?:[.,]\d+)?)\)? ?(\D*)")
 _LARGEST = 1e15
 # The value, its mark, and None for a bare number, "" for one in the column's unit, or else its basis.
 _Read = tuple[float, int, str | None]

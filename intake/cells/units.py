@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import clean, squeeze
 
 # For each unit of the tables: other units' spellings, with their size in it.
@@ -54,10 +55,10 @@ _MULTIPLES = {
     for name in names.split()
 }
 # A code page without ₽ writes a question mark for it.
-_CURRENCY = re.compile(r"[₽$€£₸]|(?<!\w)\?")
-_TAX = re.compile(r"\b(без|с|вкл\.?|excl\.?|incl\.?) (НДС|VAT)\b", re.IGNORECASE)
-_LEAD = re.compile(r"^\W*(в|in)\s+(?=\w)", re.IGNORECASE)
-_PER = re.compile(r"/|(?:^|(?<=[\s_(\[]))(?:per|в|за|на)[\s_]", re.IGNORECASE)
+_CURRENCY = lazy_pattern(r"[₽$€£₸]|(?<!\w)\?")
+_TAX = lazy_pattern(r"\b(без|с|вкл\.?|excl\.?|incl\.?) (НДС|VAT)\b", re.IGNORECASE)
+_LEAD = lazy_pattern(r"^\W*(в|in)\s+(?=\w)", re.IGNORECASE)
+_PER = lazy_pattern(r"/|(?:^|(?<=[\s_(\[]))(?:per|в|за|на)[\s_]", re.IGNORECASE)
 
 
 @lru_cache(maxsize=4096)

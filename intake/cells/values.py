@@ -15,6 +15,7 @@ from remplan.intake.cells.numbers import DecimalMark, Numbers, Quantity, parts_t
 from remplan.intake.cells.shares import share_factor
 from remplan.intake.cells.units import scaled
 from remplan.intake.grid import Cells, Mask, cell_text
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.settings import InputSettings
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import (
@@ -44,7 +45,7 @@ _PLAUSIBLE = {"rated_current_ka": 50, "breaking_current_ka": 300, "current_ka": 
 # A month in these columns stands for its last day.
 LAST_DAYS = ("end", "deadline")
 _YEAR_WILL_DO = ("commissioned", "retired", "work_done", "its_scores", "counters")
-_WHOLE_ITEM = re.compile(
+_WHOLE_ITEM = lazy_pattern(
     r"итого?|всего|(итс |оценка )?(общ|итогов)\w+( итс| оценка)?|(\w+ )?в целом|итс|total|overall"
 )
 

@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass, field
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.reliability.frozen import frozen
 
 # The first and the last cell, each as row and column.
 Area = tuple[tuple[int, int], tuple[int, int]]
 
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([а-яёА-ЯЁ])')
+_LITERAL = lazy_pattern(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([а-яёА-ЯЁ])')
 
 
 @frozen

@@ -10,10 +10,11 @@ from itertools import islice
 from remplan.intake import limits
 from remplan.intake.formats.encoding import encoding_of, is_wide
 from remplan.intake.grid import Advance, Grid, check_size, columns_of, refuse
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.reliability.messages import say
 
 _DELIMITERS = ";\t,|"
-_STATED = re.compile(r'\ufeff?"?sep=(.)"?[;,\t ]*\s*', re.IGNORECASE)
+_STATED = lazy_pattern(r'\ufeff?"?sep=(.)"?[;,\t ]*\s*', re.IGNORECASE)
 
 
 def read_text(

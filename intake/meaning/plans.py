@@ -1,21 +1,21 @@
 """Telling what happened from what was only planned."""
 
-import re
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from remplan.intake.grid import Mask
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
 from remplan.reliability.messages import Message, say
 
-_PLAN = re.compile(
+_PLAN = lazy_pattern(
     r"(\d+ )?((годов|месячн|квартальн|сводн)\w+ |annual )?(план|график|проект|plan|schedule)( (?!факт).*)?"
     r"|(запланированные|планируемые|planned|scheduled) .*|.* (план|plan)( \d+)?"
 )
-_FACT = re.compile(r"факт|выполнен|исполнен|отчет|actual|complet|done")
+_FACT = lazy_pattern(r"факт|выполнен|исполнен|отчет|actual|complet|done")
 
 
 def keep_facts(sheet: Sheet, confirmed: Mask, *, beside_facts: bool) -> None:

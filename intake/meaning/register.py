@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from remplan.intake.grid import Cells
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, is_empty
 from remplan.intake.structure.layout import STAND_INS
@@ -17,7 +18,7 @@ from remplan.reliability.messages import say
 # A date of retirement for an item that has neither that nor a date of commissioning.
 _LONG_AGO = pd.Timestamp("1950-01-01")
 _UNIX_NEVER = pd.Timestamp("1970-01-01")
-_SAYS_NORMAL = re.compile(r"норм|разрыв|normal|^н ?[ор]$")
+_SAYS_NORMAL = lazy_pattern(r"норм|разрыв|normal|^н ?[ор]$")
 
 
 def take_key(sheet: Sheet) -> None:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
 from remplan.intake.structure.columns import holds_dates, sample
@@ -12,13 +13,13 @@ from remplan.intake.words.headers import Header
 from remplan.intake.words.kinds_of_work import WHOLE_ITEM, part_worked_on
 from remplan.reliability.messages import say
 
-_SCOPE = re.compile(
+_SCOPE = lazy_pattern(
     r"(объем|содержание|описание|состав|перечень|наименование|предмет)( \w+)? (работы?|ремонта|замены)"
     r"|объем|содержание|описание|(выполненн\w+ )?работ[аы]|что \w+|заменено|мероприяти[ея]"
     r"|(work )?(scope|description|details)( of work)?|task"
 )
-_NOTE = re.compile(r"примеч|коммент|note|comment|remark")
-_INTENDED = re.compile(
+_NOTE = lazy_pattern(r"примеч|коммент|note|comment|remark")
+_INTENDED = lazy_pattern(
     r".*(план|график|plan|schedul|target).*|дата( начала| проведения)?|начало|месяц|(start )?date|month"
 )
 

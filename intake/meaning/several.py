@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 
 from remplan.intake.grid import Cells
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.names import Register
 from remplan.intake.sheet import Sheet
 from remplan.intake.words.headers import Header
 from remplan.intake.words.phrases import column_named
 from remplan.reliability.messages import say
 
-_PHASES = re.compile(r"\s*([^/;]+?)\s*[/;]\s*([^/;]+?)\s*[/;]\s*([^/;]*?[\d\-–—])\s*([^\W\d]*)\s*")
-_BOUND = re.compile(
+_PHASES = lazy_pattern(r"\s*([^/;]+?)\s*[/;]\s*([^/;]+?)\s*[/;]\s*([^/;]*?[\d\-–—])\s*([^\W\d]*)\s*")
+_BOUND = lazy_pattern(
     r"(?i)\s*(?:[<>≤≥]=?|~|≈|(?:не )?(?:менее|более|меньше|больше|ниже|выше)|до|свыше|около"
     r"|below|above|under|over|(?:less|more) than)\s*(\d.*)"
 )
-_AND = re.compile(r"\s*[,;+]\s*|\s+(?:и|and|&|/)\s+")
+_AND = lazy_pattern(r"\s*[,;+]\s*|\s+(?:и|and|&|/)\s+")
 # For each table: the column of readings, and the one that names their phase.
 _BY_PHASE = {"pd_readings": ("level", "channel"), "trips": ("current_ka", "phase")}
 # A row of these may be true of several items at once, as a meter's reading cannot.

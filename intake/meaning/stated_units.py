@@ -7,18 +7,19 @@ import numpy as np
 
 from remplan.intake.cells.numbers import Quantity, unit_of
 from remplan.intake.grid import Cells
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, is_empty
 from remplan.intake.words.headers import Header, with_unit
 from remplan.reliability.messages import say
 
-_MONEY = re.compile(
+_MONEY = lazy_pattern(
     r"(?<![\d.,] )(?<![\w.,])(?:(тыс|млн|тысячах|миллионах|thousands?|millions?)\.? ?(?:of )?"
     r"(?:руб|р\b|₽|тенге|rub|rou?bles|usd|eur|dollars)|(т)\. ?р\b|in (thousands|millions)\b)",
     re.IGNORECASE,
 )
-_POINTS = re.compile(r"\d+[- ]*(?:[тм]и)?[- ]*(?:балльн|point)", re.IGNORECASE)
-_UNIT_HEADER = re.compile(r"ед( ?изм\w*)?( \w+)?|единиц[аы]( измерения)?( \w+)?|(\w+ )?(units?|uom)")
+_POINTS = lazy_pattern(r"\d+[- ]*(?:[тм]и)?[- ]*(?:балльн|point)", re.IGNORECASE)
+_UNIT_HEADER = lazy_pattern(r"ед( ?изм\w*)?( \w+)?|единиц[аы]( измерения)?( \w+)?|(\w+ )?(units?|uom)")
 # "За год" and "в сутки" name a period, where "в годах" names a unit.
 _PERIODS = ("год", "г", "месяц", "сутки", "день", "час", "year", "month", "day", "с", "в")
 # What a title may call a column besides its header.

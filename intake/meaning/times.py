@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from remplan.intake.cells.dates import DAY, clock_of
 from remplan.intake.cells.values import LAST_DAYS
 from remplan.intake.grid import Cells, cell_text
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.sheet import Sheet
 from remplan.intake.structure.columns import holds_dates
 from remplan.intake.words.headers import Header
@@ -18,11 +19,11 @@ from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import say
 
 Seconds = NDArray[np.float64]
-_RANGE = re.compile(
+_RANGE = lazy_pattern(
     r"(?i)(?:с|from)? ?(.+?)(?: ?[–—] ?| - |(?<=\d)-(?=\d\d?\.)|(?<=[^\W\d])-(?=[^\W\d])| (?:по|до|to) )(.+)"
 )
-_SEVERAL = re.compile(r"(?:с )?[\d.]+ ?(?:[-–—]|по) ?(\d\d?\.\d\d\.\d{2,4})|\d{4}(?:[,;] ?\d{4})+")
-_DATED = re.compile(r"\d[./-]\d+[./-]\d")
+_SEVERAL = lazy_pattern(r"(?:с )?[\d.]+ ?(?:[-–—]|по) ?(\d\d?\.\d\d\.\d{2,4})|\d{4}(?:[,;] ?\d{4})+")
+_DATED = lazy_pattern(r"\d[./-]\d+[./-]\d")
 
 
 @frozen

@@ -9,6 +9,7 @@ import numpy as np
 from remplan.intake.cells.dates import PERIOD, clock_of, read_dates
 from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.grid import cell_text, is_filled
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.recognise import COUNTS
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words
@@ -22,12 +23,12 @@ from remplan.reliability.tables.declaration import UNITS_RU, Column
 
 # Of two headers for one column, the one with these words is meant.
 _THE_VERY_ONE = {
-    "date": re.compile(
+    "date": lazy_pattern(
         r"выполнен|окончан|заверш|замер|измерен|оценки|отказа|отключен|complet|finish|\bend\b"
     ),
-    "score": re.compile(r"узла|\bpart"),
+    "score": lazy_pattern(r"узла|\bpart"),
     **dict.fromkeys(
-        ("hours", "starts", "operations"), re.compile(rf"{CUMULATIVE.pattern}|всего|общ|итог|конец|total")
+        ("hours", "starts", "operations"), lazy_pattern(rf"{CUMULATIVE.pattern}|всего|общ|итог|конец|total")
     ),
 }
 # The columns that tell apart a table's readings of one item on one day.

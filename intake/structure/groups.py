@@ -7,11 +7,12 @@ import numpy as np
 
 from remplan.intake.cells.numbers import read_numbers
 from remplan.intake.grid import Cells, Mask, Rows
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import bare_words, clean, is_empty
 from remplan.intake.structure.layout import BY_HEADINGS
 
-_PLACE = re.compile(
+_PLACE = lazy_pattern(
     r"(пс|рп|з?ру|цех|цднг|куст|участок|сетевой|район|месторождение|раздел|substation|site|area)\b"
 )
 _PLACES = ("from_node", "to_node", "node", "fed_from", "site", "substation")

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from remplan.intake.cells.dates import PERIOD, period_of, read_dates
 from remplan.intake.description import constant
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import Speller, bare_words, clean, is_no_value
 from remplan.intake.structure.layout import BY_HEADINGS, Layout
 from remplan.intake.words.equipment_types import type_named
@@ -16,9 +17,9 @@ from remplan.intake.words.phrases import RANK, column_named, item_column
 from remplan.intake.words.vocabulary import ROW_NUMBERS
 from remplan.reliability.catalogue.names import type_names
 
-_NUMBER = re.compile(r"-?\d[\d ]*([.,]\d+)? ?%?")
-_NAMELESS_SHEET = re.compile(r"(?i)(лист|sheet|table|таблица|page|стр\w*)\W*\d*|[\d\W]+")
-_PHASE = re.compile(r"(ф|фаза|phase)? ?([abcавс]|l[123])")
+_NUMBER = lazy_pattern(r"-?\d[\d ]*([.,]\d+)? ?%?")
+_NAMELESS_SHEET = lazy_pattern(r"(?i)(лист|sheet|table|таблица|page|стр\w*)\W*\d*|[\d\W]+")
+_PHASE = lazy_pattern(r"(ф|фаза|phase)? ?([abcавс]|l[123])")
 _READINGS = ("its_scores", "pd_readings", "counters")
 
 Head = Sequence[Sequence[str]]

@@ -6,6 +6,7 @@ from dataclasses import field, replace
 from functools import cached_property
 
 from remplan.intake.description import Description
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import bare_words, clean, squeeze
 from remplan.intake.words.headers import Header, with_unit
 from remplan.intake.words.patterns import NOT_MEASURES
@@ -14,10 +15,10 @@ from remplan.reliability.frozen import frozen
 from remplan.reliability.tables.declaration import Table
 
 # Under a header, says how its cells are written.
-_FORMAT = re.compile(r"\(?(дд\W?мм.*|dd\W?mm.*|(гггг|yyyy).*|да ?/ ?нет|yes ?/ ?no)\)?", re.IGNORECASE)
-_DAY = re.compile(r"\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4}")
-_OVER_PARTS = re.compile(r"(итс|оценк\w+|scores?)( \w+){0,3}|(\w+ )?узлы|parts|components")
-_MEASURED_AT = re.compile(r"\b(ввод|сторон|обмотк|секци|муфт|датчик|[внс]н\b|[hlm]v\b|bushing|side|sensor)")
+_FORMAT = lazy_pattern(r"\(?(дд\W?мм.*|dd\W?mm.*|(гггг|yyyy).*|да ?/ ?нет|yes ?/ ?no)\)?", re.IGNORECASE)
+_DAY = lazy_pattern(r"\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4}")
+_OVER_PARTS = lazy_pattern(r"(итс|оценк\w+|scores?)( \w+){0,3}|(\w+ )?узлы|parts|components")
+_MEASURED_AT = lazy_pattern(r"\b(ввод|сторон|обмотк|секци|муфт|датчик|[внс]н\b|[hlm]v\b|bushing|side|sensor)")
 _KEYS = ("id", "equipment", "consumer")
 # Implied for a column whose values are the headings of groups of rows.
 BY_HEADINGS = object()

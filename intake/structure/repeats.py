@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from remplan.intake.grid import Cells, Mask
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import DASHES
 from remplan.intake.words.patterns import MEASURES
 from remplan.reliability.messages import say
 
-_DITTO = re.compile(
+_DITTO = lazy_pattern(
     rf"[{DASHES}\s]*(/ ?/|\\\\|\|\||''|,,|[\"«»“”„〃″]{{1,2}}|то ?же( самое)?|та же|тот же"
     rf"|там же|ditto|same( as above)?)"
     rf"[{DASHES}\s.]*",

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from remplan.intake.grid import Mask, Rows
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.recognise import JOB_SHEET
 from remplan.intake.sheet import Sheet
 from remplan.intake.spelling import clean, is_empty
@@ -14,12 +15,12 @@ from remplan.intake.structure.layout import BY_HEADINGS
 from remplan.reliability.messages import say
 from remplan.reliability.tables.work import JOB_SHEET_ENTRIES
 
-_TOTAL = re.compile(
+_TOTAL = lazy_pattern(
     r"\s*((общий |под|промежуточный )?ит[оo]г[оoи]?|всего|в т\. ?ч\.|в том числе|средне+|в среднем"
     r"|(grand |sub-?)?totals?|sum|average)(\s.*|:.*|\.)?|.* (итог|total)",
     re.IGNORECASE | re.DOTALL,
 )
-_FOOTER = re.compile(
+_FOOTER = lazy_pattern(
     r"___|^\*|^#(?!\d|\S+[!?]$|N/A$|Н/Д$)"
     r"|^\(\d+ (rows?|строк)|^(исполнитель|исп\.|составил|проверил|утвер[жд]|согласова"
     r"|ответственн|подпись|главный|гл\. |начальник|примечани|сформирован|выгружен"

@@ -2,6 +2,7 @@
 
 import re
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import Speller, bare_words
 from remplan.reliability.catalogue.builtin import BUILT_IN
 
@@ -53,7 +54,7 @@ _ENGLISH = _patterns(
     gas_compressor=r"compressors?",
     generator=r"generators?|gensets?|generating sets?",
 )
-_ADJECTIVE = re.compile(r"\w{2,}(ый|ий|ой|ая|ое|ые|ие)|сил|вак|масл|\d+|кв")
+_ADJECTIVE = lazy_pattern(r"\w{2,}(ый|ий|ой|ая|ое|ые|ие)|сил|вак|масл|\d+|кв")
 
 
 def type_named(text: str, types: Speller) -> str | None:

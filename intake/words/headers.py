@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from remplan.intake.cells.units import power_basis, unit_factor
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import clean, nearest, squeeze, word_ends
 from remplan.intake.words.vocabulary import HEADERS
 from remplan.reliability.condition.units import discharge_unit
@@ -16,8 +17,8 @@ SHARES = (
     "score", "weight", "fail_to_operate", "required_reliability", "backup_availability", "availability",
     "power_factor",
 )  # fmt: skip
-_UNIT_SUFFIX = re.compile(r"_(hours|years|km|kw|kv|ka)$")
-_SCALE = re.compile(
+_UNIT_SUFFIX = lazy_pattern(r"_(hours|years|km|kw|kv|ka)$")
+_SCALE = lazy_pattern(
     r"(?:(?<!\d)[01]\s*(?:[-–—…]|\.\.+|to|до)|из|out of)\s*(\d+)|(\d+)[- ]*(?:[тм]и)?[- ]*(?:балльн|point)",
     re.IGNORECASE,
 )

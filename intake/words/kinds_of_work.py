@@ -2,6 +2,7 @@
 
 import re
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import bare_words
 
 _REPAIR = r"( ?рем(онт\w*)?)?"
@@ -31,7 +32,7 @@ _LETTERS |= {"с": "repair", "cp": "repair"}
 _LETTERS |= {"kp": "overhaul", "tp": "routine", "to": "diagnosis"}
 _BEFORE = r"((планов|очередн|периодическ|сезонн|ежегодн|годов)\w+ |planned |scheduled |annual )?"
 _FORMS = {
-    kind: re.compile(rf"{_BEFORE}({words})( ?\d+)?( с .*| with .*)?") for kind, words in KIND_WORDS.items()
+    kind: lazy_pattern(rf"{_BEFORE}({words})( ?\d+)?( с .*| with .*)?") for kind, words in KIND_WORDS.items()
 }
 
 # Parts and materials, by the start of a word in any case, with the usual name of each.
@@ -45,7 +46,9 @@ _PARTS = {
     "winding": "windings", "bearing": "bearings", "contact": "contacts", "insulator": "insulators",
     "gasket": "gaskets", "seal": "seals", "filter": "filters",
 }  # fmt: skip
-_PART = re.compile(rf"\b({'|'.join(_PARTS)})(?:[аеиоуыяю]|ов|ок|ек|к[аи]|ей|ий|й|s)?\b(?! в (работу|экспл))")
+_PART = lazy_pattern(
+    rf"\b({'|'.join(_PARTS)})(?:[аеиоуыяю]|ов|ок|ек|к[аи]|ей|ий|й|s)?\b(?! в (работу|экспл))"
+)
 _ITEM = (
     r"(\w+(ого|ой) )?(оборудовани|трансформатор|выключател|разъединител|(электро)?двигател|насос|агрегат"
     r"|ячейк|кабел|лини|генератор)[аеиья]?|ктп\w?|вл|кл|эд"

@@ -1,9 +1,9 @@
 """Patterns of headers, for ``bare_words``, and the helper columns that some of them name."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.reliability.tables import TABLES
 from remplan.reliability.tables.declaration import Column, Kind
 
@@ -42,7 +42,7 @@ MEASURES = {
     "failures": "restoration_hours",
     "work_done": "kind",
 }
-PARTS = re.compile(
+PARTS = lazy_pattern(
     r"(\w+ )?(обмот(к[аи]|ок)|ввод(ы|ов)?|бака?|изоляци[яи]|магнитопровода?|рпн|пбв|масл[оа]|охлаждени[яе]"
     r"|привода?|контакт(ы|ов)|опор[аы]?|провод(а|ов)?|пролет(ы|ов)?|трос[аы]?|изолятор(ы|ов)|заземлени[яе]"
     r"|муфт[аы]?|оболочк[аи]|статора?|ротора?|подшипник(и|ов)|корпуса?|полюс(а|ы|ов)|фундамент(а|ы|ов)?"
@@ -51,7 +51,7 @@ PARTS = re.compile(
     r"|conductors?|insulators|joints|sheath|stator|rotor|bearings)( \w+){0,2}"
 )
 # Numbers that stand beside readings and are none.
-NOT_MEASURES = re.compile(
+NOT_MEASURES = lazy_pattern(
     r"\b(год|лет|возраст|срок|вес|номер|инв|код|кол|количество|число|температура|влажность"
     r"|напряжение|мощность"
     r"|нагрузка|ток|длина|частота|норма|порог|предел|класс|категория|ранг|место|приоритет"
@@ -89,9 +89,9 @@ _COUNTS = {
     "operations": r"((число |количество |кол во )?(коммутаци|операци|срабатывани|переключени)[ий]( во)?"
     r"|(число |количество )?цикл(ы|ов)( в ?о)?|(number of )?operations)",
 }
-COUNTERS = {name: re.compile(rf"\b{words}\b") for name, words in _COUNTS.items()}
-PER_PERIOD = re.compile(rf"\b({_PERIOD}|по месяцам|помесячн\w+)\b")
-CUMULATIVE = re.compile(r"\b(нарастающ\w+|с начала эксплуатации|показани\w+|cumulative|meter readings?)\b")
+COUNTERS = {name: lazy_pattern(rf"\b{words}\b") for name, words in _COUNTS.items()}
+PER_PERIOD = lazy_pattern(rf"\b({_PERIOD}|по месяцам|помесячн\w+)\b")
+CUMULATIVE = lazy_pattern(r"\b(нарастающ\w+|с начала эксплуатации|показани\w+|cumulative|meter readings?)\b")
 
 
 def _either(first: str, second: str) -> str:

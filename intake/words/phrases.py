@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from remplan.intake.cells.dates import PERIOD
 from remplan.intake.cells.units import unit_factor
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import bare_words, fold, in_russian_letters
 from remplan.intake.words.headers import Header, match_header, with_unit
 from remplan.intake.words.kinds_of_work import KIND_WORDS, kind_named
@@ -20,26 +21,26 @@ from remplan.reliability.tables.declaration import Column
 # After every listed name, and before one with words that are not understood.
 RANK = 50
 _FLAGS = re.IGNORECASE
-_DATE = re.compile(
+_DATE = lazy_pattern(
     rf"(?:\b(?P<lead>(?:по состоянию )?на|за|от|в|as of|on|at|in|for) )?(?P<date>{PERIOD})", _FLAGS
 )
-_NUMBERED_MONTH = re.compile(r"^(?:(\d{4}|месяц\w*|months?)\D*? )?([IVX]{1,4}|[0-3]?\d)\b", _FLAGS)
-_CHANNEL = re.compile(
+_NUMBERED_MONTH = lazy_pattern(r"^(?:(\d{4}|месяц\w*|months?)\D*? )?([IVX]{1,4}|[0-3]?\d)\b", _FLAGS)
+_CHANNEL = lazy_pattern(
     r"(?:\b(?:по )?(?:фаз[аыеы]|фазам|ф|phases?|ph)\b[. _]*)+[«\"]?(?P<phase>[ABCАВСЖЗК]|L?[123])\b[»\"]?"
     r"|(?P<sensor>\b(?:датчик|канал|точка|sensor|channel|ch)[ №_]*\d+)"
     r"|(?:^|(?<=[ _(])|(?<=\b[IQ]))(?P<letter>[ABCАВС]|L[123])(?=\)| фаз| phase|$|[,(]| \()",
     _FLAGS,
 )
-_PLAN = re.compile(
+_PLAN = lazy_pattern(
     r"\b(?:(?:по )?(?:план(?:у|ов\w+|ируем\w+)?|графику?)|запланирован\w*|ожидаем\w+|срок"
     r"|plan(?:ned)?|scheduled|target|due)\b",
     _FLAGS,
 )
-_FACT = re.compile(r"\b(?:(?:по )?факт(?:у|ич\w*)?|actual|fact)\b", _FLAGS)
-_ANOTHER = re.compile(r"\b(?:след(?:ующ\w+)?|очередн\w+|прогноз\w*|заявк\w|next|forecast)\b", _FLAGS)
-_LAST = re.compile(r"\b(?:посл(?:едн\w+)?|предыдущ\w+|last|latest|previous)\b", _FLAGS)
-_KINDS = {kind: re.compile(rf"\b(?:{words})\b") for kind, words in KIND_WORDS.items()}
-_WHEN = re.compile(
+_FACT = lazy_pattern(r"\b(?:(?:по )?факт(?:у|ич\w*)?|actual|fact)\b", _FLAGS)
+_ANOTHER = lazy_pattern(r"\b(?:след(?:ующ\w+)?|очередн\w+|прогноз\w*|заявк\w|next|forecast)\b", _FLAGS)
+_LAST = lazy_pattern(r"\b(?:посл(?:едн\w+)?|предыдущ\w+|last|latest|previous)\b", _FLAGS)
+_KINDS = {kind: lazy_pattern(rf"\b(?:{words})\b") for kind, words in KIND_WORDS.items()}
+_WHEN = lazy_pattern(
     r"(?:(?:дата|год|месяц|и|проведения|выполнения|окончания|ремонта?|date|year|of|repair) ?)*"
 )
 

@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 from typing import Literal
 
+from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.intake.spelling import bare_words, clean, is_empty
 from remplan.intake.words.vocabulary import NO, YES
 from remplan.reliability.frozen import frozen
@@ -186,7 +187,7 @@ STATES = {
     "blackouts": _ANY,
     "stoppages": _ANY,
 }
-DONE = re.compile(rf"(?!.*частично)({_DONE})\b")
+DONE = lazy_pattern(rf"(?!.*частично)({_DONE})\b")
 
 _OPEN = r"(норм\w* )?(откл|выкл|разомкн|открыт)\w*|н ?[ор]|(точка )?(норм\w+ )?разрыва?"
 _OPEN += r"|(normally )?open(ed)?|n ?o|off"

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from remplan.reliability.columns import Row, rows_of
+from remplan.reliability.columns import Row, records_of, rows_of
 from remplan.reliability.frozen import frozen
 from remplan.reliability.messages import Message
 from remplan.reliability.network.settings import NetworkSettings
@@ -73,7 +73,7 @@ class Explainer:
             times = ("",) * 3 if "consumer" in rows else (rows["rate"].sum(), "", rows["hours"].sum())
             return cells(label, times, rows["damage"].sum())
 
-        rows = [single(row) for row in records(events.iloc[: self.most])]
+        rows = [single(row) for row in records_of(events.iloc[: self.most])]
         if rest := len(events) - len(rows):
             rows.append(pooled(words("explain.rest", count=rest), events.iloc[len(rows) :]))
         header = (
@@ -94,14 +94,9 @@ class Explainer:
         return Passage(self.words("explain.doubts"), list(dict.fromkeys(map(self.words.show, (*more, *own)))))
 
 
-def records(frame: pd.DataFrame) -> list[Record]:
-    """A frame's rows."""
-    return [{str(name): value for name, value in row.items()} for row in frame.to_dict("records")]
-
-
 def rows_about(frame: pd.DataFrame, column: str, tag: str) -> list[Record]:
     """The rows with this tag."""
-    return records(frame[frame[column] == tag])
+    return records_of(frame[frame[column] == tag])
 
 
 def declared_about(frame: pd.DataFrame, row: type[Row], tag: str) -> list[Row]:

@@ -35,10 +35,11 @@ def test_plurals_have_every_form():
     assert wrong == []
 
 
-def test_no_key_is_in_two_files():
-    files = (ROOT / "templates" / "texts").glob("*.toml")
-    keys = Counter(key for file in files for key in tomllib.loads(file.read_text(encoding="utf-8")))
+def test_the_texts_are_those_of_the_files_and_no_key_is_in_two():
+    files = [tomllib.loads(file.read_text("utf-8")) for file in (ROOT / "templates" / "texts").glob("*.toml")]
+    keys = Counter(key for file in files for key in file)
     assert [key for key, count in keys.items() if count > 1] == []
+    assert dict(all_texts()) == {key: text for file in files for key, text in file.items()}
 
 
 def test_every_text_that_the_source_names_exists_and_has_its_blanks_filled():

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from remplan.reliability.network.ranges import Floats, Ints
+from remplan.reliability.network.ranges import Floats, Ints, sums
 
 # Up to this many cells, a dense product is the faster.
 _DENSE = 40_000
@@ -46,7 +46,7 @@ class Sparse:
 
     def __matmul__(self, other: Floats) -> Floats:
         if other.ndim == 1:
-            return np.asarray(np.bincount(self.row, self.value * other[self.column], self.shape[0]), float)
+            return sums(self.row, self.value * other[self.column], self.shape[0])
         if self.shape[0] * self.shape[1] <= max(_DENSE, 12 * len(self.row)):
             return self._dense.astype(other.dtype, copy=False) @ other
         product = np.zeros((self.shape[0], other.shape[1]), other.dtype)
