@@ -11,12 +11,11 @@ from remplan.intake.formats.encoding import encoding_of, is_wide, legacy_page
 from remplan.intake.formats.sheets import Book, guarded
 from remplan.intake.formats.text_file import read_text
 from remplan.intake.grid import Advance, Grid, refuse
-from remplan.intake.lazy_pattern import lazy_pattern
 from remplan.reliability.messages import say
 
 _ZIP = b"PK\x03\x04"
 # A compound file, or the bare records of an early version of Excel.
-_XLS = lazy_pattern(rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00")
+_XLS = re.compile(rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00")
 _HEAD = 8000
 
 

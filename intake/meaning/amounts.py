@@ -33,7 +33,7 @@ def settle_periods(sheets: list[Sheet]) -> None:
             unsaid.append(sheet)
     for name in COUNTERS:
         own = [sheet for sheet in unsaid if name in sheet.frame and f"period_{name}" not in sheet.frame]
-        frames = [sheet.frame.loc[~sheet.bad, ["equipment", "date", name]] for sheet in own]
+        frames = [sheet.frame[["equipment", "date", name]][~sheet.bad] for sheet in own]
         if not frames or not _look_per_period(pd.concat(frames).dropna(), name):
             continue
         for sheet in own:

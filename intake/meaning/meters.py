@@ -21,7 +21,7 @@ def join_meters(sheets: list[Sheet]) -> None:
         own = [sheet for sheet in sheets if name in sheet.frame]
         if not own:
             continue
-        frames = [sheet.frame.loc[~sheet.bad, ["equipment", "date", "meter", name]] for sheet in own]
+        frames = [sheet.frame[["equipment", "date", "meter", name]][~sheet.bad] for sheet in own]
         rows = pd.concat(frames, keys=range(len(own))).dropna(subset=name).sort_values("date", kind="stable")
         rows["meter"] = rows["meter"].map(fold, "ignore").groupby(rows["equipment"]).ffill()
         changed = rows["meter"].groupby(rows["equipment"]).transform("nunique") > 1

@@ -61,7 +61,7 @@ def finished_work(tables: Tables, as_of: date) -> pd.DataFrame:
         return log
     jobs = tables.jobs[done].rename(columns={"completed": "date"})
     logged = pd.MultiIndex.from_frame(jobs[keys]).isin(pd.MultiIndex.from_frame(log[keys]))
-    return pd.concat([log, jobs.loc[~logged, list(log.columns)]], ignore_index=True)
+    return pd.concat([log, jobs[log.columns][~logged]], ignore_index=True)
 
 
 def find_mending(work_done: pd.DataFrame, fleet: pd.DataFrame, settings: ConditionSettings) -> Mending:

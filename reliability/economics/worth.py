@@ -57,7 +57,7 @@ def weigh_deferred(
     tried = schedule.deferred[["equipment", "kind", "outage_cost", "rule", "reason"]]
     tried = tried.rename(columns={"reason": "rule_reason"})
     would_pay = tried[tried["rule"].isin(_WOULD_PAY)]
-    repairs = fleet.loc[appraisal.listed, ["equipment"]].assign(
+    repairs = fleet[["equipment"]][appraisal.listed].assign(
         kind="repair", alone=appraisal.outages.alone("repair", horizon.years[0])[appraisal.listed]
     )
     cases = pd.concat([would_pay, repairs.merge(tried, how="left")]).drop_duplicates("equipment")

@@ -175,7 +175,7 @@ def _places(name: str, rows: pd.DataFrame, origins: Sequence[Origin]) -> dict[st
         near = ~origin.bad & frame["date" if "date" in rows else tag].isin(
             rows["date" if "date" in rows else tag]
         )
-        found = frame.loc[near, columns].assign(number=origin.numbers[near]).merge(rows[columns])
+        found = frame[columns][near].assign(number=origin.numbers[near]).merge(rows[columns])
         file = say("intake.place", file=origin.file, sheet=origin.sheet) if origin.sheet else origin.file
         for item, number in zip(found[tag], found["number"], strict=True):
             places[item] = say("effect.row", place=file, row=str(number))

@@ -100,7 +100,7 @@ def replacements(connection: sa.Connection, record: ImportRecord) -> Iterator[Re
             for each in (LIVE[name], history)
         ).set_index("row_id")
         stayed = old["row_id"].isin(new.index)
-        new_rows = _plain_rows(new.loc[old.loc[stayed, "row_id"]], name)
+        new_rows = _plain_rows(new.loc[old["row_id"][stayed]], name)
         for row, has_new in zip(_plain_rows(old, name), stayed, strict=True):
             yield Replacement(name, row, next(new_rows) if has_new else None)
 

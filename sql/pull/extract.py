@@ -81,12 +81,14 @@ def extract(
         stamped = rows.columns.str.casefold() == CHANGED_AT
         first_row, is_stamped = count + 1, bool(stamped.any())
         batch = check_rows(
-            table, rows.loc[:, ~stamped], origin, settings, types,
+            table, rows.take(np.flatnonzero(~stamped), axis=1), origin, settings, types,
             known=known, score_scale=scales.score, first_row=first_row,
         )  # fmt: skip
         if batch.problems:
             raise InputError(batch.problems)
-        marks = _moments(rows.loc[:, stamped].iloc[:, 0]) if is_stamped else batch.tables[table].get("date")
+        marks = (
+            _moments(rows.iloc[:, int(stamped.argmax())]) if is_stamped else batch.tables[table].get("date")
+        )
         if marks is None and incremental:
             raise InputError([Problem(say("pull.no_mark"), table, file=origin)])
         if marks is not None:

@@ -1,6 +1,10 @@
 """Each folder imports only the folders below it, and the engineering touches nothing outside itself."""
 
 import ast
+import re
+import sys
+import tomllib
+from functools import cache
 
 import pytest
 
@@ -16,6 +20,7 @@ MAY_IMPORT = {
 }
 
 
+@cache
 def trees(folder):
     files = sorted((ROOT / folder).rglob("*.py"))
     assert files
@@ -70,3 +75,11 @@ def test_nothing_below_the_command_line_imports_it():
         if name[:3] == ["remplan", "flows", "cli"] and not file.replace("\\", "/").startswith(above)
     ]
     assert wrong == []
+
+
+def test_every_library_that_the_product_imports_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = [*project["dependencies"], *project["optional-dependencies"]["postgres"]]
+    declared = {re.split(r"[^\w-]", line)[0].replace("-", "_") for line in lines}
+    imported = {name[0] for folder in MAY_IMPORT for _, name in imports(folder)}
+    assert imported - sys.stdlib_module_names - declared - {"remplan"} == set()

@@ -15,4 +15,5 @@ def test_every_pattern_of_the_readers_compiles():
     gc.unfreeze()
     kind = type(lazy_pattern(""))
     sources = [own.pattern for own in gc.get_objects() if type(own) is kind]
+    gc.freeze()
     assert len(sources) > 50 and all(sources)

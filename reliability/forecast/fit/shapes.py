@@ -100,7 +100,7 @@ def fit_shapes(
     types["lowest_its"] = np.where(steep, np.maximum(np.round(thin, 2), lowest), lowest)
     # What is added to every item alike says nothing of a type that the log has not seen.
     unseen = (types["law"] == "per_item") & (failures == 0)
-    types.loc[unseen] = default_shapes(record, default).types.loc[unseen, types.columns]
+    types.loc[unseen] = default_shapes(record, default).types[types.columns][unseen]
     steepness = types["steepness"].to_numpy()[record.type_of]
     for relative in types.loc[types["law"] == "per_item", "steepness"].unique():
         size = coefficient(np.array([relative]))

@@ -89,7 +89,7 @@ def stretches_of(history: WatchedLives, scores: pd.DataFrame, present: pd.DataFr
     now[unwatched] = len(lives) + np.arange(unwatched.sum())
     age = ((start + end) / 2 - numbers(lives, "born")[life]) / YEAR_DAYS
     columns = ["type", "model", "own", "prior", "km"]
-    lives = pd.concat([lives[columns], present.loc[unwatched, columns]], ignore_index=True).assign(ageing=1.0)
+    lives = pd.concat([lives[columns], present[columns][unwatched]], ignore_index=True).assign(ageing=1.0)
     lives.loc[now, "ageing"] = numbers(present, "ageing")
     nothing = np.zeros(len(present))
     return Stretches(

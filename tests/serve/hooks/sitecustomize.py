@@ -3,6 +3,7 @@
 It blocks and records any address outside loopback, and can hold a run at a chosen function.
 """
 
+import gc
 import os
 import sys
 import time
@@ -33,6 +34,7 @@ def hold_at(name):
     sys.settrace(on_call)
 
 
+gc.set_threshold(100_000, 20, 100)  # Importing Prefect makes many objects and little garbage.
 sys.addaudithook(only_loopback)
 if {"prefect.engine", "prefect.flow_engine"}.intersection(sys.orig_argv):
     os.chdir(FOLDER.parent)  # As Windows does to a run that is started from a network folder.
