@@ -96,7 +96,7 @@ def _solve(start: State, expired: SafetyStop) -> Solution:
         state = less_late_exactly(less_late(state, expired), fixed, expired)
     state = tidy(state)
     bound = priced.bound * holds_for(first, state)
-    near, wide = _gaps(size, crowded)
+    near, wide = _gaps(size, crowded or (size <= LARGE and _money_binds(state)))
     if state.cost > bound * (1 + wide) and not (bound and expired()):
         return Solution(*close_gap(state, fixed, bound, near, expired))
     return Solution(state, bound)
@@ -138,6 +138,15 @@ def rearranged(state: State, tasks: Collection[int]) -> State:
 
 def _has_choices(state: State) -> bool:
     return any(task.window and own for task, own in zip(state.tasks, state.model.could_gain, strict=True))
+
+
+def _money_binds(state: State) -> bool:
+    """Whether an undated option that could gain costs more than is left in every year."""
+    left, model = max(state.money.values(), default=inf), state.model
+    return any(
+        model.could_gain[j] and not job.required and job.work_cost > left and state.start[j] == OUT
+        for j, job in enumerate(model.jobs)
+    )
 
 
 def _gaps(size: int, crowded: bool) -> tuple[float, float]:
