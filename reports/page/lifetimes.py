@@ -6,9 +6,9 @@ from markupsafe import Markup
 from remplan.reports.page.blocks import Block, Cell, Head, Key, Line, Table
 from remplan.reports.page.charts import Chart, linear_axis
 from remplan.reports.page.context import Page, Row, rows
+from remplan.reports.page.decisions import decision_blocks
 from remplan.reports.page.svg import shorten
 from remplan.reports.page.tables import Column, Columns, noted
-from remplan.reports.views import interval_decisions
 
 _OF_INTERVALS = [
     "equipment", "failure_damage", "overhaul_years", "fixed_overhaul_years", "routine_years",
@@ -30,7 +30,7 @@ def lifetime_blocks(page: Page) -> list[Block]:
         *_fleets(page),
         *_flow(page),
         *_intervals(page),
-        *_decisions(page),
+        *decision_blocks(page),
         *_downtime(page),
     ]
 
@@ -50,25 +50,6 @@ def _forecast(page: Page) -> list[Block]:
     table = Table([Head(""), Head(words("page.column.failures"), css="number")], lines, css="compact")
     lead, note = words.show(forecast.warning or forecast.summary), words("page.forecast.note")
     return [Block(words("page.forecast.title"), lead, table=table, note=note, half=True)]
-
-
-def _decisions(page: Page) -> list[Block]:
-    words, make, decisions = page.words, Columns(page), interval_decisions(page.plan)
-    if decisions.empty:
-        return []
-    columns = [
-        make.item(),
-        make.term(words("column.kind"), "kind", "kind"),
-        *(
-            make.text(words(f"column.{name}_years"), f"{name}_years", "number")
-            for name in ("computed", "fixed", "planned")
-        ),
-        make.text(words("column.reason"), "reason", "wide small"),
-    ]
-    table = make.table(decisions, columns, most=_MAX_INTERVALS)
-    return [
-        Block(words("page.decisions.title"), words("page.decisions.lead"), table=table, anchor="intervals")
-    ]
 
 
 def _sources(page: Page) -> list[Block]:

@@ -109,8 +109,8 @@ def occasional_sheets(plan: Plan, words: Words) -> list[TableSheet]:
         TableSheet(
             "decisions",
             labelled(interval_decisions(plan), plan).assign(decision=None),
-            "equipment name site kind:@kind computed_years:tenths fixed_years:tenths planned_years:tenths "
-            "reason decision",
+            "equipment name type:@type site kind:@kind computed_years:tenths fixed_years:tenths "
+            "planned_years:tenths reason decision",
             note=say("page.decisions.lead"),
         ),
         TableSheet(

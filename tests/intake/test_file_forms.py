@@ -280,3 +280,34 @@ def test_a_long_file_keeps_its_row_numbers_and_reports_progress(tmp_path):
     assert places(batch) == [(44_002, None, None, "long_row")]
     assert batch.tables.pd_readings["level"].sum() == 44_999 * 45_000 / 2 - 44_000
     assert len(told) > 3 and told == sorted(told) and told[-1] == (file.stat().st_size,) * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "tags"),
+    [
+        ("id,node,load_kw\nП1,ДНС,1000\n", ["П1"]),
+        ('id,node,load_kw\n"П1; резерв",ДНС,1000\n', ["П1; резерв"]),
+        ("Потребители, 2026 год\nid;node;load_kw\nП1, П2;ДНС;1000,0\n", ["П1, П2"]),
+    ],
+)
+def test_the_headers_tell_the_delimiter_whatever_else_the_file_holds(tmp_path, text, tags):
+    assert values(read_text(tmp_path, "consumers.csv", text), "consumers", "id") == tags
+
+
+def test_commas_stay_in_the_names_of_a_single_column(tmp_path):
+    batch = read_text(tmp_path, "crews.csv", "id\nБригада 1, север\n")
+    assert values(batch, "crews", "id") == ["Бригада 1, север"]
+
+
+@pytest.mark.parametrize("day", ["2026-11-20", "2024-02-29", "2026-02-30", "2026-13-01", "0001-01-01"])
+def test_an_iso_day_is_read_as_the_same_day_with_dots(tmp_path, day):
+    def outcome(written):
+        batch = read_text(tmp_path, "its_scores.csv", f"equipment;date;score\nВЛ-1;{written};0.5\n")
+        return keys(batch.faults), batch.tables.its_scores["date"].tolist()
+
+    assert outcome(day) == outcome(".".join(reversed(day.split("-"))))
+
+
+def test_a_first_row_of_data_is_not_taken_for_more_of_the_header(tmp_path):
+    batch = read_text(tmp_path, "work_done.csv", "equipment;date;kind;part\nВЛ-1;01.03.2026;ремонт;дата\n")
+    assert values(batch, "work_done", "date") == [datetime(2026, 3, 1)]
