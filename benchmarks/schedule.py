@@ -187,10 +187,15 @@ def meshed_grid(seed, stations):
 
 def meshed(seed, stations):
     tables, gaps = meshed_grid(seed, stations), []
-    for select in ("benefit", "all"):
-        settings = Settings.model_validate({"schedule": {"select": select}})
-        schedule = compute_plan(tables, settings, AS_OF, AS_OF.year + 1).schedule
-        gaps.append(f'select = "{select}": {len(schedule.jobs)} jobs, gap {schedule.gap:.1%}')
+
+    def spent(name, **settings):
+        schedule = compute_plan(tables, Settings(schedule=settings), AS_OF, AS_OF.year + 1).schedule
+        gaps.append(f"{name}: {len(schedule.jobs)} jobs, gap {schedule.gap:.1%}")
+        return schedule.jobs.groupby("required")["work_cost"].sum()
+
+    cost = spent("by benefit")
+    spent("a third of the money for work by choice", budget=cost.get(True, 0) + cost.get(False, 0) / 3)
+    spent("all listed", select="all")
     return f"Meshed grid of {len(tables.equipment)} items, seed {seed}: {'; '.join(gaps)} (target 5%)"
 
 

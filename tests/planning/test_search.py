@@ -1,7 +1,7 @@
 """Seeded problems: valid by the checker, equal to exhaustive search, and truly bounded."""
 
 from dataclasses import replace
-from itertools import count
+from itertools import combinations, count
 from operator import le
 from random import Random
 
@@ -14,7 +14,7 @@ from remplan.reliability.planning.solver.closing import thorough_bound
 from remplan.reliability.planning.solver.greedy import baseline
 from remplan.reliability.planning.solver.solve import SafetyStop, solve
 from tests.planning.brute import aim_of, every_schedule
-from tests.planning.synthetic import a_year_of_repairs, fixed, planned, tangled, with_choices
+from tests.planning.synthetic import a_year_of_repairs, fixed, job, planned, problem, tangled, with_choices
 
 
 def compare_with_exhaustive_search(case):
@@ -56,6 +56,27 @@ def test_tiny_problems_equal_exhaustive_search_and_no_schedule_beats_the_bound(s
 @pytest.mark.parametrize("seed", range(24))
 def test_so_do_those_with_optional_jobs_shared_outages_and_mobile_sets(seed):
     compare_with_exhaustive_search(with_choices(seed, 3, 4 if seed % 4 == 0 else 8 if seed % 4 == 1 else 5))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_so_do_those_whose_money_pays_for_only_some_of_the_options(seed):
+    case = with_choices(seed + 100, 4, 4)
+    required, optional = (sum(j.work_cost for j in case.jobs if j.required == own) for own in (True, False))
+    compare_with_exhaustive_search(replace(case, budgets={2027: required + 0.45 * optional}))
+
+
+def test_a_budget_buys_the_best_set_of_whole_jobs_and_the_bound_knows_it():
+    chance = Random(1)
+    prices = [chance.randint(20, 60) for _ in range(12)]
+    gains = [100 * price + chance.randint(0, 400) for price in prices]
+    jobs = [job(n, days=1, gain=gains[n], cost=prices[n]) for n in range(12)]
+    # Other work, and a long period, make the problem too large to be solved whole.
+    jobs += [job(n) for n in range(12, 70)]
+    solution, slots = planned(problem(*jobs, days=300, budgets={2027: 100}))
+    subsets = (own for size in range(6) for own in combinations(range(12), size))
+    best = max(sum(gains[n] for n in own) for own in subsets if sum(prices[n] for n in own) <= 100)
+    assert sum(own.gain for own in jobs[:12] if own.id in slots) == best
+    assert solution.bound == pytest.approx(solution.state.cost, rel=1e-4)
 
 
 def with_holds(case, slots, chance):

@@ -6,6 +6,7 @@ from remplan.reliability.planning.solver import greedy
 from remplan.reliability.planning.solver.clusters import clusters_of
 from remplan.reliability.planning.solver.exact import cheaper_exactly
 from remplan.reliability.planning.solver.guide import Guide
+from remplan.reliability.planning.solver.knapsack import with_options, within_budgets
 from remplan.reliability.planning.solver.lower_bound import Priced
 from remplan.reliability.planning.solver.meetings import Meeting, with_meeting
 from remplan.reliability.planning.solver.pricing import Punctuality, holds_for
@@ -55,7 +56,7 @@ def close_gap(
 def thorough_bound(state: State, expired: SafetyStop) -> float:
     """The same bound, for a schedule that is to stay as it is."""
     priced = Punctuality(state, expired).thorough_prices(state, state.cost / (1 + _WIDE / 2))
-    return with_clusters(priced, state, expired)[0]
+    return max(with_clusters(priced, state, expired)[0], within_budgets(state, priced, expired)[0])
 
 
 class _Closing:
@@ -121,6 +122,10 @@ class _Closing:
 
     def finish(self, fixed: State) -> tuple[State, float]:
         self._take(tidy(self.state))
+        if self.is_above(self._tolerance):
+            least, chosen = within_budgets(self.state, self._priced, self._expired)
+            self._bound = max(self._bound, least)
+            self._take(self.state if chosen is None else with_options(self.state, chosen, self._expired))
         state, least = cheaper_exactly(self.state, fixed, self._priced, self._expired)
         self._bound = max(self._bound, least)
         self._take(state)

@@ -30,6 +30,7 @@ class Total:
 
     amounts: Floats
     most: float
+    of_money: bool = False
 
 
 def flags(days: list[int], width: int) -> Flags:

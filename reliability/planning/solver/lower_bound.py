@@ -40,6 +40,7 @@ class Priced:
     cost: by column, over ``constant``, with its outages. regret: how much more than the bound any
     schedule that uses the column must cost. shared: the split of the layers in both.
     crowding: what all the days of crews and reserves are worth at these prices.
+    of_money: the price of each budget.
     """
 
     relaxation: Relaxation
@@ -50,6 +51,7 @@ class Priced:
     regret: Floats
     shared: Splitting | None
     crowding: float
+    of_money: Floats
 
 
 class _DayPrices:
@@ -94,7 +96,7 @@ class _TotalPrice:
     """The price of one unit of a total: of budget, or of days late."""
 
     def __init__(self, total: Total, columns: Columns) -> None:
-        self.most, self.price, self._drift = total.most, 0.0, 0.0
+        self.most, self.of_money, self.price, self._drift = total.most, total.of_money, 0.0, 0.0
         amounts = total.amounts * columns.allowed
         largest = amounts.max(axis=1)
         # Picking out rows costs more than it saves where most bear an amount.
@@ -196,6 +198,7 @@ class LowerBound:
             regret,
             prices.shared,
             prices.limits.credit(),
+            np.array([total.price for total in prices.totals if total.of_money]),
         )
 
     def _with_outages(self, prices: _Prices, by_day: Floats) -> tuple[float, Floats]:

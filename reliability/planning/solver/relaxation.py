@@ -50,7 +50,8 @@ class Relaxation:
                 self.cost[row, task.approved] -= task.charges.moving
         self.cost[:, -1] = 0
         self._add_covers()
-        self.totals = [*columns.late.values(), *_budgets(columns)]
+        self.budgets = list(_budgets(columns))
+        self.totals = [*columns.late.values(), *self.budgets]
         self.implied: list[Total] = []
         self._add_limits([*_crew_limits(columns), *_reserve_limits(columns)])
 
@@ -98,7 +99,7 @@ def _budgets(columns: Columns) -> Iterator[Total]:
     for year, money in model.problem.budgets.items():
         committed = sum(prices[j] for j in staying if model.paid_in(j, state.start[j]) == year)
         if prices[columns.live].sum() > money:
-            yield Total(prices[columns.task, None] * (years == year), max(money, committed))
+            yield Total(prices[columns.task, None] * (years == year), max(money, committed), of_money=True)
 
 
 def _crew_limits(columns: Columns) -> Iterator[Limit]:
