@@ -31,7 +31,7 @@ def within_budgets(state: State, priced: Priced, expired: SafetyStop) -> tuple[f
     amounts = np.array([budget.amounts[rows, starts] for budget in relaxation.budgets])
     covers = np.bincount(one_of_each(relaxation, rows, starts).column)
     keys = np.column_stack([rows, starts < relaxation.columns.width, covers, *amounts])
-    alike = np.cumsum(np.diff(keys, axis=0, prepend=-1).any(axis=1))
+    alike = np.diff(keys, axis=0, prepend=-1).any(axis=1).astype(np.int64).cumsum()
     kept = greatest_of_each(alike, -priced.regret[rows, starts])
     rows, starts, amounts = rows[kept], starts[kept], amounts[:, kept]
 
