@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
+from functools import partial
 from itertools import repeat
 from typing import Any
 
@@ -113,12 +114,14 @@ def plan_document(plan: Plan, words: Words) -> dict[str, Any]:
 def render_json(plan: Plan, words: Words) -> str:
     """The text of plan.json, with a line for each row of a list."""
 
+    encode = partial(to_json, inf_nan_mode="null")
+
     def lines(value: object) -> bytes:
         if isinstance(value, list) and value:
-            return b"[\n  " + b",\n  ".join(map(to_json, value)) + b"\n ]"
-        return to_json(value)
+            return b"[\n  " + b",\n  ".join(map(encode, value)) + b"\n ]"
+        return encode(value)
 
-    entries = (b" %s: %s" % (to_json(key), lines(value)) for key, value in plan_document(plan, words).items())
+    entries = (b" %s: %s" % (encode(key), lines(value)) for key, value in plan_document(plan, words).items())
     return (b"{\n" + b",\n".join(entries) + b"\n}\n").decode("utf-8")
 
 

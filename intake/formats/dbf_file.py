@@ -15,15 +15,6 @@ from remplan.intake.formats.sheets import lay_out, recoded
 from remplan.intake.grid import Grid, check_size, refuse
 from remplan.reliability.messages import say
 
-_VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
-
-
-def is_dbf(data: bytes) -> bool:
-    """Whether it starts as such a table does: a version, the day of its last change, and its fields."""
-    if len(data) < 64 or data[0] not in _VERSIONS or data[2] > 12 or data[3] > 31:
-        return False
-    return data[12:14] == b"\x00\x00" and data[42] == 0 and data[43:44].isupper()
-
 
 class _Parser(FieldParser):  # type: ignore[misc]
     """Leaves a cell that it cannot read as text, so that its row is named."""

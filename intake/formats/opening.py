@@ -1,4 +1,4 @@
-"""A file's format, told by its content whatever its name. A workbook's reader is imported when one is met."""
+"""A file's format, told by its content whatever its name. A reader is imported when its format is met."""
 
 import email
 import re
@@ -6,7 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from remplan.intake import limits
-from remplan.intake.formats.dbf_file import is_dbf, read_dbf
 from remplan.intake.formats.encoding import encoding_of, is_wide, legacy_page
 from remplan.intake.formats.sheets import Book, guarded
 from remplan.intake.formats.text_file import read_text
@@ -16,6 +15,7 @@ from remplan.reliability.messages import say
 _ZIP = b"PK\x03\x04"
 # A compound file, or the bare records of an early version of Excel.
 _XLS = re.compile(rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00")
+_DBF_VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
 _HEAD = 8000
 
 
@@ -33,13 +33,22 @@ def open_file(
             from remplan.intake.formats.xls_file import open_xls
 
             return open_xls(data, file, encoding)
-        if is_dbf(data):
+        if _is_dbf(data):
+            from remplan.intake.formats.dbf_file import read_dbf
+
             return read_dbf(path, data, encoding)
         if data.startswith(b"MIME-Version:"):
             return _open_markup(_pages(data, encoding), file)
         if re.match(rb"[\xef\xbb\xbf\xfe\xff\s]*<[?!a-zA-Z]", data[:_HEAD].replace(b"\x00", b"")):
             return _open_markup(_decoded(data, encoding), file)
     return read_text(data, file, encoding, headers_in, advance)
+
+
+def _is_dbf(data: bytes) -> bool:
+    """Whether it starts as a dBase table does: a version, the day of its last change, and its fields."""
+    if len(data) < 64 or data[0] not in _DBF_VERSIONS or data[2] > 12 or data[3] > 31:
+        return False
+    return data[12:14] == b"\x00\x00" and data[42] == 0 and data[43:44].isupper()
 
 
 def _open_package(data: bytes, file: str) -> Book:

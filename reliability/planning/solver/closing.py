@@ -6,7 +6,7 @@ from remplan.reliability.planning.solver import greedy
 from remplan.reliability.planning.solver.clusters import clusters_of
 from remplan.reliability.planning.solver.exact import cheaper_exactly
 from remplan.reliability.planning.solver.guide import Guide
-from remplan.reliability.planning.solver.knapsack import with_options, within_budgets
+from remplan.reliability.planning.solver.knapsack import taking_only, within_budgets
 from remplan.reliability.planning.solver.lower_bound import Priced
 from remplan.reliability.planning.solver.meetings import Meeting, with_meeting
 from remplan.reliability.planning.solver.pricing import Punctuality, holds_for
@@ -125,7 +125,7 @@ class _Closing:
         if self.is_above(self._tolerance):
             least, chosen = within_budgets(self.state, self._priced, self._expired)
             self._bound = max(self._bound, least)
-            self._take(self.state if chosen is None else with_options(self.state, chosen, self._expired))
+            self._take(self.state if chosen is None else taking_only(self.state, chosen, self._expired))
         state, least = cheaper_exactly(self.state, fixed, self._priced, self._expired)
         self._bound = max(self._bound, least)
         self._take(state)

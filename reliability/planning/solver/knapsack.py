@@ -52,7 +52,7 @@ def within_budgets(state: State, priced: Priced, expired: SafetyStop) -> tuple[f
     return priced.bound + min(max(float(least), 0.0), gap), dated
 
 
-def with_options(state: State, chosen: set[int], expired: SafetyStop) -> State:
+def taking_only(state: State, chosen: set[int], expired: SafetyStop) -> State:
     """The schedule with just these options and the work around them put right, if that is better."""
     before, state = state, state.copy()
     for j in sorted(state.places().keys() - chosen):
