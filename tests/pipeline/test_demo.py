@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from datetime import date
 
 import pytest
 
@@ -64,6 +65,17 @@ def test_its_scores_are_ordinary_and_its_forecast_agrees_with_its_log(demo):
 def test_its_plan_uses_every_way_to_a_cheap_outage(demo):
     for means in ("mobile_sets", "stopped", "live_work"):
         assert any(job[means] for job in demo[2]["schedule"]), means
+
+
+def test_its_schedule_keeps_to_lead_times_and_to_crews_that_have_other_work(demo):
+    field, plan = demo_field(), demo[2]
+    assert (field.crews["availability"] < 1).any()
+    lead_days = field.equipment.set_index("id")["lead_days"].dropna()
+    chosen = [job for job in plan["schedule"] if not job["required"] and job["equipment"] in lead_days]
+    assert chosen
+    for job in chosen:
+        waited = date.fromisoformat(job["start"]) - date.fromisoformat(plan["as_of"])
+        assert waited.days >= lead_days[job["equipment"]], job["equipment"]
 
 
 def test_every_stage_is_a_task_of_one_flow_run(demo):
