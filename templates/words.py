@@ -34,7 +34,7 @@ _MOST_REMEMBERED = 200_000
 
 
 class _Texts(Mapping[str, Mapping[str, str]]):
-    """A run says a fifth of the texts, so each is parsed when it is asked for."""
+    """A run says few of the texts, so each is parsed when it is asked for."""
 
     def __init__(self, sources: Iterable[str]) -> None:
         entries = (entry for source in sources for entry in f"\n{source}".split('\n["')[1:])

@@ -59,7 +59,7 @@ def _said(sheet: Sheet) -> str | None:
     for title in map(bare_words, sheet.titles):
         if CUMULATIVE.search(title):
             return "cumulative"
-        worked = " за " in title and re.search(rf"(наработка|отработано)( \w+){{0,2}} за ({PERIOD})", title)
+        worked = re.search(rf"(наработка|отработано)( \w+){{0,2}} за ({PERIOD})", title)
         named = PER_PERIOD.search(title) and not re.search(r"период|period|по месяцам|\d", title)
         if (worked or named) and _fits_a_month(sheet):
             return "per_period"

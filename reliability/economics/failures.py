@@ -60,13 +60,13 @@ def priced_in_rounds(costs: Costs, damage: NetworkDamage, emergency: Floats, rou
     weights = np.column_stack([np.interp(steps, summed, unit) for unit in np.eye(len(summed))])
     tracks = follow_tracks(costs.outlook, costs.horizon)
     per_failure, per_wear = np.zeros((2, len(steps), len(rounds)))
+    costs = replace(costs, per_failure=per_failure, per_wear=per_wear)
     choices, last = Needs(costs, tracks).required(), rounds.max(initial=0)
     for turn in range(last + 1):
         rows, course = np.flatnonzero(rounds == turn), course_of(costs.outlook, costs.horizon, choices)
         slopes = np.array([damage.slopes(course.rate[step], course.wear[step]) for step in summed])[..., rows]
         per_failure[:, rows] = weights @ slopes[:, 0] + emergency[rows]
         per_wear[:, rows] = weights @ slopes[:, 1]
-        costs = replace(costs, per_failure=per_failure, per_wear=per_wear)
         if turn < last:
             choices[:, rows] = LeastCost(costs.take(rows), tracks.take(rows)).choices()
     return LeastCost(costs, tracks)

@@ -1,6 +1,7 @@
 """The intervals for the chief engineer's decision: by type, as they are decided, and then by item."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from remplan.reliability.columns import rows_of
 from remplan.reliability.upkeep.result import Decision
@@ -28,11 +29,12 @@ def decision_blocks(page: Page) -> list[Block]:
         make.text(words("column.reason"), "reason", "wide small"),
     ]
     items = make.table(decisions, columns, most=_MOST_ITEMS)
-    first = _by_type(page) if items.cut else items
-    blocks = [
-        Block(words("page.decisions.title"), words("page.decisions.lead"), table=first, anchor="intervals")
-    ]
-    return [*blocks, Block(words("page.decisions.costliest"), table=items)] if items.cut else blocks
+    whole = Block(
+        words("page.decisions.title"), words("page.decisions.lead"), table=items, anchor="intervals"
+    )
+    if not items.cut:
+        return [whole]
+    return [replace(whole, table=_by_type(page)), Block(words("page.decisions.costliest"), table=items)]
 
 
 def _by_type(page: Page) -> Table:

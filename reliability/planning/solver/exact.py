@@ -5,13 +5,11 @@ from operator import le
 import numpy as np
 
 from remplan.reliability.planning.solver import greedy, placing
-from remplan.reliability.planning.solver.guide import plain_stakes
-from remplan.reliability.planning.solver.local_search import improve
 from remplan.reliability.planning.solver.lower_bound import Priced
 from remplan.reliability.planning.solver.milp import choose_columns
 from remplan.reliability.planning.solver.model import OUT, kinds_of_lateness
 from remplan.reliability.planning.solver.relaxation import Relaxation
-from remplan.reliability.planning.solver.search import SMALL, best_of, effort_of, size_of, tidy
+from remplan.reliability.planning.solver.search import SMALL, best_of, short_search, size_of, tidy
 from remplan.reliability.planning.solver.state import State
 from remplan.reliability.planning.solver.stop import SafetyStop
 
@@ -25,7 +23,7 @@ def _realised(fixed: State, starts: dict[int, int], expired: SafetyStop) -> Stat
         if starts[j] != OUT and state.is_open(j):
             placing.place(state, j, placing.near(starts[j]))
     greedy.settle(state)
-    return improve(state, effort_of(state.model) // 2, plain_stakes(state), lambda _: expired(), 0)
+    return short_search(state, expired)
 
 
 def less_late_exactly(state: State, fixed: State, expired: SafetyStop) -> State:

@@ -6,7 +6,7 @@ The effort is bounded in nodes, so that the answers do not depend on the machine
 import numpy as np
 
 from remplan.reliability.frozen import frozen
-from remplan.reliability.network.ranges import Flags, Floats, Ints, expand
+from remplan.reliability.network.ranges import Flags, Floats, Ints, Numbers, expand
 from remplan.reliability.planning.solver.model import OUT, Model
 from remplan.reliability.planning.solver.relaxation import Relaxation
 from remplan.reliability.planning.solver.sparse import Sparse
@@ -72,6 +72,13 @@ def one_of_each(relaxation: Relaxation, rows: Ints, starts: Ints) -> Sparse:
     group = np.r_[relaxation.columns.group[rows], relaxation.covered[pair]]
     shape = len(relaxation.columns.groups), len(rows)
     return Sparse(group, np.r_[: len(rows), column], np.ones(len(group)), shape)
+
+
+def opens_a_run(relaxation: Relaxation, rows: Ints, starts: Ints, *figures: Numbers) -> Flags:
+    """By column: it differs from the one before in its task, in being dated, in its covers or in a figure."""
+    covers = np.bincount(one_of_each(relaxation, rows, starts).column)
+    keys = np.column_stack([rows, starts < relaxation.columns.width, covers, *figures])
+    return np.asarray(np.diff(keys, axis=0, prepend=-1).any(axis=1))
 
 
 def choose_columns(

@@ -16,7 +16,7 @@ from remplan.reliability.network.ranges import Floats, Ints
 from remplan.reliability.planning.solver.clusters import Cluster
 from remplan.reliability.planning.solver.columns import Columns
 from remplan.reliability.planning.solver.lower_bound import Priced
-from remplan.reliability.planning.solver.milp import one_of_each
+from remplan.reliability.planning.solver.milp import one_of_each, opens_a_run
 
 _MOST_SPANS, _EARLY_DAYS = 12, (10, 30, 4, 80)
 _LONGEST_QUEUE, _MOST_QUEUEING = 24, 200
@@ -43,9 +43,7 @@ class Modes:
         days = np.maximum(np.minimum(after[:, None], edges[1:]) - np.maximum(starts[:, None], edges[:-1]), 0)
         sharing = np.isin(columns.task[rows], [j for tasks in cluster.prices for j in tasks])
         days *= sharing[:, None] | (edges[1:] <= horizon)
-        covers = np.bincount(one_of_each(relaxation, rows, starts).column)
-        keys = np.column_stack([own, dated, covers, days > 0])
-        self._first = first = np.flatnonzero(np.diff(keys, axis=0, prepend=-1).any(axis=1))
+        self._first = first = np.flatnonzero(opens_a_run(relaxation, rows, starts, days > 0))
         queueing = np.where(columns.allowed[queue], priced.regret[queue], 0.0) * shares[queue, None]
         self.cost = np.minimum.reduceat(np.vstack([cluster.cost, queueing])[usable], first)
         self.row, self.days = rows[first], np.minimum.reduceat(days, first)

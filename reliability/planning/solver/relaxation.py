@@ -50,8 +50,7 @@ class Relaxation:
                 self.cost[row, task.approved] -= task.charges.moving
         self.cost[:, -1] = 0
         self._add_covers()
-        self.budgets = list(_budgets(columns))
-        self.totals = [*columns.late.values(), *self.budgets]
+        self.totals = [*columns.late.values(), *_budgets(columns)]
         self.implied: list[Total] = []
         self._add_limits([*_crew_limits(columns), *_reserve_limits(columns)])
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from remplan.reliability.planning.solver import greedy
-from remplan.reliability.planning.solver.guide import Guide
+from remplan.reliability.planning.solver.guide import Guide, plain_stakes
 from remplan.reliability.planning.solver.local_search import improve
 from remplan.reliability.planning.solver.model import Model, kinds_of_lateness
 from remplan.reliability.planning.solver.pricing import Punctuality
@@ -61,6 +61,11 @@ def search(
         state = improve(state, effort, guide.stakes(state), done, seed, heat, guide=guide)
         fruitless = 0 if _gained(before, state, worth) else fruitless + 1
     return state
+
+
+def short_search(state: State, expired: SafetyStop) -> State:
+    """Half a round with no guide, to put right a schedule made from HiGHS's choice."""
+    return improve(state, effort_of(state.model) // 2, plain_stakes(state), lambda _: expired(), 0)
 
 
 def less_late(state: State, expired: SafetyStop) -> State:

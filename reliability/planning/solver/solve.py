@@ -149,11 +149,11 @@ def _money_binds(state: State) -> bool:
     )
 
 
-def _gaps(size: int, crowded: bool) -> tuple[float, float]:
-    """The gap that ends further effort, and the one that calls for it."""
+def _gaps(size: int, scarce: bool) -> tuple[float, float]:
+    """The gap that ends further effort, and the one that calls for it. ``scarce``: crews or money are."""
     if size <= FEW_TASKS:
         return 0.001, 0.002
-    if size <= SMALL or crowded:
+    if size <= SMALL or scarce:
         return _CLOSE_ENOUGH, 2 * _CLOSE_ENOUGH
     return 0.02, 0.03 if size <= LARGE else _WIDE
 
